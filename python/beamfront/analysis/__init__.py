@@ -1,0 +1,1 @@
+"""Indicators, tolerances and studies."""

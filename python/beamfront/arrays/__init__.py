@@ -1,0 +1,1 @@
+"""Arrays, their layouts, tapers, element patterns and polarization."""

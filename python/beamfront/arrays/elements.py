@@ -1,0 +1,174 @@
+"""Element patterns. Every element of an array has the same pattern and orientation."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, ClassVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import _checks, _core, limits
+from .._checks import Complexes
+from .._described import Described, build
+from ..errors import InputError
+
+__all__ = ["Cosine", "Dipole", "Element", "Isotropic", "Tabulated", "TwoPort"]
+
+
+class Element(Described):
+    """Base of the element patterns."""
+
+    ports: ClassVar[int] = 1
+
+    def response(self, theta_deg: ArrayLike, phi_deg: ArrayLike = 0) -> Complexes:
+        """The field of one element with unit weight; the angles broadcast."""
+        theta, phi = angles(theta_deg, phi_deg)
+        return self._native.field(theta.ravel(), phi.ravel()).reshape(theta.shape)
+
+    @cached_property
+    def _native(self) -> _core.Element:
+        return self._to_native()
+
+    def _to_native(self) -> _core.Element:
+        raise NotImplementedError
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {key: value for key, value in vars(self).items() if key != "_native"}
+
+
+def angles(theta_deg: ArrayLike, phi_deg: ArrayLike) -> tuple[_checks.Floats, _checks.Floats]:
+    """The two angles, checked and broadcast against each other."""
+    theta, phi = _checks.floats("theta_deg", theta_deg), _checks.floats("phi_deg", phi_deg)
+    try:
+        theta, phi = np.broadcast_arrays(theta, phi)
+    except ValueError:
+        raise InputError(
+            f"theta_deg of shape {theta.shape} and phi_deg of shape {phi.shape} do not broadcast"
+        ) from None
+    _checks.integer("the number of directions", theta.size, 0, limits.DIRECTIONS)
+    return theta, phi
+
+
+@dataclass(frozen=True)
+class Isotropic(Element):
+    """The same field in every direction."""
+
+    kind = "isotropic"
+
+    def _to_native(self) -> _core.Element:
+        return _core.Element()
+
+
+@dataclass(frozen=True)
+class Cosine(Element):
+    """Field cos^q(theta) in front of the xy plane and none behind it."""
+
+    kind = "cosine"
+    q: float = 1.0
+
+    def __post_init__(self) -> None:
+        self._set(q=_checks.number("q", self.q, 0, 50))
+
+    def _to_native(self) -> _core.Element:
+        return _core.Element.cosine(self.q)
+
+
+@dataclass(frozen=True)
+class Dipole(Element):
+    """A short or half-wave dipole along the x, y or z axis."""
+
+    kind = "dipole"
+    axis: str = "x"
+    half_wave: bool = False
+
+    def __post_init__(self) -> None:
+        _checks.choice("axis", self.axis, "xyz")
+        self._set(half_wave=_checks.flag("half_wave", self.half_wave))
+
+    def _to_native(self) -> _core.Element:
+        return _core.Element.dipole("xyz".index(self.axis), self.half_wave)
+
+
+@dataclass(frozen=True)
+class TwoPort(Element):
+    """An electric (port 1) and a magnetic (port 2) dipole along x (Chen et al. 2020, eq. 6)."""
+
+    kind = "two-port"
+    ports = 2
+
+    def response(self, theta_deg: ArrayLike, phi_deg: ArrayLike = 0) -> Complexes:
+        """Shape (..., 2, 2): the (H, V) field components by port."""
+        theta, phi = np.radians(angles(theta_deg, phi_deg))
+        across, along = np.sin(phi), np.cos(theta) * np.cos(phi)
+        rows = [np.stack([-across, along], axis=-1), np.stack([along, across], axis=-1)]
+        return np.stack(rows, axis=-2).astype(np.complex128)
+
+    def _to_native(self) -> _core.Element:
+        # The two ports' fields are orthogonal, and each has the power of a short x dipole.
+        return _core.Element.dipole(0, False)
+
+
+@dataclass(frozen=True, repr=False)
+class Tabulated(Element):
+    """A field given on a (theta, phi) grid and interpolated by cubics; phi wraps around.
+
+    `field` has shape (len(theta_deg), len(phi_deg)) and is linear, not in dB. It may be complex,
+    or real with a `phase_deg` of the same shape. Beyond the last theta the field is zero.
+    """
+
+    kind = "tabulated"
+    theta_deg: Any
+    phi_deg: Any
+    field: Any
+    phase_deg: Any = None
+
+    def __post_init__(self) -> None:
+        theta = _checks.floats("theta_deg", self.theta_deg)
+        phi = _checks.floats("phi_deg", self.phi_deg)
+        field = _checks.complexes("field", self.field)
+        for name, axis, least in (("theta_deg", theta, 2), ("phi_deg", phi, 1)):
+            if axis.ndim != 1 or axis.size < least or (np.diff(axis) <= 0).any():
+                raise InputError(f"{name} = {_checks.show(axis)}: must be a rising list of angles")
+        if theta[0] != 0 or not 90 <= theta[-1] <= 180:
+            raise InputError(
+                f"theta_deg spans [{theta[0]:g}, {theta[-1]:g}]: must run from 0 to 90 or more"
+            )
+        if np.ptp(phi) > 360:
+            raise InputError(f"phi_deg spans {np.ptp(phi):g} degrees: must span at most 360")
+        phase = np.angle(field, deg=True)
+        extra = phase * 0 if self.phase_deg is None else _checks.floats("phase_deg", self.phase_deg)
+        for name, table in (("field", field), ("phase_deg", extra)):
+            if table.shape != (theta.size, phi.size):
+                raise InputError(f"{name} has shape {table.shape}: need {(theta.size, phi.size)}")
+        if not field.any():
+            raise InputError("field is zero everywhere")
+        self._set(
+            theta_deg=tuple(theta.tolist()),
+            phi_deg=tuple(phi.tolist()),
+            field=tuple(map(tuple, np.abs(field).tolist())),
+            phase_deg=tuple(map(tuple, (phase + extra).tolist())),
+        )
+
+    def __repr__(self) -> str:
+        return f"Tabulated({len(self.theta_deg)} x {len(self.phi_deg)} directions)"
+
+    def _to_native(self) -> _core.Element:
+        field = np.array(self.field) * np.exp(1j * np.radians(self.phase_deg))
+        columns = len(self.phi_deg) - (self.phi_deg[-1] - self.phi_deg[0] == 360)
+        return _core.Element.table(
+            self.theta_deg, self.phi_deg[:columns], field[:, :columns].ravel()
+        )
+
+
+KINDS: dict[str, type[Element]] = {
+    cls.kind: cls for cls in (Isotropic, Cosine, Dipole, TwoPort, Tabulated)
+}
+
+
+def as_element(element: object) -> Element:
+    """An element from itself, None (isotropic), its kind's name or its spec table."""
+    if element is None:
+        return Isotropic()
+    if isinstance(element, Element):
+        return element
+    return build("element", KINDS, {"kind": element} if isinstance(element, str) else element)

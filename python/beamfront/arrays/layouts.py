@@ -1,0 +1,74 @@
+"""Common element layouts, centred on the origin in the xy plane. Each returns shape (n, 3)."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+
+from .. import _checks, limits
+from .._checks import Floats
+from ..errors import InputError
+from .array import as_positions
+
+__all__ = ["circular", "linear", "rectangular", "rings", "triangular"]
+
+
+def linear(elements: int, spacing_wl: float = 0.5) -> Floats:
+    """Evenly spaced along x."""
+    count = _checks.integer("elements", elements, 1, limits.ELEMENTS)
+    spacing = _checks.positive("spacing_wl", spacing_wl)
+    return as_positions((np.arange(count) - (count - 1) / 2) * spacing)
+
+
+def rectangular(shape: Sequence[int], spacing_wl: float | Sequence[float] = 0.5) -> Floats:
+    """`shape` = (along x, along y), row by row with x changing fastest."""
+    columns, rows = grid_shape("shape", shape)
+    spacing = _checks.floats("spacing_wl", spacing_wl)
+    if spacing.shape not in {(), (2,)}:
+        raise InputError(f"spacing_wl = {_checks.show(spacing_wl)}: must be a number or [dx, dy]")
+    dx, dy = np.broadcast_to(spacing, 2)
+    x, y = np.meshgrid(linear(columns, dx)[:, 0], linear(rows, dy)[:, 0])
+    return as_positions(np.column_stack([x.ravel(), y.ravel()]))
+
+
+def triangular(shape: Sequence[int], spacing_wl: float = 0.5) -> Floats:
+    """Rows along x, every second one shifted, so that all neighbours are `spacing_wl` apart."""
+    columns, _ = grid_shape("shape", shape)
+    spacing = _checks.positive("spacing_wl", spacing_wl)
+    positions = rectangular(shape, (spacing, spacing * 3**0.5 / 2))
+    positions[:, 0] += np.arange(len(positions)) // columns % 2 * spacing / 2
+    return np.asarray(positions - positions.mean(axis=0))
+
+
+def circular(elements: int, radius_wl: float) -> Floats:
+    """One ring, with its first element on +x."""
+    count = _checks.integer("elements", elements, 1, limits.ELEMENTS)
+    ring = _checks.number("radius_wl", radius_wl, 0) * np.exp(2j * np.pi * np.arange(count) / count)
+    if radius_wl == 0 and count > 1:
+        raise InputError(f"elements = {count}: a ring of radius 0 holds one element")
+    return as_positions(np.column_stack([ring.real, ring.imag]))
+
+
+def rings(elements: Sequence[int], radii_wl: Sequence[float]) -> Floats:
+    """Concentric rings. One element at radius 0 is a centre element."""
+    counts, radii = _checks.floats("elements", elements), _checks.floats("radii_wl", radii_wl)
+    if counts.ndim != 1 or not counts.size or counts.shape != radii.shape:
+        raise InputError(
+            f"elements = {_checks.show(elements)} and radii_wl = {_checks.show(radii_wl)}: "
+            "each needs one entry per ring"
+        )
+    _checks.number("the number of elements", np.abs(counts).sum(), 1, limits.ELEMENTS)
+    return np.vstack([circular(*ring) for ring in zip(elements, radii_wl, strict=True)])
+
+
+def grid_shape(name: str, shape: Any) -> tuple[int, int]:
+    if _checks.floats(name, shape).shape != (2,):
+        raise InputError(f"{name} = {_checks.show(shape)}: must be [along x, along y]")
+    columns, rows = (_checks.integer(name, side, 1, limits.ELEMENTS) for side in shape)
+    _checks.integer("the number of elements", columns * rows, 1, limits.ELEMENTS)
+    return columns, rows
+
+
+KINDS: dict[str, Callable[..., Floats]] = {
+    make.__name__: make for make in (linear, rectangular, triangular, circular, rings)
+}

@@ -1,0 +1,13 @@
+"""The errors that beamfront raises itself."""
+
+
+class InputError(ValueError):
+    """An argument or file that cannot be used. The message names the place and the value."""
+
+
+class InputTypeError(InputError, TypeError):
+    """An argument of the wrong type."""
+
+
+class InfeasibleError(ValueError):
+    """No design meets the requirements. The message says what the nearest one misses."""

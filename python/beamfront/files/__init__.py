@@ -1,0 +1,1 @@
+"""Specs, design tables and stored results."""

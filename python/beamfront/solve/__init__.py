@@ -1,0 +1,1 @@
+"""Algorithm settings, running them, and their results."""

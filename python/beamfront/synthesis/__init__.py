@@ -1,0 +1,1 @@
+"""What may change and what the pattern must do."""

@@ -1,0 +1,125 @@
+"""A design space and metrics make a problem."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import _checks, _core, limits
+from ..arrays.array import Array
+from ..errors import InputError, InputTypeError
+from .metrics import Metric, PointingLoss, Requirement
+from .pick import Pick, as_pick
+from .problem import BaseProblem
+from .spaces import DesignSpace
+
+# Levels are relative to the peak, so a search that may move the beam must be told to hold it.
+DEFAULT_POINTING_LOSS_DB = 0.5
+
+T = TypeVar("T")
+
+
+class Synthesis(BaseProblem):
+    """What may change (`space`), what to `minimize` or `maximize`, and what to `require`.
+
+    `pick` says which design of the front is wanted; the default algorithm works hardest there.
+    """
+
+    def __init__(
+        self,
+        space: DesignSpace,
+        minimize: Metric | Iterable[Metric] = (),
+        maximize: Metric | Iterable[Metric] = (),
+        require: Requirement | Iterable[Requirement] = (),
+        *,
+        pick: Pick | Mapping[str, Any] | None = None,
+        title: str = "",
+    ) -> None:
+        if not isinstance(space, DesignSpace):
+            raise InputTypeError(f"space = {_checks.show(space)}: must be a design space")
+        if not isinstance(title, str):
+            raise InputTypeError(f"title = {_checks.show(title)}: must be some text")
+        self.space, self.title = space, title
+        self.minimize = _all_of("minimize", minimize, Metric, "a metric, such as PeakSidelobe()")
+        self.maximize = _all_of("maximize", maximize, Metric, "a metric, such as Directivity()")
+        self.require = _all_of("require", require, Requirement, "like Beamwidth().at_most(4)")
+        goals = self.minimize + self.maximize
+        if not goals:
+            raise InputError("nothing to optimize: give at least one metric to minimize or maximize")
+        _checks.integer("the number of objectives", len(goals), 1, limits.OBJECTIVES)
+        _checks.integer("the number of requirements", len(self.require), 0, limits.CONSTRAINTS)
+        for metric in goals:
+            if goals.count(metric) > 1:
+                raise InputError(f"{metric.name} is an objective twice")
+
+        self.requirements = self.require
+        """`require`, and the default limit on pointing loss where the space needs one."""
+        if space.moves_beam and not any(isinstance(r.metric, PointingLoss) for r in self.require):
+            self.requirements += (PointingLoss().at_most(DEFAULT_POINTING_LOSS_DB),)
+        self.metrics = _named([*goals, *(r.metric for r in self.requirements)])
+        """Every metric by its name, the objectives first."""
+        linear = space.is_linear
+        for metric in self.metrics.values():
+            metric._check_fit(linear=linear, ports=space.element.ports)
+
+        self.objectives = tuple(self.metrics)[: len(goals)]
+        self.maximized = (False,) * len(self.minimize) + (True,) * len(self.maximize)
+        self.pick = as_pick(pick).check(self.names)
+        self.n_constraints = int(np.isfinite([r.bounds for r in self.requirements]).sum())
+        native = space._native()
+        self.lower, self.upper = native.lower, native.upper
+
+    @property
+    def names(self) -> list[str]:
+        return list(self.metrics)
+
+    def name_of(self, metric: Metric) -> str:
+        return next(name for name, known in self.metrics.items() if known == metric)
+
+    def design(self, x: ArrayLike) -> Array:
+        return self.space.design(x)
+
+    def describe(self) -> dict[str, Any]:
+        tables = {
+            "title": self.title,
+            "array": self.space.describe(),
+            "minimize": [metric.describe() for metric in self.minimize],
+            "maximize": [metric.describe() for metric in self.maximize],
+            "require": [requirement.describe() for requirement in self.require],
+            "pick": self.pick.describe(),
+        }
+        return {key: table for key, table in tables.items() if table}
+
+    def __repr__(self) -> str:
+        return f"Synthesis({self.space!r}, objectives={list(self.objectives)})"
+
+    def _native(self, space: _core.Space | None = None) -> _core.Problem:
+        """The problem in C++, on its own space or on another that yields arrays of the same kind."""
+        column = {metric: i for i, metric in enumerate(self.metrics.values())}
+        return _core.Problem.synthesis(
+            space or self.space._native(),
+            [metric._native() for metric in column],
+            self.maximized,
+            [(column[r.metric], *r.bounds) for r in self.requirements],
+        )
+
+
+def _all_of(name: str, given: object, kind: type[T], example: str) -> tuple[T, ...]:
+    items = tuple(given) if isinstance(given, Iterable) and not isinstance(given, str) else (given,)
+    for item in items:
+        if not isinstance(item, kind):
+            raise InputTypeError(f"{name} holds {_checks.show(item)}: each entry must be {example}")
+    return items
+
+
+def _named(metrics: list[Metric]) -> dict[str, Metric]:
+    """Distinct metrics by name. A second metric with the same name becomes name-2, and so on."""
+    named: dict[str, Metric] = {}
+    for metric in dict.fromkeys(metrics):
+        name, repeat = metric.name, 1
+        while name in named:
+            repeat += 1
+            name = f"{metric.name}-{repeat}"
+        named[name] = metric
+    return named
