@@ -1,0 +1,94 @@
+"""Design files: one row per element, with its position and weight. docs/tables.md has the forms."""
+
+import numpy as np
+
+from .. import _checks
+from .._atomic import PathLike, atomic_write
+from ..arrays.array import Array
+from ..arrays.elements import Element, as_element
+from ..errors import InputError, InputTypeError
+from . import acoular, table, units
+from .columns import Columns
+from .text import read_text
+
+__all__ = ["read_design", "write_design"]
+
+# Below this, the speed of light would make any microphone array a small fraction of a wavelength.
+_HIGHEST_SOUND_HZ = 1e6
+_PHASE_NOISE_DEG = 1e-9
+
+
+def read_design(
+    path: PathLike,
+    *,
+    frequency: float | str | None = None,
+    wavelength: float | str | None = None,
+    speed: float | str | None = None,
+    unit: str | None = None,
+    element: Element | str | None = None,
+) -> Array:
+    """The array in a table of positions and weights, or in an Acoular XML file.
+
+    Positions in a physical unit need a `frequency` or a `wavelength`. Where the headings give no
+    unit it is `unit`, or else metres if there is a frequency or a wavelength.
+    """
+    wavelength_m = units.wavelength_m(frequency, wavelength, speed)
+    stated_unit = None if unit is None else units.length_unit(unit)
+    pattern = None if element is None else as_element(element)
+    text = read_text(path)
+    try:
+        if acoular.is_xml(text):
+            columns = Columns(acoular.parse(text))
+            _check_speed_of_sound(frequency, speed)
+        else:
+            columns = Columns(table.parse(text))
+        # What overflows is refused by Array, by name.
+        with np.errstate(over="ignore", invalid="ignore"):
+            weights = columns.weights()
+            positions = columns.positions_wl(stated_unit, wavelength_m)
+        if pattern and weights is not None and weights.ndim != pattern.ports:
+            raise InputError(
+                f'the table has weights for {weights.ndim} port(s), but element = "{pattern.kind}" '
+                f"has {pattern.ports}"
+            )
+        return Array(positions, weights, pattern)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def write_design(
+    path: PathLike,
+    array: Array,
+    *,
+    frequency: float | str | None = None,
+    wavelength: float | str | None = None,
+    speed: float | str | None = None,
+    overwrite: bool = False,
+) -> None:
+    """Write CSV at full precision: in wavelengths, or in metres given a frequency or wavelength."""
+    if not isinstance(array, Array):
+        raise InputTypeError(f"array = {_checks.show(array)}: must be an Array")
+    wavelength_m = units.wavelength_m(frequency, wavelength, speed)
+    header = [f"{axis}_{'wl' if wavelength_m is None else 'm'}" for axis in "xyz"]
+    columns = list(array.positions_wl.T * (wavelength_m or 1))
+    ports = [""] if array.element.ports == 1 else ["_1", "_2"]
+    for port, weights in zip(ports, array.weights.reshape(len(array), -1).T, strict=True):
+        phase = np.angle(weights, deg=True)
+        is_zero = (weights == 0) | ((phase < 0) & (phase > -_PHASE_NOISE_DEG))
+        header += [f"amplitude{port}", f"phase{port}_deg"]
+        columns += [np.abs(weights), np.where(is_zero, 0, phase % 360)]
+    # Adding 0 turns -0.0 into 0.0.
+    rows = (np.column_stack(columns) + 0.0).tolist()
+    lines = [header, *([repr(value).removesuffix(".0") for value in row] for row in rows)]
+    with atomic_write(path, overwrite=overwrite) as file:
+        file.write("".join(",".join(line) + "\n" for line in lines).encode())
+
+
+def _check_speed_of_sound(frequency: float | str | None, speed: float | str | None) -> None:
+    if frequency is None or speed is not None:
+        return
+    if units.frequency_hz(frequency) < _HIGHEST_SOUND_HZ:
+        raise InputError(
+            f"frequency = {_checks.show(frequency)} on a microphone array needs the speed of "
+            "sound; give speed = 343 for air (--speed 343), or a wavelength"
+        )
