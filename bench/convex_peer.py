@@ -1,0 +1,119 @@
+"""chen2020-planar: beamfront's convex solver against an exchange loop in CVXPY with Clarabel.
+
+The peer is what a careful user would write: one vectorized cone constraint, scaled and
+orthogonalized null rows, a coarse first grid, and slack directions dropped. It borrows beamfront's
+lobe finder and stops at the same tolerance, so the two differ only in how they solve.
+"""
+
+import time
+
+import cvxpy as cp
+import numpy as np
+from scipy.linalg import orth
+
+import beamfront as bf
+from beamfront.arrays.array import unit_vectors
+from beamfront.arrays.polarization import jones
+
+TOLERANCE_DB = bf.algorithms.Convex().tolerance_db
+AGREEMENT_DB = 0.02
+GRID_STEP = 0.12
+MOST_ROUNDS = 40
+
+
+def requirement(problem: bf.Synthesis, kind: type):
+    return next(r for r in problem.require if isinstance(r.metric, kind))
+
+
+def first_directions(beam: np.ndarray, radius: float) -> np.ndarray:
+    """A grid over the sidelobe region and both of its edges, as u + jv."""
+    centre = complex(*beam[:2])
+    axis = np.arange(-1, 1, GRID_STEP)
+    grid = (axis[:, None] + 1j * axis).ravel()
+    ring = np.exp(2j * np.pi * np.arange(72) / 72)
+    inside = grid[(abs(grid) < 1) & (abs(grid - centre) > radius)]
+    return np.concatenate([inside, ring, centre + radius * ring[::3]])
+
+
+def peer_design(problem: bf.Synthesis) -> bf.Array:
+    space, sidelobe = problem.space, problem.minimize[0]
+    sites = space.site_positions_wl
+    null, cap = requirement(problem, bf.NullDepth), requirement(problem, bf.WeightPower)
+    theta, phi, tilt, ellipticity = np.transpose(
+        requirement(problem, bf.PolarizationError).metric.targets
+    )
+
+    def steering(uv: np.ndarray) -> np.ndarray:
+        """Both ports have the gain of a short x dipole, and their fields are orthogonal."""
+        phases = np.outer(uv.real, sites[:, 0]) + np.outer(uv.imag, sites[:, 1])
+        return np.sqrt(np.maximum(1 - uv.real**2, 0))[:, None] * np.exp(2j * np.pi * phases)
+
+    def as_uv(theta_deg: np.ndarray, phi_deg: np.ndarray) -> np.ndarray:
+        return unit_vectors(theta_deg, phi_deg) @ [1, 1j, 0]
+
+    weights, level = cp.Variable((len(sites), 2), complex=True), cp.Variable()
+
+    def norms(rows: np.ndarray) -> cp.Expression:
+        fields = rows @ weights
+        return cp.norm(cp.hstack([cp.real(fields), cp.imag(fields)]), axis=1)
+
+    # The first target is the beam. At each other one the ports must have the right ratio.
+    ports = np.linalg.solve(space.element.response(theta, phi), jones(tilt, ellipticity)[..., None])
+    ports = ports[..., 0] / np.linalg.norm(ports, axis=1)
+    rows = steering(as_uv(theta, phi))
+    ratios = np.hstack([ports[1:, 1:] * rows[1:], -ports[1:, :1] * rows[1:]])
+    margin = 1 - 2e-5
+    fixed = [
+        rows[0] @ weights == ports[0],
+        orth(ratios.T, 1e-13).T @ cp.vec(weights, order="F") == 0,
+        norms(steering(as_uv(*np.transpose(null.metric.points))) / 10 ** (null.at_most / 20))
+        <= margin,
+        cp.norm(cp.hstack([cp.real(weights), cp.imag(weights)]), "fro")
+        <= margin * cap.at_most**0.5,
+    ]
+    seeds = first_directions(unit_vectors(*space.beam_deg), sidelobe.beyond_uv)
+    added = np.zeros(0, complex)
+    for _ in range(MOST_ROUNDS):
+        sampled = norms(steering(np.concatenate([seeds, added]))) <= level
+        cp.Problem(cp.Minimize(level), [*fixed, sampled]).solve(
+            cp.CLARABEL, tol_gap_abs=1e-6, tol_gap_rel=1e-5, tol_feas=1e-7, max_threads=1
+        )
+        array = bf.Array(sites, weights.value, space.element, beam_deg=space.beam_deg)
+        lobes = sidelobe._lobes(array)
+        heights = np.sqrt(lobes[:, 2]) / level.value
+        if 20 * np.log10(heights.max()) <= TOLERANCE_DB:
+            return array
+        close = np.linalg.norm(steering(added) @ weights.value, axis=1) > 0.8 * level.value
+        added = np.concatenate([added[close], as_uv(*lobes[heights > 1, :2].T)])
+    raise RuntimeError(f"the peer did not converge in {MOST_ROUNDS} rounds")
+
+
+def sidelobe_db(problem: bf.Synthesis, array: bf.Array) -> float:
+    """Against the field in the beam direction, which is what both programs minimize."""
+    for rule in problem.require:
+        if rule.miss(rule.metric(array)) > 1e-4:
+            raise RuntimeError(f"a design misses {rule}: it has {rule.metric(array)}")
+    beam_power = np.linalg.norm(array.pattern(*array.beam_deg)) ** 2
+    return float(10 * np.log10(problem.minimize[0]._lobes(array)[:, 2].max() / beam_power))
+
+
+def compare() -> dict:
+    problem = bf.cases.load("chen2020-planar")
+    start = time.perf_counter()
+    ours = bf.optimize(problem, "convex", seed=1, threads=1).pick()
+    middle = time.perf_counter()
+    peer = peer_design(problem)
+    figures = {
+        "ours_s": middle - start,
+        "peer_s": time.perf_counter() - middle,
+        "ours_db": sidelobe_db(problem, ours),
+        "peer_db": sidelobe_db(problem, peer),
+    }
+    if abs(figures["ours_db"] - figures["peer_db"]) > AGREEMENT_DB:
+        raise RuntimeError(f"the two answers disagree: {figures}")
+    return figures
+
+
+if __name__ == "__main__":
+    for name, value in compare().items():
+        print(f"{name:<8} {value:.4f}")
