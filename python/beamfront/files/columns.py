@@ -145,7 +145,7 @@ class Columns:
     def _phasors(self, column: Column) -> Complexes:
         values = self._values(column)
         if column.unit == "rad":
-            return np.exp(1j * values)
+            return np.asarray(np.exp(1j * values))
         has_degree_sign = any(row.cells[column.index].endswith("°") for row in self._table.rows)
         if not column.unit and not has_degree_sign and 0 < np.abs(values).max() < 6.3:
             raise self._cells(column)[int(np.abs(values).argmax())].error(

@@ -1,0 +1,98 @@
+"""Where the elements are, which are on, and how they are driven."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .. import _checks
+from .._checks import Bools, Floats
+from ..arrays.array import Array
+from . import _figure
+from ._geometry import Frame
+from ._sampling import checked_array
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+_LABELS = {"on": "", "amplitude": "Amplitude", "phase": "Phase (°)"}
+
+
+def layout(
+    array: Array, *, show: str | None = None, ax: Axes | Sequence[Axes] | None = None
+) -> Figure:
+    """The elements, with switched-off ones hollow.
+
+    `show` is "on", "amplitude" or "phase". By default there is a panel for each port's amplitude
+    and phase where they vary. Given fewer axes than panels, the first panels are drawn.
+    """
+    weights = checked_array("array", array).weights.reshape(len(array), -1)
+    frame = Frame.of(array.positions_wl)
+    places = array.positions_wl @ frame.axes[:2].T
+    # The shift keeps rounding noise from splitting a phase of 180 degrees into +180 and -180.
+    phases = 180 - (180 - np.angle(weights, deg=True) + 1e-6) % 360 + 1e-6
+    values = {"on": np.ones(weights.shape), "amplitude": np.abs(weights), "phase": phases}
+    if show is None:
+        least = {"amplitude": 1e-9 * np.abs(weights).max(), "phase": 1e-6}
+        kinds = [kind for kind in least if np.ptp(values[kind][weights != 0]) > least[kind]]
+    else:
+        kinds = [_checks.choice("show", show, _LABELS)]
+    ports = range(weights.shape[1])
+    views = [(kind, port) for port in ports for kind in kinds if kind != "on"] or [("on", 0)]
+    views = views if ax is None else views[: len(_figure.given_axes(ax))]
+    is_line = frame.dimensions == 1
+    size = (8, 1.5 if views[0][0] == "on" else 2.3) if is_line else (5.6, 4.7)
+    figure, axes = _figure.panels(ax, len(views), size, columns=1 if is_line else 2)
+
+    for i, (panel, (kind, port)) in enumerate(zip(axes, views, strict=True)):
+        on = array.active if kind == "on" else weights[:, port] != 0
+        draw = _draw_line if is_line else _draw_plane
+        draw(panel, places, values[kind][:, port], on, kind)
+        notes = [f"port {port + 1}"] if len(ports) > 1 and kind != "on" else []
+        notes = notes if i else [_count(array, frame), *notes]
+        xlabel, ylabel = frame.position_labels
+        _figure.dress(panel, xlabel, _LABELS[kind] if is_line else ylabel, ", ".join(notes))
+    return figure
+
+
+def _count(array: Array, frame: Frame) -> str:
+    on = int(array.active.sum())
+    text = f"{on:,} elements" if on == len(array) else f"{on:,} of {len(array):,} elements on"
+    heights = array.positions_wl[:, 2]
+    depth = f", z from {heights.min():.3g} to {heights.max():.3g} λ"
+    return text + depth if frame.dimensions == 3 else text
+
+
+def _draw_line(ax: Axes, places: Floats, values: Floats, on: Bools, kind: str) -> None:
+    x = places[:, 0]
+    size = float(np.clip(330 / len(x), 1.5, 6))
+    if kind == "on":
+        ax.vlines(x[on], 0, 1, color=_figure.BLUE, linewidth=min(size / 2, 330 / len(x)))
+        ax.set(yticks=[], ylim=(-0.25, 1.25))
+        ax.spines["left"].set_visible(False)
+    else:
+        ax.vlines(x[on], 0, values[on], color=_figure.BLUE, linewidth=size / 6, alpha=0.6)
+    if kind == "phase":
+        ax.set(ylim=(-200, 200), yticks=range(-180, 181, 90))
+    ax.plot(x[on], values[on], "o", color=_figure.BLUE, markersize=size)
+    ax.plot(x[~on], np.zeros((~on).sum()), "o", color=_figure.GREY, markersize=size, mfc="none")
+
+
+def _draw_plane(ax: Axes, places: Floats, values: Floats, on: Bools, kind: str) -> None:
+    x, y = places.T
+    area = float(np.clip(17_000 / len(places), 1, 110))
+    ax.scatter(x[~on], y[~on], s=area * 0.7, facecolors="none", edgecolors=_figure.GREY, lw=0.7)
+    ax.set_aspect("equal", adjustable="datalim")
+    if kind == "on":
+        ax.scatter(x[on], y[on], s=area, color=_figure.BLUE, linewidths=0)
+        return
+    colours: dict[str, Any] = {"cmap": "viridis", "vmin": 0}
+    if kind == "phase":
+        colours = {"cmap": "twilight_shifted", "vmin": -180, "vmax": 180}
+    edge = 0.4 if area > 15 else 0
+    dots = ax.scatter(x[on], y[on], s=area, c=values[on], ec=_figure.GREY, lw=edge, **colours)
+    ticks = [-180, -90, 0, 90, 180] if kind == "phase" else None
+    ax.figure.colorbar(dots, ax=ax, label=_LABELS[kind], ticks=ticks)
