@@ -3,6 +3,7 @@
 import difflib
 import math
 import numbers
+import os
 import reprlib
 from collections.abc import Iterable
 from typing import Any
@@ -139,3 +140,18 @@ def bounds(lower: object, upper: object) -> tuple[Floats, Floats]:
     for i in np.flatnonzero(np.maximum(-low, high) > 1e150)[:1]:
         raise InputError(f"bounds [{low[i]:g}, {high[i]:g}] of variable {i}: the limit is 1e150")
     return low, high
+
+
+def seed(value: object) -> int:
+    """The given seed, or a fresh one."""
+    return int.from_bytes(os.urandom(4)) if value is None else integer("seed", value, 0, 2**64 - 1)
+
+
+def within(name: str, rows: Floats, lower: Floats, upper: Floats) -> Floats:
+    """Decision vectors that have the bounds' length and lie between them."""
+    if rows.shape[-1:] != lower.shape:
+        raise InputError(f"{name} has shape {rows.shape}: need {len(lower)} variables")
+    for place in np.argwhere((rows < lower) | (rows > upper))[:1].tolist():
+        low, high = lower[place[-1]], upper[place[-1]]
+        raise InputError(f"{name}{place} = {rows[tuple(place)]:g}: must be from {low:g} to {high:g}")
+    return rows

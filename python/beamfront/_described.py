@@ -1,6 +1,7 @@
 """Frozen settings that convert to and from the plain data of spec files and stored results."""
 
 import dataclasses
+import difflib
 from collections.abc import Mapping
 from typing import Any, ClassVar, TypeVar
 
@@ -35,18 +36,23 @@ def _plain(value: object) -> object:
 T = TypeVar("T", bound=Described)
 
 
-def build(what: str, kinds: Mapping[str, type[T]], table: object) -> T:
-    """Make the object that a table describes, refusing unknown and missing keys."""
+def build(what: str, kinds: Mapping[str, type[T]], table: object, also: tuple[str, ...] = ()) -> T:
+    """Make the object that a table describes, refusing unknown and missing keys.
+
+    `also` lists keys that the caller has taken out, so that they can be suggested.
+    """
     key = next(iter(kinds.values())).kind_key
     if not isinstance(table, Mapping):
         raise InputTypeError(f'{what} = {_checks.show(table)}: must be a table with a "{key}" key')
     if key not in table:
+        for typo in difflib.get_close_matches(key, [str(name).lower() for name in table], 1, 0.7):
+            raise InputError(f'unknown key "{typo}"; did you mean "{key}"?')
         raise InputError(f'the key "{key}" is missing; choose from {", ".join(kinds)}')
     cls = kinds[_checks.choice(what, table[key], kinds)]
     fields = {field.name: field for field in dataclasses.fields(cls)}
     values = {name: value for name, value in table.items() if name != key}
     for name in values:
-        _checks.choice("key", name, fields)
+        _checks.choice("key", name, [*fields, *also])
     for name, field in fields.items():
         if field.default is dataclasses.MISSING and name not in values:
             raise InputError(f'{cls.kind} needs the key "{name}"')

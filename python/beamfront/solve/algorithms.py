@@ -2,13 +2,12 @@
 
 import dataclasses
 import math
-from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
 from .. import _checks, limits
 from .._described import Described, build
-from ..errors import InputError, InputTypeError
+from ..errors import InputTypeError
 from ..synthesis.problem import BaseProblem
 
 __all__ = [
@@ -274,10 +273,6 @@ KINDS: dict[str, type[Algorithm]] = {
 }
 
 
-def by_name(name: str, problem: BaseProblem, changes: Mapping[str, Any] | None = None) -> Algorithm:
-    """An algorithm with the settings that `problem` presets for it, and then `changes`."""
-    _checks.choice("algorithm", name, KINDS)
-    for key in changes or {}:
-        if key not in KINDS[name].__dataclass_fields__:
-            raise InputError(f"the algorithm {name} has no setting {key}")
-    return build("algorithm", KINDS, {"name": name, **problem.presets.get(name, {}), **(changes or {})})
+def by_name(name: str, problem: BaseProblem) -> Algorithm:
+    """An algorithm with the settings that `problem` presets for it."""
+    return build("algorithm", KINDS, {**problem.presets.get(name, {}), "name": name})

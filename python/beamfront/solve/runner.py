@@ -23,7 +23,7 @@ class Runner(Protocol):
     @property
     def evaluations(self) -> int: ...
 
-    def advance(self, seconds: float) -> None:
+    def advance(self, seconds: float, /) -> None:
         """Take one step, and more while `seconds` have not passed."""
 
     def solutions(self) -> Floats:
@@ -32,7 +32,7 @@ class Runner(Protocol):
     def state(self) -> dict[str, Floats]:
         """Matrices from which `restore` continues to the same bits as an unbroken run."""
 
-    def restore(self, state: Mapping[str, Floats]) -> None: ...
+    def restore(self, state: Mapping[str, Floats], /) -> None: ...
 
     def note(self) -> str:
         """What the user should know about the outcome, such as which requirements conflict."""

@@ -51,14 +51,7 @@ class BaseProblem:
         raise NotImplementedError
 
     def _batch(self, X: ArrayLike) -> Floats:
-        batch = _checks.matrix("X", X)
-        if batch.shape[1] != len(self.lower):
-            raise InputError(f"X has shape {batch.shape}: need {len(self.lower)} columns")
-        for i, j in np.argwhere((batch < self.lower) | (batch > self.upper))[:1]:
-            raise InputError(
-                f"X[{i}, {j}] = {batch[i, j]:g}: must be from {self.lower[j]:g} to {self.upper[j]:g}"
-            )
-        return batch
+        return _checks.within("X", _checks.matrix("X", X), self.lower, self.upper)
 
     def _native(self) -> _core.Problem:
         raise NotImplementedError

@@ -45,12 +45,9 @@ class DesignSpace(Described):
         """The array that a decision vector stands for."""
         native = self._native()
         vector = _checks.floats("x", x)
-        if vector.shape != (len(native.lower),):
-            raise InputError(f"x has shape {vector.shape}: need {(len(native.lower),)}")
-        for i in np.flatnonzero((vector < native.lower) | (vector > native.upper))[:1]:
-            raise InputError(
-                f"x[{i}] = {vector[i]:g}: must be from {native.lower[i]:g} to {native.upper[i]:g}"
-            )
+        if vector.ndim != 1:
+            raise InputError(f"x has shape {vector.shape}: must be one decision vector")
+        _checks.within("x", vector, native.lower, native.upper)
         positions, weights, sites = native.decode(vector)
         if self.site_positions_wl is not None:
             positions, radiating = self.site_positions_wl, weights

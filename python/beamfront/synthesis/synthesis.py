@@ -57,7 +57,7 @@ class Synthesis(BaseProblem):
         """`require`, and the default limit on pointing loss where the space needs one."""
         if space.moves_beam and not any(isinstance(r.metric, PointingLoss) for r in self.require):
             self.requirements += (PointingLoss().at_most(DEFAULT_POINTING_LOSS_DB),)
-        self.metrics = _named([*goals, *(r.metric for r in self.requirements)])
+        self.metrics = named_metrics([*goals, *(r.metric for r in self.requirements)])
         """Every metric by its name, the objectives first."""
         linear = space.is_linear
         for metric in self.metrics.values():
@@ -113,7 +113,7 @@ def _all_of(name: str, given: object, kind: type[T], example: str) -> tuple[T, .
     return items
 
 
-def _named(metrics: list[Metric]) -> dict[str, Metric]:
+def named_metrics(metrics: list[Metric]) -> dict[str, Metric]:
     """Distinct metrics by name. A second metric with the same name becomes name-2, and so on."""
     named: dict[str, Metric] = {}
     for metric in dict.fromkeys(metrics):

@@ -1,0 +1,102 @@
+#pragma once
+
+#include <pybind11/complex.h>
+#include <pybind11/numpy.h>
+#include <pybind11/pybind11.h>
+#include <pybind11/stl.h>
+
+#include <memory>
+#include <optional>
+
+#include "pareto/survival.hpp"
+#include "pattern/array.hpp"
+#include "runtime/cancel.hpp"
+
+namespace beamfront {
+
+namespace py = pybind11;
+
+template <class T>
+using Dense = py::array_t<T, py::array::c_style | py::array::forcecast>;
+using Doubles = Dense<double>;
+// (theta, phi) in degrees.
+using Angles = std::pair<double, double>;
+
+void bind_pattern(py::module_& module);
+void bind_pareto(py::module_& module);
+void bind_variation(py::module_& module);
+void bind_problems(py::module_& module);
+void bind_algorithms(py::module_& module);
+
+// An array that keeps its element alive.
+struct OwnedArray {
+    Array array;
+    std::shared_ptr<const Element> element;
+};
+
+inline MatrixView view_of(const Doubles& array) {
+    if (array.ndim() != 2) throw py::value_error("expected a matrix");
+    return {array.data(), static_cast<size_t>(array.shape(0)), static_cast<size_t>(array.shape(1))};
+}
+
+template <class T>
+std::span<const T> span_of(const Dense<T>& array) {
+    return {array.data(), static_cast<size_t>(array.size())};
+}
+
+template <class T>
+std::vector<T> vector_of(const Dense<T>& array) {
+    return {array.data(), array.data() + array.size()};
+}
+
+inline std::vector<Vec3> positions_of(const Doubles& array) {
+    const MatrixView rows = view_of(array);
+    if (rows.columns != 3 || rows.rows == 0) throw py::value_error("expected positions of shape (n, 3)");
+    std::vector<Vec3> positions(rows.rows);
+    for (size_t n = 0; n < rows.rows; ++n) positions[n] = {rows[n][0], rows[n][1], rows[n][2]};
+    return positions;
+}
+
+using LimitList = std::vector<std::tuple<size_t, double, double>>;
+
+inline std::vector<Limit> limits_of(const LimitList& list) {
+    std::vector<Limit> limits;
+    limits.reserve(list.size());
+    for (const auto& [column, low, high] : list) limits.push_back({column, low, high});
+    return limits;
+}
+
+inline Vec3 direction_of(Angles angles) { return direction(radians(angles.first), radians(angles.second)); }
+
+inline Doubles to_numpy(MatrixView matrix) {
+    Doubles array({matrix.rows, matrix.columns});
+    std::copy_n(matrix.data, matrix.rows * matrix.columns, array.mutable_data());
+    return array;
+}
+
+template <class T, class From>
+Dense<T> to_numpy_as(const std::vector<From>& values) {
+    Dense<T> array(static_cast<py::ssize_t>(values.size()));
+    std::ranges::copy(values, array.mutable_data());
+    return array;
+}
+
+// Runs work with the GIL released. Ctrl-C stops it and comes out as KeyboardInterrupt.
+template <class Work>
+auto without_gil(const Work& work) {
+    std::optional<py::error_already_set> signal;
+    const CancelScope scope([&] {
+        const py::gil_scoped_acquire hold;
+        if (PyErr_CheckSignals() != 0) signal.emplace();
+        return signal.has_value();
+    });
+    try {
+        const py::gil_scoped_release release;
+        return work();
+    } catch (...) {
+        if (signal) throw std::move(*signal);
+        throw;
+    }
+}
+
+}  // namespace beamfront

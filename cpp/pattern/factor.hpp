@@ -1,0 +1,54 @@
+#pragma once
+
+// The array factor of any elements, in any directions or on a (u, v) grid.
+
+#include <array>
+#include <span>
+#include <vector>
+
+#include "pattern/array.hpp"
+#include "runtime/function_ref.hpp"
+#include "runtime/kernels.hpp"
+
+namespace beamfront {
+
+// Elements in the padded columns that the kernels take.
+struct Sources {
+    std::vector<double> x, y, z;
+    std::array<std::vector<double>, 2> re, im;
+    size_t count = 0;
+    size_t ports = 1;
+    bool complex = false;
+    bool line = false;
+
+    // Makes room for `elements` and zeroes the padding. A line has no y and z.
+    void reset(size_t elements, size_t port_count, bool on_line);
+    // The array's true weights, at its positions relative to `origin` along the frame's axes.
+    void load(const Array& array, Vec3 origin = {}, const Frame& axes = {});
+
+    [[nodiscard]] SourceView view(size_t port) const {
+        return {x.data(),
+                line ? nullptr : y.data(),
+                line ? nullptr : z.data(),
+                re[port].data(),
+                complex ? im[port].data() : nullptr,
+                round_up(count, kSourcePadding)};
+    }
+};
+
+void array_factor(const SourceView& sources, std::span<const Vec3> directions,
+                  std::span<Complex> field);
+
+struct GridAxis {
+    double first, step;
+    size_t count;
+
+    [[nodiscard]] double at(size_t index) const { return first + step * real(index); }
+};
+
+// Hands the factor of flat sources to emit(row, first column, values), a piece of a row at a time
+// and from several threads. Rows follow v.
+void grid_factor(const Sources& sources, size_t port, GridAxis u, GridAxis v,
+                 FunctionRef<void(size_t, size_t, std::span<const Complex>)> emit);
+
+}  // namespace beamfront

@@ -1,0 +1,95 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <complex>
+#include <numbers>
+#include <span>
+
+#include "runtime/matrix.hpp"
+
+namespace beamfront {
+
+using Complex = std::complex<double>;
+
+inline constexpr double kPi = std::numbers::pi;
+inline constexpr double kTau = 2 * kPi;
+
+constexpr double radians(double angle) { return angle * (kPi / 180); }
+constexpr double degrees(double angle) { return angle * (180 / kPi); }
+
+// std::norm and std::abs take a slow, overflow-safe route that fields never need.
+inline double power_of(Complex z) { return z.real() * z.real() + z.imag() * z.imag(); }
+inline double magnitude(Complex z) { return std::sqrt(power_of(z)); }
+// Re(conj(a) b).
+inline double inner(Complex a, Complex b) { return a.real() * b.real() + a.imag() * b.imag(); }
+
+struct Vec3 {
+    double x = 0, y = 0, z = 0;
+
+    bool operator==(const Vec3&) const = default;
+};
+
+inline Vec3 operator+(Vec3 a, Vec3 b) { return {a.x + b.x, a.y + b.y, a.z + b.z}; }
+inline Vec3 operator-(Vec3 a, Vec3 b) { return {a.x - b.x, a.y - b.y, a.z - b.z}; }
+inline Vec3 operator*(double scale, Vec3 a) { return {scale * a.x, scale * a.y, scale * a.z}; }
+inline double dot(Vec3 a, Vec3 b) { return a.x * b.x + a.y * b.y + a.z * b.z; }
+inline double length(Vec3 a) { return std::sqrt(dot(a, a)); }
+inline Vec3 unit(Vec3 a) { return (1 / length(a)) * a; }
+inline Vec3 cross(Vec3 a, Vec3 b) {
+    return {a.y * b.z - a.z * b.y, a.z * b.x - a.x * b.z, a.x * b.y - a.y * b.x};
+}
+
+inline constexpr Vec3 kX{1, 0, 0}, kY{0, 1, 0}, kZ{0, 0, 1};
+
+// Angles are in radians everywhere in the core.
+inline Vec3 direction(double theta, double phi) {
+    return {std::sin(theta) * std::cos(phi), std::sin(theta) * std::sin(phi), std::cos(theta)};
+}
+inline double theta_of(Vec3 d) { return std::atan2(std::hypot(d.x, d.y), d.z); }
+// In [0, 2 pi), and 0 on the z axis.
+inline double phi_of(Vec3 d) {
+    if (std::hypot(d.x, d.y) < 1e-9) return 0;
+    const double phi = std::atan2(d.y, d.x);
+    return phi < -1e-9 ? phi + kTau : std::max(phi, 0.0);
+}
+
+// The unit vectors of rising theta and rising phi at a direction.
+struct Tangents {
+    Vec3 theta, phi;
+};
+inline Tangents tangents_at(Vec3 d) {
+    const Vec3 phi = std::hypot(d.x, d.y) < 1e-9 ? unit(cross(d, d.z > 0 ? kX : -1 * kX))
+                                                 : unit(Vec3{-d.y, d.x, 0});
+    return {cross(phi, d), phi};
+}
+
+// The direction `angle` away from `from`, along the great circle with this tangent.
+inline Vec3 turned(Vec3 from, Vec3 tangent, double angle) {
+    return std::cos(angle) * from + std::sin(angle) * tangent;
+}
+
+// The shape of a layout, which decides where its pattern is measured. A line (1 dimension) lies
+// along `first` and is cut through `normal`; a plane (2) radiates toward `normal`; a volume (3)
+// radiates everywhere.
+struct Frame {
+    int dimensions = 1;
+    Vec3 first = kX, second = kY, normal = kZ;
+
+    // The direction in a line's cut at u, the sine of the angle from broadside.
+    [[nodiscard]] Vec3 in_cut(double u) const {
+        return u * first + std::sqrt(std::max(0.0, 1 - u * u)) * normal;
+    }
+    // Below 0 when (u, v) is not visible.
+    [[nodiscard]] static double height_squared(double u, double v) { return 1 - u * u - v * v; }
+    [[nodiscard]] Vec3 above(double u, double v) const {
+        return u * first + v * second + std::sqrt(std::max(0.0, height_squared(u, v))) * normal;
+    }
+};
+
+Frame frame_of(std::span<const Vec3> positions);
+
+// The largest distance between two positions.
+double diameter(std::span<const Vec3> positions, const Frame& frame);
+
+}  // namespace beamfront

@@ -1,0 +1,275 @@
+#include "pattern/line.hpp"
+
+#include <numeric>
+#include <stdexcept>
+#include <string>
+#include <utility>
+
+#include "pattern/line_basis.hpp"
+#include "pattern/numerics.hpp"
+#include "runtime/parallel.hpp"
+
+namespace beamfront {
+namespace {
+
+// The recurrence costs about this share of a sine and cosine per term.
+constexpr double kRecurrenceCost = 0.2;
+
+bool is_mirrored(const Array& array, double centre) {
+    const size_t last = array.size() - 1;
+    if (array.ports != 1) return false;
+    for (size_t n = 0; 2 * n <= last; ++n) {
+        const double offset = dot(array.positions[n] + array.positions[last - n], array.frame.first);
+        if (offset != 2 * centre || array.weights[n] != array.weights[last - n]) return false;
+    }
+    return true;
+}
+
+}  // namespace
+
+void Line::load(const Array& array, const Accuracy& accuracy) {
+    start(array, accuracy);
+    const Vec3 axis = array.frame.first;
+    const size_t count = array.size();
+    isotropic_ = array.element->isotropic();
+    basis_ = accuracy.exhaustive ? nullptr : array.basis;
+    steer_ = dot(array.steer, axis);
+    sampled_ = envelope_ = false;
+
+    const double ends_centre = dot(array.positions[0] + array.positions[count - 1], axis) / 2;
+    const double centre = basis_ != nullptr ? basis_->centre() : ends_centre;
+    mirrored_ = is_mirrored(array, centre);
+    const size_t first = mirrored_ ? count / 2 : 0;
+    sources_.reset(count - first, array.ports, true);
+    if (basis_ != nullptr) sites_ = std::span(array.sites).subspan(first);
+
+    double low = kInfinity, high = -kInfinity;
+    for (size_t n = 0; n < sources_.count; ++n) {
+        const double x = dot(array.positions[first + n], axis) - centre;
+        sources_.x[n] = x;
+        low = std::min(low, x);
+        high = std::max(high, x);
+    }
+    aperture_ = mirrored_ ? 2 * std::max(high, -low) : high - low;
+
+    bool complex = false, negative = false;
+    double weight_sum = 0, second_moment = 0;
+    for (size_t port = 0; port < array.ports; ++port) {
+        for (size_t n = 0; n < sources_.count; ++n) {
+            const bool doubled = mirrored_ && (n > 0 || count % 2 == 0);
+            const Complex weight = (doubled ? 2.0 : 1.0) * array.weights[(first + n) * array.ports + port];
+            sources_.re[port][n] = weight.real();
+            sources_.im[port][n] = weight.imag();
+            complex |= weight.imag() != 0;
+            negative |= weight.real() < 0;
+            const double size = std::abs(weight.real()) + std::abs(weight.imag());
+            weight_sum += size;
+            second_moment += size * square(sources_.x[n]);
+        }
+    }
+    weight_sum_ = weight_sum;
+    second_moment_ = second_moment;
+    sources_.complex = complex;
+    in_phase_ = !complex && !negative && array.ports == 1;
+    const bool even_element = isotropic_ || (axis == kX && array.element->even_in_x());
+    folded_ = !accuracy.exhaustive && steer_ == 0 && (mirrored_ || !complex) && even_element;
+}
+
+double Line::gain(double u) const {
+    const double visible = std::clamp(u, -1.0, 1.0);
+    const Element& element = *array().element;
+    return envelope_ ? element.cone_peak(array().frame, visible)
+                     : element.power(array().frame.in_cut(visible));
+}
+
+Line::Jet Line::jet(double u) const {
+    Jet total{};
+    for (size_t port = 0; port < sources_.ports; ++port) {
+        std::array<double, 6> f;  // NOLINT(cppcoreguidelines-pro-type-member-init)
+        kernels().line_jet(sources_.view(port), mirrored_, u - steer_, f.data());
+        total.power += f[0] * f[0] + f[1] * f[1];
+        total.slope += 2 * (f[0] * f[2] + f[1] * f[3]);
+        total.curvature += 2 * (f[2] * f[2] + f[3] * f[3] + f[0] * f[4] + f[1] * f[5]);
+    }
+    if (isotropic_) return total;
+    // The differences stay inside visible space, at whose edge the gain may be singular.
+    const double centre = std::clamp(u, -1 + 2e-7, 1 - 2e-7);
+    const double h = std::min(1e-5, (1 - std::abs(centre)) / 4);
+    const double before = gain(centre - h), middle = gain(centre), after = gain(centre + h);
+    const double g = u == centre ? middle : gain(u), slope = (after - before) / (2 * h);
+    const double curvature = (after - 2 * middle + before) / (h * h);
+    return {g * total.power, g * total.slope + slope * total.power,
+            g * total.curvature + 2 * slope * total.slope + curvature * total.power};
+}
+
+// Replaces each u by the power of the array factor there.
+void Line::factor_powers(std::span<double> values) {
+    offsets_.resize(values.size());
+    fields_.resize(values.size());
+    for (size_t k = 0; k < values.size(); ++k) offsets_[k].x = std::exchange(values[k], 0) - steer_;
+    for (size_t port = 0; port < sources_.ports; ++port) {
+        SourceView view = sources_.view(port);
+        if (!mirrored_) {
+            array_factor(view, offsets_, fields_);
+            for (size_t k = 0; k < values.size(); ++k) values[k] += power_of(fields_[k]);
+            continue;
+        }
+        // The sines of a mirrored line cancel, so each part of the weights gives one real sum.
+        for (const double* part : {view.re, std::exchange(view.im, nullptr)}) {
+            if (part == nullptr) continue;
+            view.re = part;
+            array_factor(view, offsets_, fields_);
+            for (size_t k = 0; k < values.size(); ++k) values[k] += square(fields_[k].real());
+        }
+    }
+}
+
+double Line::power_at(Vec3 toward) {
+    if (isotropic_) return jet(along(toward)).power;
+    double power = 0;
+    powers_at({&toward, 1}, {&power, 1});
+    return power;
+}
+
+void Line::powers_at(std::span<const Vec3> directions, std::span<double> powers) {
+    for (size_t k = 0; k < powers.size(); ++k) powers[k] = along(directions[k]);
+    factor_powers(powers);
+    if (isotropic_) return;
+    for (size_t k = 0; k < powers.size(); ++k) powers[k] *= array().element->power(directions[k]);
+}
+
+void Line::sum_waves(const std::vector<double>& amplitudes, bool sine, std::vector<double>& sums) {
+    if (basis_ != nullptr) return basis_->sum(sites_, amplitudes.data(), sine, mirrored_, sums.data());
+    constexpr size_t kChunk = 1024;
+    const size_t sources = round_up(sources_.count, kSourcePadding);
+    const double cost = kRecurrenceCost * real(sources * std::min(kChunk, sums.size()));
+    parallel_for((sums.size() + kChunk - 1) / kChunk, cost, [&](size_t chunk) {
+        const size_t first = chunk * kChunk;
+        kernels().wave_sum(sources_.x.data(), amplitudes.data(), sources, sine, samples_.step, first,
+                           std::min(kChunk, sums.size() - first), &sums[first]);
+    });
+}
+
+const Line::Samples& Line::samples() {
+    if (sampled_) return samples_;
+    double density = accuracy().density;
+    if (aperture_ * density * real(sources_.count) > 1e9 || aperture_ > 2e4) density = std::min(density, 8.0);
+    const double detail = isotropic_ ? 0 : array().element->detail_wl();
+    const double step = basis_ != nullptr ? basis_->step() : grid_step(aperture_ + detail, density);
+    check_work(2 * kRecurrenceCost / step, array().size(), aperture_);
+    if (2 / step > 4e6) throw std::invalid_argument("a line of " + std::to_string(std::llround(aperture_)) + " wavelengths is too long; the limit is 250000");
+    // The grid is centred on the steering direction, about which cosines are even and sines odd.
+    const size_t above = static_cast<size_t>((1 - steer_) / step) + kGuard;
+    const size_t below = folded_ ? kGuard : static_cast<size_t>((1 + steer_) / step) + kGuard;
+    samples_.step = step;
+    samples_.first = steer_ - step * real(below);
+    samples_.values.assign(below + above + 1, 0);
+    double* centre = &samples_.values[below];
+
+    const size_t width = basis_ != nullptr ? basis_->width() : std::max(above, below) + 1;
+    auto& [re_cos, im_cos, re_sin, im_sin] = waves_;
+    const auto fill = [&](std::vector<double>& sums, const std::vector<double>& amplitudes, bool sine) {
+        sums.resize(width);
+        sum_waves(amplitudes, sine, sums);
+    };
+    for (size_t port = 0; port < sources_.ports; ++port) {
+        fill(re_cos, sources_.re[port], false);
+        if (sources_.complex) fill(im_cos, sources_.im[port], false);
+        if (!mirrored_) fill(re_sin, sources_.re[port], true);
+        if (sources_.complex && !mirrored_) {
+            fill(im_sin, sources_.im[port], true);
+            for (size_t k = 0; k <= above; ++k) centre[k] += square(re_cos[k] - im_sin[k]) + square(im_cos[k] + re_sin[k]);
+            for (size_t k = 1; k <= below; ++k) *(centre - k) += square(re_cos[k] + im_sin[k]) + square(im_cos[k] - re_sin[k]);
+            continue;
+        }
+        const auto add_even = [&](const std::vector<double>& sums) {
+            for (size_t k = 0; k <= above; ++k) centre[k] += square(sums[k]);
+            for (size_t k = 1; k <= below; ++k) *(centre - k) += square(sums[k]);
+        };
+        add_even(re_cos);
+        if (sources_.complex) add_even(im_cos);
+        if (!mirrored_) add_even(re_sin);
+    }
+    if (!isotropic_) {
+        for (size_t k = 0; k < samples_.values.size(); ++k) samples_.values[k] *= gain(samples_.at(k));
+    }
+    sampled_ = true;
+    return samples_;
+}
+
+void Line::mean_nodes(const Region& region, Nodes& nodes) {
+    nodes.directions.clear();
+    nodes.weights.clear();
+    const std::array<Interval, 2> sides = intervals(region);
+    const bool twins = folded_ && sides[0].from == -sides[1].to && sides[0].to == -sides[1].from;
+    for (const Interval& side : std::span(sides).subspan(twins ? 1 : 0)) {
+        if (side.from >= side.to) continue;
+        const double from = std::asin(side.from), to = std::asin(side.to);
+        for_each_node(from, to, aperture_ + array().element->detail_wl(), [&](double angle, double weight) {
+            nodes.directions.push_back({angle / kTau, 0, 0});
+            nodes.weights.push_back((twins ? 2 : 1) * weight / (to - from));
+        });
+    }
+    const size_t count = nodes.directions.size();
+    auto& [turns, cos, sin, unused] = waves_;
+    for (auto* column : {&turns, &cos, &sin}) column->resize(count);
+    for (size_t k = 0; k < count; ++k) turns[k] = nodes.directions[k].x;
+    kernels().phasors(turns.data(), count, cos.data(), sin.data());
+    const Frame& frame = array().frame;
+    for (size_t k = 0; k < count; ++k) nodes.directions[k] = sin[k] * frame.first + cos[k] * frame.normal;
+}
+
+double Line::sine_weighted_sum(double step) {
+    const auto count = static_cast<size_t>(kPi / 2 / step + 1e-9) + 1;
+    if (basis_ == nullptr || !isotropic_) {
+        std::vector<Vec3> directions(count);
+        std::vector<double> powers(count);
+        for (size_t k = 0; k < count; ++k) directions[k] = array().frame.in_cut(std::sin(step * real(k)));
+        powers_at(directions, powers);
+        for (size_t k = 0; k < count; ++k) powers[k] *= along(directions[k]) * step;
+        return std::accumulate(powers.begin(), powers.end(), 0.0);
+    }
+    // On a fixed grid, interpolating six samples at every angle folds into one weight per sample.
+    const Samples& grid = samples();
+    const std::array<double, 3> key = {step, grid.first, grid.step};
+    if (key != sum_key_ || sum_weights_.size() != grid.values.size()) {
+        sum_key_ = key;
+        sum_weights_.assign(grid.values.size(), 0);
+        for (size_t k = 0; k < count; ++k) {
+            const double u = std::sin(step * real(k));
+            const size_t first = std::min(grid.before(u) - 2, grid.values.size() - 6);
+            const double offset = (u - grid.at(first)) / grid.step;
+            for (size_t i = 0; i < 6; ++i) {
+                double weight = u * step;
+                for (size_t j = 0; j < 6; ++j) weight *= i == j ? 1 : (offset - real(j)) / (real(i) - real(j));
+                sum_weights_[first + i] += weight;
+            }
+        }
+    }
+    return std::transform_reduce(sum_weights_.begin(), sum_weights_.end(), grid.values.begin(), 0.0);
+}
+
+double Line::sphere_peak() {
+    if (array().element->peaks_in_cut(array().frame)) return peak().power;
+    Line around;
+    around.load(array(), accuracy());
+    around.envelope_ = true;
+    return around.peak().power;
+}
+
+double Line::integrate_sphere() {
+    const Element& element = *array().element;
+    std::vector<double> powers, weights;
+    for (const double from : {-kPi / 2, 0.0}) {
+        for_each_node(from, from + kPi / 2, aperture_ + 2 * element.detail_wl(), [&](double angle, double weight) {
+            powers.push_back(std::sin(angle));
+            weights.push_back(weight * std::cos(angle) / 2);
+        });
+    }
+    check_work(real(powers.size()), array().size(), aperture_);
+    parallel_for(powers.size(), 1000, [&](size_t k) { weights[k] *= element.cone_mean(array().frame, powers[k]); });
+    factor_powers(powers);
+    return std::inner_product(powers.begin(), powers.end(), weights.begin(), 0.0);
+}
+
+}  // namespace beamfront

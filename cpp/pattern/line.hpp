@@ -1,0 +1,104 @@
+#pragma once
+
+#include <array>
+
+#include "pattern/factor.hpp"
+#include "pattern/pattern.hpp"
+
+namespace beamfront {
+
+// The pattern of a linear array in its cut, as a function of u, the sine of the angle from
+// broadside. line.cpp evaluates and samples it, and line_lobes.cpp searches it.
+class Line final : public Pattern {
+public:
+    // Samples kept past each edge of visible space, so that every visible one has neighbours.
+    static constexpr size_t kGuard = 3;
+    static double grid_step(double aperture_wl, double density) {
+        return 1 / (density * std::max(aperture_wl, 4.0));
+    }
+
+    void load(const Array& array, const Accuracy& accuracy);
+
+    double power_at(Vec3 toward) override;
+    void powers_at(std::span<const Vec3> directions, std::span<double> powers) override;
+    std::span<const Lobe> lobes(const Region& region, double share) override;
+    HalfPower half_power(bool across) override;
+    void mean_nodes(const Region& region, Nodes& nodes) override;
+
+    // The sum of power times sin(theta) times `step`, for theta = 0, step, ... up to 90 degrees.
+    double sine_weighted_sum(double step);
+
+    // The power at u and its first two derivatives.
+    struct Jet {
+        double power, slope, curvature;
+    };
+    [[nodiscard]] Jet jet(double u) const;
+
+    struct Interval {
+        double from, to;
+    };
+    // A region as at most two stretches of u; an absent one has from > to.
+    std::array<Interval, 2> intervals(const Region& region);
+
+private:
+    // Evenly spaced powers: values[k] belongs to u = first + k step.
+    struct Samples {
+        std::vector<double> values;
+        double first = 0, step = 0;
+
+        [[nodiscard]] double at(size_t k) const { return first + step * real(k); }
+        // The sample at or just before u, moved if need be so that it has two on each side.
+        [[nodiscard]] size_t before(double u) const {
+            return static_cast<size_t>(std::clamp((u - first) / step, 2.0, real(values.size() - 3)));
+        }
+    };
+    // A place that may hold a lobe, with an upper estimate of its power. A step of 0 marks an edge.
+    struct Candidate {
+        double u, step, bound;
+        Interval within;
+    };
+
+    Lobe find_peak() override;
+    double sphere_peak() override;
+    double integrate_sphere() override;
+
+    [[nodiscard]] double gain(double u) const;
+    [[nodiscard]] double along(Vec3 toward) const { return dot(toward, array().frame.first); }
+    void factor_powers(std::span<double> values);
+    const Samples& samples();
+    void sum_waves(const std::vector<double>& amplitudes, bool sine, std::vector<double>& sums);
+
+    [[nodiscard]] Lobe climb(double u, double low, double high) const;
+    void collect(Interval interval, double share);
+    void refine_candidates(double share, bool maxima_only);
+    double main_lobe_edge(double side);
+    void find_ripple(double from, double to);
+    [[nodiscard]] double half_power_point(double from, double side, double peak_power) const;
+
+    Sources sources_;
+    std::span<const Index> sites_;
+    const LineBasis* basis_ = nullptr;
+    double aperture_ = 0, steer_ = 0;
+    // Only the upper half of a mirrored line is kept, with doubled weights.
+    bool mirrored_ = false;
+    // The power is even in u, so only u >= 0 is searched.
+    bool folded_ = false;
+    bool in_phase_ = false, isotropic_ = true, sampled_ = false;
+    // The element counts with its highest power around the axis, not with its power in the cut.
+    bool envelope_ = false;
+    double weight_sum_ = 0, second_moment_ = 0;
+
+    // sine_weighted_sum as weights on the search grid, with the angular step and grid they are for.
+    std::vector<double> sum_weights_;
+    std::array<double, 3> sum_key_{};
+
+    Samples samples_, local_;
+    std::array<std::vector<double>, 4> waves_;
+    std::vector<Index> maxima_;
+    std::vector<Candidate> candidates_;
+    std::vector<Lobe> found_;
+    std::vector<Vec3> offsets_;
+    std::vector<Complex> fields_;
+};
+
+}  // namespace beamfront

@@ -1,0 +1,60 @@
+#pragma once
+
+#include <memory>
+#include <span>
+
+#include "pattern/array.hpp"
+#include "variation/domain.hpp"
+
+namespace beamfront {
+
+// A design space: a domain whose vectors stand for arrays.
+class Space : public Domain {
+public:
+    virtual void decode(ConstRow x, Array& array) const = 0;
+
+    // What every array of the space has in common. On a fixed layout, it holds all the sites.
+    [[nodiscard]] const Array& layout() const { return layout_; }
+
+protected:
+    // With `slope`, decoded weights leave out the phase slope that steers them to `aim`.
+    Space(std::vector<Vec3> sites, size_t ports, std::shared_ptr<const Element> element, Vec3 aim, bool slope)
+        : element_(std::move(element)) {
+        layout_.frame = sites.empty() ? Frame{} : frame_of(sites);
+        layout_.positions = std::move(sites);
+        layout_.ports = ports;
+        layout_.element = element_.get();
+        layout_.aim = aim;
+        layout_.steer = slope ? aim : Vec3{};
+    }
+
+    // Gives `array` the common parts and room for `count` elements.
+    void prepare(size_t count, Array& array) const {
+        array.ports = layout_.ports;
+        array.steer = layout_.steer;
+        array.aim = layout_.aim;
+        array.frame = layout_.frame;
+        array.element = layout_.element;
+        array.basis = layout_.basis;
+        array.positions.resize(count);
+        array.weights.resize(count * layout_.ports);
+        array.sites.resize(count);
+    }
+
+    Array layout_;
+
+private:
+    std::shared_ptr<const Element> element_;
+};
+
+// A space in which the array factor is a smooth function of the decision vector.
+class SmoothSpace : public Space {
+public:
+    // Returns one port's array factor of a decoded array, and fills in its derivative by each variable.
+    virtual Complex factor_gradient(const Array& array, Vec3 toward, size_t port, std::span<Complex> gradient) const = 0;
+
+protected:
+    using Space::Space;
+};
+
+}  // namespace beamfront

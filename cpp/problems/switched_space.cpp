@@ -1,0 +1,160 @@
+#include "problems/switched_space.hpp"
+
+#include <array>
+#include <stdexcept>
+
+#include "pareto/order.hpp"
+
+namespace beamfront {
+namespace {
+
+// How many groups of 1, 2 and 4 sites there are, indexed by size. Symmetry makes no other sizes.
+using GroupCounts = std::array<size_t, 5>;
+
+bool can_add_up_to(size_t total, const GroupCounts& groups) {
+    total -= 4 * std::min(groups[4], total / 4);
+    total -= 2 * std::min(groups[2], total / 2);
+    return total <= groups[1];
+}
+
+}  // namespace
+
+SwitchedSpace::SwitchedSpace(Sites sites, std::vector<Complex> multipliers)
+    : Space(sites.positions, sites.weights.size() / sites.positions.size(), sites.element, sites.aim, sites.slope),
+      multipliers_(std::move(multipliers)) {
+    layout_.weights = std::move(sites.weights);
+    sizes_.resize(static_cast<size_t>(*std::ranges::max_element(sites.variables) + 1));
+    for (const int variable : sites.variables) {
+        variables_.push_back(static_cast<Index>(variable < 0 ? std::ssize(sizes_) : variable));
+        if (variable >= 0) ++sizes_[variables_.back()];
+    }
+    for (const Index size : sizes_) {
+        if (size != 1 && size != 2 && size != 4) throw std::invalid_argument("sites switch in groups of 1, 2 or 4");
+        equal_sizes_ = equal_sizes_ && size == sizes_[0];
+    }
+    lower.assign(sizes_.size(), 0);
+    upper.assign(sizes_.size(), 1);
+    basis_ = LineBasis::of(layout_.positions, layout_.frame, layout_.steer);
+    layout_.basis = basis_.get();
+}
+
+std::shared_ptr<SwitchedSpace> SwitchedSpace::thinned(Sites sites, std::optional<size_t> count) {
+    auto space = std::make_shared<SwitchedSpace>(std::move(sites), std::vector<Complex>{0, 1});
+    space->thinning_ = true;
+    space->count_ = count;
+    return space;
+}
+
+std::shared_ptr<SwitchedSpace> SwitchedSpace::phased(Sites sites, size_t states, double step) {
+    std::vector<Complex> multipliers(states);
+    for (size_t state = 0; state < states; ++state) multipliers[state] = std::polar(1.0, step * real(state));
+    auto space = std::make_shared<SwitchedSpace>(std::move(sites), std::move(multipliers));
+    space->cyclic_ = std::abs(step * real(states) - kTau) < 1e-9;
+    return space;
+}
+
+void SwitchedSpace::sample(Stream& stream, Row x) const {
+    // A free count starts at many fill factors. Phases around the whole circle would form no beam,
+    // so there a start scatters about the steering states.
+    const double skew = thinning_ && !count_ ? std::exp(stream.uniform(-2, 1)) : 1;
+    const double state = 1 / real(multipliers_.size());
+    const double centre = cyclic_ ? 0.5 + state / 2 : 0.5;
+    const double spread = cyclic_ ? state / 2 + 0.15 * stream.uniform() : 0.5;
+    for (double& value : x) {
+        value = std::clamp(centre + spread * stream.uniform(-1, 1), 0.0, 1.0);
+        if (skew != 1) value = std::pow(value, skew);
+    }
+}
+
+// Yang 2019, Algorithm 2: switch random elements until the count is right.
+void SwitchedSpace::repair(Stream& stream, Row x) const {
+    if (!count_) return;
+    if (!equal_sizes_) {
+        for (double& value : x) value += stream.uniform() / 2;
+        return canonicalize(x);
+    }
+    size_t on = 0;
+    for (const double value : x) on += value != 0 ? 1 : 0;
+    const size_t wanted = *count_ / sizes_[0];
+    while (on != wanted) {
+        double& value = x[stream.below(x.size())];
+        if ((value != 0) != (on > wanted)) continue;
+        value = 1 - value;
+        on = on > wanted ? on - 1 : on + 1;
+    }
+}
+
+void SwitchedSpace::switch_on_highest(ConstRow keys, std::vector<State>& states) const {
+    std::vector<Index> order = all_rows(keys.size());
+    sort_rows({keys.data(), keys.size(), 1}, order);
+    GroupCounts left{};
+    for (const Index size : sizes_) ++left[size];
+    size_t missing = count_.value_or(0);
+    for (auto variable = order.rbegin(); variable != order.rend(); ++variable) {
+        const size_t size = sizes_[*variable];
+        --left[size];
+        const bool on = size <= missing && can_add_up_to(missing - size, left);
+        states[*variable] = on ? 1 : 0;
+        missing -= on ? size : 0;
+    }
+}
+
+void SwitchedSpace::to_states(ConstRow x, std::vector<State>& states) const {
+    states.resize(x.size());
+    const double count = real(multipliers_.size());
+    Index on = 0;
+    for (size_t i = 0; i < x.size(); ++i) {
+        const auto state = static_cast<Index>(static_cast<int>(std::min(x[i] * count, count - 1)));
+        states[i] = static_cast<State>(state);
+        on += state * sizes_[i];
+    }
+    if (count_ && on != *count_) switch_on_highest(x, states);
+    if (thinning_ && !count_ && on == 0 && std::ranges::max(variables_) < size()) {
+        states[static_cast<size_t>(std::ranges::max_element(x) - x.begin())] = 1;
+    }
+}
+
+void SwitchedSpace::from_states(std::span<const State> states, Row x) const {
+    for (size_t i = 0; i < x.size(); ++i) x[i] = thinning_ ? states[i] : (states[i] + 0.5) / real(multipliers_.size());
+}
+
+void SwitchedSpace::canonicalize(Row x) const {
+    thread_local std::vector<State> states;
+    to_states(x, states);
+    from_states(states, x);
+}
+
+void SwitchedSpace::build(std::span<const State> states, Array& array) const {
+    const size_t sites = layout_.size(), ports = layout_.ports;
+    if (!thinning_) {
+        prepare(sites, array);
+        array.positions = layout_.positions;
+        for (Index site = 0; site < sites; ++site) {
+            const Complex base = layout_.weights[site], turn = multipliers_[states[variables_[site]]];
+            array.weights[site] = {inner(std::conj(base), turn), base.real() * turn.imag() + base.imag() * turn.real()};
+            array.sites[site] = site;
+        }
+        return;
+    }
+    array.sites.resize(sites);
+    size_t count = 0;
+    for (Index site = 0; site < sites; ++site) {
+        array.sites[count] = site;
+        count += variables_[site] == states.size() ? 1 : states[variables_[site]];
+    }
+    prepare(count, array);
+    for (size_t n = 0; n < count; ++n) {
+        const size_t site = array.sites[n];
+        array.positions[n] = layout_.positions[site];
+        array.weights[n * ports] = layout_.weights[site * ports];
+        if (ports == 2) array.weights[2 * n + 1] = layout_.weights[2 * site + 1];
+    }
+}
+
+void SwitchedSpace::decode(ConstRow x, Array& array) const {
+    thread_local std::vector<State> states;
+    to_states(x, states);
+    build(states, array);
+}
+
+}  // namespace beamfront

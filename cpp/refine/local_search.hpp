@@ -1,0 +1,47 @@
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "problems/problem.hpp"
+#include "pareto/survival.hpp"
+
+namespace beamfront {
+
+// What one local search aims at, in the columns of Problem::measure. The problem's own
+// requirements always hold as well.
+struct Goal {
+    size_t column = 0;
+    // 1 to lower that value, -1 to raise it.
+    double sign = 1;
+    std::vector<Limit> limits;
+};
+
+// A search that uses the structure of a problem. Any threads may call it at once.
+class LocalSearch {
+public:
+    virtual ~LocalSearch() = default;
+
+    // Designs found from `start`, the best last. `reach` runs from 0, which only settles into the
+    // nearest optimum, to 1, which may end anywhere. The work is fixed by the arguments.
+    [[nodiscard]] virtual Matrix improve(const Goal& goal, ConstRow start, double reach, Stream stream) const = 0;
+
+    // The work of a search of full reach, and what a run of effort 1 should spend on searches. The
+    // unit is a nanosecond of a typical core, but both are counted and not timed.
+    [[nodiscard]] virtual double work_per_search() const = 0;
+    [[nodiscard]] virtual double work_per_run() const = 0;
+    // The share of that work that a search of some reach takes.
+    [[nodiscard]] virtual double share_of_work(double reach) const = 0;
+
+    // A good reach for finding a better optimum at this stage of a run, and one for settling.
+    [[nodiscard]] virtual double exploring_reach(double progress, Stream& stream) const = 0;
+    [[nodiscard]] virtual double settling_reach() const = 0;
+
+    // Whether a column makes a good aim; one that does not is better held by a limit.
+    [[nodiscard]] virtual bool can_aim_at(size_t column) const = 0;
+};
+
+// The search that suits a problem, or null if it has no known structure. The problem must outlive it.
+std::unique_ptr<LocalSearch> local_search_for(const Problem& problem);
+
+}  // namespace beamfront

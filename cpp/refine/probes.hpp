@@ -1,0 +1,87 @@
+#pragma once
+
+#include "pattern/pattern.hpp"
+#include "problems/switched_space.hpp"
+#include "refine/aims.hpp"
+#include "runtime/kernels.hpp"
+
+namespace beamfront {
+
+// A change of two variables' multipliers. A change of one leaves the second at zero.
+struct Move {
+    std::array<Index, 2> variable{};
+    std::array<Complex, 2> change{};
+};
+
+// What each variable of a switched space adds to the field in a direction, per unit of multiplier.
+// The sites that are always on count as one more variable.
+class Columns {
+public:
+    explicit Columns(const SwitchedSpace& space);
+
+    void at(Vec3 toward, std::vector<Complex>& column) const;
+
+    [[nodiscard]] const SwitchedSpace& space() const { return space_; }
+    [[nodiscard]] bool real_columns() const { return real_columns_; }
+    [[nodiscard]] bool real_multipliers() const { return real_multipliers_; }
+
+    // Directions that sample all of visible space, less those that symmetry makes repeats.
+    [[nodiscard]] const std::vector<Vec3>& grid() const { return grid_; }
+    // Every direction whose power is, for any design, that of `toward`; itself included.
+    [[nodiscard]] std::vector<Vec3> images(Vec3 toward) const;
+    // The distance between neighbours in the grid, in sine space.
+    [[nodiscard]] double spacing() const { return spacing_; }
+
+private:
+    [[nodiscard]] Vec3 flipped(Vec3 toward, Vec3 signs) const;
+    [[nodiscard]] bool is_symmetry(Vec3 signs) const;
+    void lay_grid();
+
+    const SwitchedSpace& space_;
+    Vec3 centre_;
+    bool real_columns_ = true, real_multipliers_ = true;
+    // Sign changes of (u, v) that leave every design's power as it is.
+    std::vector<Vec3> symmetries_;
+    double spacing_ = 0;
+    std::vector<Vec3> grid_;
+};
+
+// The field of a changing design at the directions that one level metric looks at, in single
+// precision. Testing a move costs O(directions), and far less when it is rejected: the blocks with
+// the highest lobes come first.
+class Probes {
+public:
+    // `pattern` is that of a design whose main lobe, times `widening`, is left out of the sidelobes.
+    Probes(const Columns& columns, const Metric& metric, Pattern& pattern, double widening);
+
+    void set(std::span<const State> states);
+    void apply(const Move& move);
+    // Norms are computed in single precision, about this power. Call it again when the level moves.
+    void centre_on(double power) { scale_ = static_cast<float>(1 / power); }
+
+    // A high p-norm of the field after a move, or infinity as soon as it is known to pass `limit`.
+    [[nodiscard]] double norm_after(const Move& move, double limit) const;
+    // The metric's own field measure on these directions, which is never above the true one.
+    [[nodiscard]] double level() const;
+    // The root mean square of one variable's column.
+    [[nodiscard]] double typical_column() const { return typical_column_; }
+    [[nodiscard]] size_t size() const { return count_; }
+
+private:
+    void add_column(Index variable, Complex factor);
+    void order_blocks();
+
+    const Columns& columns_;
+    const Metric& metric_;
+    const Kernels& simd_ = kernels();
+    size_t count_ = 0, blocks_ = 0, stride_ = 0;
+    bool complex_field_, complex_columns_;
+    int squarings_;
+    float scale_ = 1;
+    double typical_column_ = 0;
+    std::vector<float> table_, field_, power_, block_power_;
+    std::vector<std::uint32_t> order_;
+    float highest_ = 0;
+};
+
+}  // namespace beamfront

@@ -1,0 +1,99 @@
+#pragma once
+
+// The only interface between the code that is compiled once per instruction set (simd/) and the
+// rest. It holds plain data and no inline function, which the linker could merge across sets.
+
+#include <cstddef>
+#include <cstdint>
+
+namespace beamfront {
+
+// Arrays of sources are padded with zero weights to a multiple of this.
+inline constexpr std::size_t kSourcePadding = 8;
+// Rows of float samples are padded to a multiple of this.
+inline constexpr std::size_t kSamplePadding = 32;
+// The matrix product takes widths that are multiples of these.
+inline constexpr std::size_t kProductRows = 4;
+inline constexpr std::size_t kProductColumns = 12;
+// Local search tests a move on this many directions at a time.
+inline constexpr std::size_t kProbeBlock = 8;
+// Ranks of many-objective points are compared this many at a time.
+inline constexpr std::size_t kRankBlock = 16;
+
+// Positions in wavelengths and complex weights. Null `y` and `z` mean a line, and a null `im`
+// means real weights.
+struct SourceView {
+    const double *x, *y, *z, *re, *im;
+    std::size_t count;
+};
+
+// A field at the probe directions, and two columns to add to it with complex factors. Each block
+// of a complex array holds kProbeBlock real parts and then as many imaginary parts.
+struct ProbeMove {
+    const float* field;
+    const float* column[2];
+    float re[2], im[2];
+    bool complex_field, complex_columns;
+};
+
+struct Kernels {
+    const char* name;
+
+    // cos and sin of 2 pi turns[i].
+    void (*phasors)(const double* turns, std::size_t count, double* cos, double* sin);
+
+    // cos and sin of 2 pi step (first + i), for a count that is a multiple of 4.
+    void (*phasor_ramp)(double step, double first, std::size_t count, double* cos, double* sin);
+
+    // The array factor in (x, y, z) directions, as (re, im) pairs.
+    void (*factor)(const SourceView& sources, const double* directions, std::size_t count,
+                   double* field);
+
+    // On a line: the factor and its first two derivatives at u, as three (re, im) pairs. With
+    // `mirrored`, only the cosine part is summed.
+    void (*line_jet)(const SourceView& sources, bool mirrored, double u, double* jet);
+
+    // With p, q, h the positions along three axes and T the terms of the factor in `direction`:
+    // the sums of T, pT, qT, ppT, pqT, qqT and hT, as seven (re, im) pairs.
+    void (*moments)(const SourceView& sources, const double* direction, const double* axes,
+                    double* sums);
+
+    // sum_n amplitude[n] cos(2 pi x[n] step (first + k)), or the same with sin, for k < count.
+    void (*wave_sum)(const double* x, const double* amplitude, std::size_t sources, bool sine,
+                     double step, std::size_t first, std::size_t count, double* sums);
+
+    // sum_i factor[i] rows[i][k], for k < width.
+    void (*row_sum)(const float* const* rows, const float* factor, std::size_t count,
+                    std::size_t width, double* sums);
+
+    // The k in [begin, end) with values[k] >= floor, >= values[k - 1] and > values[k + 1].
+    // Returns how many.
+    std::size_t (*local_maxima)(const double* values, std::size_t begin, std::size_t end,
+                                double floor, std::uint32_t* found);
+
+    // c += a^T b, where a is depth x rows and b is depth x columns.
+    void (*product)(const double* a, std::size_t a_stride, const double* b, std::size_t depth,
+                    std::size_t rows, std::size_t columns, double* c);
+
+    // sum_j Re(w_i conj(w_j)) K(r_i - r_j) over j < i, where K is the mean over the sphere of the
+    // element's power times the pair's phase term. `dipole_axis` is 0 to 2, or -1 for isotropic.
+    double (*coupling)(const SourceView& sources, std::size_t i, int dipole_axis);
+
+    // The sum of (scale |field after the move|^2)^(2^squarings) over the blocks in `order`. It
+    // returns early, with a larger value, once the sum passes `limit`.
+    float (*move_norm)(const ProbeMove& move, const std::uint32_t* order, std::size_t blocks,
+                       float scale, int squarings, float limit);
+
+    // Whether some point is <= `point` in every one of `width` ranks. Each block of `blocks`
+    // holds kRankBlock points, one rank after the other.
+    bool (*any_below)(const std::int32_t* blocks, std::size_t count, std::size_t width,
+                      const std::int32_t* point);
+};
+
+// The best set that this CPU runs, capped by the environment variable BEAMFRONT_SIMD.
+const Kernels& kernels();
+
+// Every set that this CPU runs, the plainest first; null past the last.
+const Kernels* runnable_kernels(std::size_t index);
+
+}  // namespace beamfront

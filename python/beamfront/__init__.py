@@ -1,0 +1,102 @@
+"""Multi-objective antenna array synthesis on a SIMD and OpenMP core."""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from . import _core
+from ._version import __version__
+from .errors import InfeasibleError, InputError
+
+# Chooses the instruction set now, so that a bad BEAMFRONT_SIMD is reported at import.
+_core.simd()
+
+# Public names load on first use, which keeps `import beamfront` quick.
+_NAMES = {
+    "arrays.array": "Analysis Array",
+    "synthesis.spaces": "FreeWeights QuantizedPhase SpacedLinear ThinnedLinear ThinnedPlanar",
+    "synthesis.metrics": "Aperture Beamwidth Directivity ElementCount MaskExcess MeanSidelobe "
+    "NullDepth PeakSidelobe PointingLoss PolarizationError SampledDirectivity WeightPower",
+    "synthesis.pick": "Pick",
+    "synthesis.problem": "Problem",
+    "synthesis.pymoo": "to_pymoo",
+    "synthesis.synthesis": "Synthesis",
+    "solve.optimize": "Interrupted optimize",
+    "solve.result": "Result",
+    "analysis.study": "compare",
+    "analysis.tolerance": "tolerance",
+    "files.design": "read_design write_design",
+    "files.spec": "read_spec",
+    "files.stored": "load_result save_result",
+}
+_HOMES = {name: home for home, names in _NAMES.items() for name in names.split()}
+_MODULES = {
+    "elements": "arrays.elements",
+    "layouts": "arrays.layouts",
+    "polarization": "arrays.polarization",
+    "tapers": "arrays.tapers",
+    "indicators": "analysis.indicators",
+    **{name: name for name in ("algorithms", "cases", "pareto", "plot", "variation")},
+}
+
+__all__ = ["InfeasibleError", "InputError", "__version__"]
+__all__ += [*_HOMES, *_MODULES]
+
+if TYPE_CHECKING:
+    from . import algorithms as algorithms
+    from . import cases as cases
+    from . import pareto as pareto
+    from . import plot as plot
+    from . import variation as variation
+    from .analysis import indicators as indicators
+    from .analysis.study import compare as compare
+    from .analysis.tolerance import tolerance as tolerance
+    from .arrays import elements as elements
+    from .arrays import layouts as layouts
+    from .arrays import polarization as polarization
+    from .arrays import tapers as tapers
+    from .arrays.array import Analysis as Analysis
+    from .arrays.array import Array as Array
+    from .files.design import read_design as read_design
+    from .files.design import write_design as write_design
+    from .files.spec import read_spec as read_spec
+    from .files.stored import load_result as load_result
+    from .files.stored import save_result as save_result
+    from .solve.optimize import Interrupted as Interrupted
+    from .solve.optimize import optimize as optimize
+    from .solve.result import Result as Result
+    from .synthesis.metrics import Aperture as Aperture
+    from .synthesis.metrics import Beamwidth as Beamwidth
+    from .synthesis.metrics import Directivity as Directivity
+    from .synthesis.metrics import ElementCount as ElementCount
+    from .synthesis.metrics import MaskExcess as MaskExcess
+    from .synthesis.metrics import MeanSidelobe as MeanSidelobe
+    from .synthesis.metrics import NullDepth as NullDepth
+    from .synthesis.metrics import PeakSidelobe as PeakSidelobe
+    from .synthesis.metrics import PointingLoss as PointingLoss
+    from .synthesis.metrics import PolarizationError as PolarizationError
+    from .synthesis.metrics import SampledDirectivity as SampledDirectivity
+    from .synthesis.metrics import WeightPower as WeightPower
+    from .synthesis.pick import Pick as Pick
+    from .synthesis.problem import Problem as Problem
+    from .synthesis.pymoo import to_pymoo as to_pymoo
+    from .synthesis.spaces import FreeWeights as FreeWeights
+    from .synthesis.spaces import QuantizedPhase as QuantizedPhase
+    from .synthesis.spaces import SpacedLinear as SpacedLinear
+    from .synthesis.spaces import ThinnedLinear as ThinnedLinear
+    from .synthesis.spaces import ThinnedPlanar as ThinnedPlanar
+    from .synthesis.synthesis import Synthesis as Synthesis
+else:
+
+    def __getattr__(name: str) -> Any:
+        if name in _MODULES:
+            value = importlib.import_module(f".{_MODULES[name]}", __name__)
+        elif name in _HOMES:
+            value = getattr(importlib.import_module(f".{_HOMES[name]}", __name__), name)
+        else:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        globals()[name] = value
+        return value
+
+
+def __dir__() -> list[str]:
+    return __all__

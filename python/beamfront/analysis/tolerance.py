@@ -1,0 +1,131 @@
+"""What survives manufacture: the metrics of an array under random errors."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from .. import _checks, limits
+from .._checks import Floats
+from .._threads import using_threads
+from ..arrays.array import Array
+from ..errors import InputError, InputTypeError
+from ..synthesis.metrics import Beamwidth, Directivity, Metric, PeakSidelobe, Requirement
+from ..synthesis.synthesis import Synthesis, named_metrics
+from .table import format_table
+
+ERRORS = {"position_wl": 1.0, "amplitude_db": 20.0, "phase_deg": 180.0, "failure_rate": 1.0}
+"""The kinds of error, each with its largest size."""
+
+
+@dataclass(frozen=True, eq=False)
+class Tolerance:
+    """Each metric's value in every trial. `limits` holds (low, high) where there is a requirement."""
+
+    errors: dict[str, float]
+    seed: int
+    nominal: dict[str, float]
+    samples: dict[str, Floats]
+    units: dict[str, str]
+    limits: dict[str, tuple[float, float]]
+
+    @property
+    def trials(self) -> int:
+        return len(next(iter(self.samples.values())))
+
+    def _passes(self) -> dict[str, _checks.Bools]:
+        return {
+            name: (self.samples[name] >= low) & (self.samples[name] <= high)
+            for name, (low, high) in self.limits.items()
+        }
+
+    @property
+    def yields(self) -> dict[str, float]:
+        """The share of trials that keep within each limit."""
+        return {name: float(passed.mean()) for name, passed in self._passes().items()}
+
+    @property
+    def overall_yield(self) -> float:
+        """The share of trials that keep within every limit."""
+        return float(np.all([np.ones(self.trials), *self._passes().values()], axis=0).mean())
+
+    def __str__(self) -> str:
+        yields = self.yields
+        rows = [
+            [
+                f"{name} {self.units[name]}".strip(),
+                *(f"{v:.5g}" for v in (self.nominal[name], *np.percentile(values, [5, 50, 95]))),
+                f"{yields[name]:.1%}" if name in yields else "",
+            ]
+            for name, values in self.samples.items()
+        ]
+        if yields:
+            rows.append(["all limits", "", "", "", "", f"{self.overall_yield:.1%}"])
+        return format_table(["metric", "nominal", "5%", "median", "95%", "yield"], rows)
+
+
+def tolerance(
+    array: Array,
+    metrics: Synthesis | Iterable[Metric | Requirement] | None = None,
+    *,
+    position_wl: float = 0.0,
+    amplitude_db: float = 0.0,
+    phase_deg: float = 0.0,
+    failure_rate: float = 0.0,
+    trials: int = 1000,
+    seed: int | None = None,
+    threads: int | None = None,
+) -> Tolerance:
+    """Measure `trials` copies of an array with random errors.
+
+    The three sizes are standard deviations of independent normal errors per element, and
+    `failure_rate` is the chance that an element is dead. `metrics` lists metrics and requirements,
+    or is a Synthesis, whose requirements and pick set the limits for the yield.
+    """
+    if not isinstance(array, Array):
+        raise InputTypeError(f"array = {_checks.show(array)}: must be an Array")
+    sizes = (position_wl, amplitude_db, phase_deg, failure_rate)
+    errors = check_errors(dict(zip(ERRORS, sizes, strict=True)))
+    count = _checks.integer("trials", trials, 1, limits.TRIALS)
+    named, bounds = _wanted(metrics)
+    for metric in named.values():
+        metric._check_fit(linear=array.is_linear, ports=array.element.ports)
+    native, measures, seed = array._native(), [m._native() for m in named.values()], _checks.seed(seed)
+    position, amplitude, phase, failure = errors.values()
+    with using_threads(threads):
+        nominal = native.measure(measures)
+        samples = native.measure_faulty(measures, position, amplitude, phase, failure, count, seed)
+    return Tolerance(
+        errors,
+        seed,
+        dict(zip(named, nominal, strict=True)),
+        dict(zip(named, samples.T, strict=True)),
+        {name: metric.unit for name, metric in named.items()},
+        bounds,
+    )
+
+
+def check_errors(sizes: dict[str, float]) -> dict[str, float]:
+    return {name: _checks.number(name, size, 0, ERRORS[name]) for name, size in sizes.items()}
+
+
+def _wanted(metrics: object) -> tuple[dict[str, Metric], dict[str, tuple[float, float]]]:
+    if isinstance(metrics, Synthesis):
+        items: list[object] = [*metrics.metrics.values(), *metrics.requirements]
+        bounds = metrics.pick.bounds
+    else:
+        given = [PeakSidelobe(), Beamwidth(), Directivity()] if metrics is None else metrics
+        items, bounds = list(given) if isinstance(given, Iterable) else [given], {}
+    if not items:
+        raise InputError("metrics is empty: there is nothing to measure")
+    for item in items:
+        if not isinstance(item, Metric | Requirement):
+            raise InputTypeError(f"metrics holds {_checks.show(item)}: need metrics or requirements")
+    required = [item for item in items if isinstance(item, Requirement)]
+    plain = [item for item in items if isinstance(item, Metric)]
+    named = named_metrics(plain + [requirement.metric for requirement in required])
+    for requirement in required:
+        name = next(name for name, metric in named.items() if metric == requirement.metric)
+        low, high = bounds.get(name, requirement.bounds)
+        bounds[name] = (max(low, requirement.bounds[0]), min(high, requirement.bounds[1]))
+    return named, bounds

@@ -1,0 +1,37 @@
+"""The papers' examples and the ZDT problems. Each is a spec file in this folder."""
+
+from pathlib import Path
+
+from .. import _checks
+from ..arrays.array import Array
+from ..files.design import read_design
+from ..files.spec import read_spec
+from ..synthesis.problem import BaseProblem
+
+__all__ = ["load", "names", "published", "spec"]
+
+_FOLDER = Path(__file__).parent
+
+
+def names() -> list[str]:
+    return sorted(path.stem for path in _FOLDER.glob("*.toml"))
+
+
+def _path(name: str) -> Path:
+    return _FOLDER / f"{_checks.choice('case', name, names())}.toml"
+
+
+def load(name: str) -> BaseProblem:
+    """A case, ready for `optimize`. An algorithm asked for by name takes its paper's settings."""
+    return read_spec(_path(name))
+
+
+def spec(name: str) -> str:
+    """The text of a case's spec file."""
+    return _path(name).read_text(encoding="utf-8")
+
+
+def published(name: str) -> dict[str, Array]:
+    """The designs that the case's paper prints, by the method that found each; its own first."""
+    paths = sorted((_FOLDER / "published").glob(f"{_path(name).stem}.*.csv"))
+    return {path.suffixes[-2].partition("_")[2].upper(): read_design(path) for path in paths}

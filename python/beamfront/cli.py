@@ -1,0 +1,136 @@
+"""The command line: its arguments and its exit statuses."""
+
+import importlib
+import io
+import os
+import sys
+from argparse import ArgumentParser, ArgumentTypeError
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NoReturn
+
+from ._version import __version__
+from .errors import InputError
+
+BAD_INPUT = 2
+INTERRUPTED = 130
+
+
+class _Parser(ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message}; see {self.prog} --help")
+
+
+def _picture(word: str) -> Path:
+    path = Path(word)
+    if path.suffix.lower() not in (".png", ".svg", ".pdf"):
+        raise ArgumentTypeError(f"{word} must end in .png, .svg or .pdf")
+    if not path.parent.is_dir():
+        raise ArgumentTypeError(f"the folder {path.parent} does not exist")
+    return path
+
+
+def _add_search(parser: ArgumentParser) -> None:
+    parser.add_argument("problem", metavar="CASE|SPEC.toml")
+    parser.add_argument("--threads", type=int, metavar="N", help="default: all cores")
+    parser.add_argument("--population", type=int, metavar="N")
+    parser.add_argument("--generations", type=int, metavar="N")
+    parser.add_argument("--effort", type=float, metavar="X", help="scales the work of memetic and convex")
+
+
+def _add_wave(parser: ArgumentParser, purpose: str) -> None:
+    parser.add_argument("--frequency", metavar="150MHz", help=purpose)
+    parser.add_argument("--wavelength", metavar="2m", help="in place of a frequency")
+    parser.add_argument("--speed", metavar="343", help="of the wave, in m/s; default: light")
+
+
+def _add_table(parser: ArgumentParser) -> None:
+    parser.add_argument("file", metavar="FILE", help="a table of positions and weights, or Acoular XML")
+    _add_wave(parser, "needed unless the positions are in wavelengths")
+    parser.add_argument("--unit", metavar="mm", help="of positions whose header names none; wl, m, mm, ...")
+    parser.add_argument("--element", help="isotropic, cosine, dipole, or '{kind = \"cosine\", q = 1.5}'")
+
+
+def _add_plot(parser: ArgumentParser, what: str) -> None:
+    parser.add_argument("--plot", type=_picture, metavar="FILE.png", help=f"draw {what}")
+    parser.add_argument("--overwrite", action="store_true", help="replace existing files")
+
+
+def _parser() -> ArgumentParser:
+    parser = _Parser(prog="beamfront", description="Multi-objective antenna array synthesis.")
+    parser.add_argument("--version", action="version", version=f"beamfront {__version__}")
+    commands = parser.add_subparsers(metavar="COMMAND", required=True)
+
+    def command(name: str, action: str, summary: str) -> ArgumentParser:
+        added = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        added.set_defaults(action=action)
+        return added
+
+    run = command("run", "run.run", "find the trade-off front and write the picked design")
+    _add_search(run)
+    run.add_argument("--algorithm", metavar="NAME", help="default: memetic, or convex for free weights")
+    run.add_argument("--seed", type=int, metavar="N", help="default: a random one, which is recorded")
+    run.add_argument("--out", type=Path, metavar="DIR", help="default: a new folder in beamfront-out")
+    run.add_argument("--resume", action="store_true", help="go on from the folder's checkpoint")
+    run.add_argument("--overwrite", action="store_true", help="replace the folder's results")
+
+    analyze = command("analyze", "inspect.analyze", "print the figures of a design or layout")
+    _add_table(analyze)
+    analyze.add_argument("--json", action="store_true")
+    _add_plot(analyze, "the pattern")
+
+    pick = command("pick", "inspect.pick", "take another design from a stored result")
+    pick.add_argument("result", metavar="RESULT.npz")
+    pick.add_argument("--index", type=int, metavar="N", help="the row of front.csv, from 0")
+    for flag in ("--lowest", "--highest"):
+        pick.add_argument(flag, metavar="METRIC")
+    for flag in ("--at-most", "--at-least"):
+        pick.add_argument(flag, action="append", default=[], metavar="METRIC=NUMBER")
+    pick.add_argument("--out", type=Path, metavar="FILE.csv", help="write the design")
+    pick.add_argument("--report", type=Path, metavar="FILE.html", help="write a report on it")
+    _add_wave(pick, "write the positions in metres")
+    _add_plot(pick, "its pattern")
+
+    errors = command("tolerance", "inspect.show_tolerance", "measure a design under random errors")
+    _add_table(errors)
+    errors.add_argument("--problem", metavar="CASE|SPEC.toml", help="whose metrics and limits to use")
+    for flag in ("--position-wl", "--amplitude-db", "--phase-deg"):
+        errors.add_argument(flag, type=float, default=0, metavar="X", help="a standard deviation")
+    errors.add_argument("--failure-rate", type=float, default=0, metavar="P")
+    errors.add_argument("--trials", type=int, default=1000, metavar="N")
+    errors.add_argument("--seed", type=int, metavar="N")
+
+    compare = command("compare", "compare.run", "compare algorithms over several seeds")
+    _add_search(compare)
+    compare.add_argument("--algorithms", required=True, metavar="A,B")
+    compare.add_argument("--runs", type=int, default=10, metavar="N")
+    compare.add_argument("--seed", type=int, default=1, metavar="N", help="of the first run")
+    _add_plot(compare, "the indicators")
+
+    cases = command("cases", "inspect.list_cases", "list the cases, or print one's spec to start from")
+    cases.add_argument("name", nargs="?", metavar="NAME")
+    command("info", "inspect.info", "show the version, instruction set and threads")
+    return parser
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # A user's label must not crash a terminal that cannot show it.
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        options = _parser().parse_args(arguments)
+        module, function = options.action.split(".")
+        status: int = getattr(importlib.import_module(f".commands.{module}", __package__), function)(options)
+        sys.stdout.flush()
+        return status
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    except (InputError, OSError) as error:
+        named = isinstance(error, OSError) and error.filename
+        message = f"{error.filename}: {error.strerror}" if named else str(error)  # type: ignore[union-attr]
+        print("beamfront: " + " ".join(message.splitlines()), file=sys.stderr)
+        return BAD_INPUT
+    except KeyboardInterrupt:
+        print("beamfront: stopped", file=sys.stderr)
+        return INTERRUPTED

@@ -1,0 +1,108 @@
+"""The commands that look at something that exists: analyze, tolerance, pick, cases and info."""
+
+import json
+import platform
+import tomllib
+from argparse import Namespace
+
+from .. import _checks, _core, cases, plot
+from .._version import __version__
+from ..analysis.table import format_table
+from ..analysis.tolerance import ERRORS, tolerance
+from ..arrays.array import Array
+from ..errors import InputError
+from ..files.design import read_design
+from ..files.stored import load_result
+from ..synthesis.pick import Pick
+from ..synthesis.synthesis import Synthesis
+from .shared import Target, check_free, print_design, save_figure, wave_of, write_picked
+
+
+def _design(options: Namespace) -> Array:
+    element = options.element
+    if element is not None and element.lstrip().startswith("{"):
+        try:
+            element = tomllib.loads(f"element = {element}")["element"]
+        except ValueError as error:
+            raise InputError(f"--element {element}: not a TOML table ({error})") from None
+    return read_design(options.file, unit=options.unit, element=element, **wave_of(options))
+
+
+def analyze(options: Namespace) -> int:
+    if options.plot:
+        check_free(options.plot, options.overwrite)
+    array = _design(options)
+    try:
+        figures = array.analyze()
+    except InputError as error:
+        raise InputError(f"{options.file}: {error}") from None
+    if options.plot:
+        save_figure(options.plot, plot.pattern(array))
+    print(json.dumps(figures.as_dict(), indent=2) if options.json else figures)
+    return 0
+
+
+def show_tolerance(options: Namespace) -> int:
+    array, problem = _design(options), None
+    if options.problem:
+        problem = Target.named(options.problem).spec.problem
+        if not isinstance(problem, Synthesis):
+            raise InputError(f"--problem {options.problem}: it describes no array")
+        element = array.element if options.element else problem.space.element
+        array = Array(array.positions_wl, array.weights, element, beam_deg=problem.space.beam_deg)
+    errors = {name: getattr(options, name) for name in ERRORS}
+    outcome = tolerance(array, problem, trials=options.trials, seed=options.seed, **errors)
+    print(f"{outcome}\n\n{outcome.trials} trials, seed {outcome.seed}")
+    return 0
+
+
+def _limits(flag: str, pairs: list[str]) -> dict[str, float]:
+    limits = {}
+    for pair in pairs:
+        name, _, value = pair.rpartition("=")
+        try:
+            limits[name] = float(value)
+        except ValueError:
+            raise InputError(f"{flag} {pair}: write it as METRIC=NUMBER") from None
+    return limits
+
+
+def pick(options: Namespace) -> int:
+    for path in filter(None, [options.out, options.plot, options.report]):
+        check_free(path, options.overwrite)
+    result = load_result(options.result)
+    at_most, at_least = _limits("--at-most", options.at_most), _limits("--at-least", options.at_least)
+    rule = Pick(options.lowest, options.highest, at_most, at_least)
+    if options.index is None:
+        rule = result.problem.pick if rule == Pick() else rule
+        index = result.index(rule)
+    elif rule == Pick():
+        index = _checks.integer("--index", options.index, 0, len(result) - 1)
+    else:
+        raise InputError(f"--index {options.index} names a design already; drop the other choices")
+    if options.out:
+        write_picked(options.out, result, index, **wave_of(options))
+    if options.plot:
+        problem = result.problem
+        is_array = isinstance(problem, Synthesis)
+        save_figure(options.plot, plot.pattern(result.design(index), problem) if is_array else plot.front(result))
+    if options.report:
+        plot.report(options.report, result, index=index, overwrite=True)
+    return print_design(result, index, rule)
+
+
+def list_cases(options: Namespace) -> int:
+    if options.name is not None:
+        print(cases.spec(options.name), end="")
+    else:
+        rows = [[name, tomllib.loads(cases.spec(name))["title"]] for name in cases.names()]
+        print(format_table(["case", "title"], rows, text_columns=2))
+    return 0
+
+
+def info(options: Namespace) -> int:
+    print(f"version          {__version__}")
+    print(f"instruction set  {_core.simd()}")
+    print(f"threads          {_core.thread_count()}{'' if _core.openmp else ' (built without OpenMP)'}")
+    print(f"python           {platform.python_version()} on {platform.system()} {platform.machine()}")
+    return 0

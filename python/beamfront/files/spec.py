@@ -1,0 +1,238 @@
+"""Spec files: a Synthesis in TOML. docs/spec.md lists the keys."""
+
+import inspect
+import re
+import tomllib
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from .. import _checks, limits
+from .._atomic import PathLike
+from .._described import build
+from ..analysis.tolerance import ERRORS, check_errors
+from ..arrays import layouts
+from ..errors import InputError, InputTypeError
+from ..solve import algorithms
+from ..solve.assemble import scope_limits
+from ..synthesis import metrics, spaces
+from ..synthesis.pick import as_pick
+from ..synthesis.problem import BaseProblem
+from ..synthesis.synthesis import Synthesis
+from ..synthesis.zdt import Zdt
+from . import units
+from .design import read_design
+from .text import read_text
+
+_KEYS = (
+    *("title", "frequency", "wavelength", "speed", "test_problem", "array"),
+    *("minimize", "maximize", "require", "pick", "algorithm", "algorithms", "tolerance"),
+)
+_LENGTHS = ("spacing", "centre_spacing", "positions", "radius", "radii", "position")
+_SIDES = ("at_most", "at_least")
+_DEEPEST = 8
+
+
+@dataclass(frozen=True)
+class Spec:
+    problem: BaseProblem
+    tolerance: dict[str, Any]
+    """Keywords for `tolerance`."""
+
+
+def read_spec(path: PathLike) -> BaseProblem:
+    """The problem that a spec file describes, ready for `optimize`."""
+    return load(path).problem
+
+
+def load(path: PathLike) -> Spec:
+    text = read_text(path)
+    with _at(f"{path}:"):
+        try:
+            tables = tomllib.loads(text)
+        except ValueError as error:
+            raise InputError(f"not valid TOML: {error}{_quoted_line(text, error)}") from None
+        except RecursionError:
+            raise InputError("not valid TOML: it is nested too deeply") from None
+        return from_tables(tables, Path(path).parent)
+
+
+def _quoted_line(text: str, error: ValueError) -> str:
+    line = re.search(r"at line (\d+)", str(error))
+    return ": " + _checks.show(text.split("\n")[int(line[1]) - 1].strip()) if line else ""
+
+
+@contextmanager
+def _at(place: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise type(error)(f"{place} {error}") from None
+
+
+def _table(name: str, value: object) -> dict[str, Any]:
+    if not isinstance(value, Mapping):
+        raise InputTypeError(f"{name} = {_checks.show(value)}: must be a table, [{name}]")
+    return dict(value)
+
+
+def _check_depth(value: object, depth: int = 0) -> None:
+    if depth > _DEEPEST:
+        raise InputError(f"a value is nested more than {_DEEPEST} deep")
+    for item in value.values() if isinstance(value, dict) else value if isinstance(value, list) else ():
+        if isinstance(item, list | dict):
+            _check_depth(item, depth + 1)
+
+
+def from_tables(tables: Mapping[str, Any], folder: Path | None = None) -> Spec:
+    """A spec from parsed TOML. Without a `folder` to look in, it may name no layout file."""
+    _check_depth(tables)
+    for key in tables:
+        _checks.choice("key", key, _KEYS)
+    wave = {key: tables[key] for key in ("frequency", "wavelength", "speed") if key in tables}
+    reader = _Reader(units.wavelength_m(**wave), wave, folder)
+    problem = _test_problem(tables) if "test_problem" in tables else reader.synthesis(tables)
+    with _at("[pick]"):
+        problem.pick = as_pick(reader.pick(problem, tables.get("pick", {}))).check(problem.names)
+    _read_algorithms(tables, problem)
+    with _at("[tolerance]"):
+        return Spec(problem, reader.tolerance(tables.get("tolerance", {})))
+
+
+def _test_problem(tables: Mapping[str, Any]) -> Zdt:
+    for key in ("array", "minimize", "maximize", "require"):
+        if key in tables:
+            raise InputError(f"test_problem brings its own variables and objectives; remove [{key}]")
+    problem = Zdt(tables["test_problem"])
+    problem.title = str(tables.get("title", ""))
+    return problem
+
+
+def _read_algorithms(tables: Mapping[str, Any], problem: BaseProblem) -> None:
+    presets = {
+        name: _table(f"algorithms.{name}", preset)
+        for name, preset in _table("algorithms", tables.get("algorithms", {})).items()
+    }
+    if "algorithm" in tables:
+        given = tables["algorithm"]
+        chosen = {"name": given} if isinstance(given, str) else _table("algorithm", given)
+        with _at("[algorithm]"):
+            problem.algorithm = _checks.choice("algorithm", chosen.pop("name", "memetic"), algorithms.KINDS)
+        presets[problem.algorithm] = presets.get(problem.algorithm, {}) | chosen
+    for name, preset in presets.items():
+        with _at("[algorithm]" if name == problem.algorithm else f"[algorithms.{name}]"):
+            scope_limits(problem, build("algorithm", algorithms.KINDS, preset | {"name": name}))
+    problem.presets = presets
+
+
+@dataclass(frozen=True)
+class _Reader:
+    """Reads the tables that may hold physical lengths or name a file."""
+
+    wavelength_m: float | None
+    wave: dict[str, Any]
+    folder: Path | None
+
+    def synthesis(self, tables: Mapping[str, Any]) -> Synthesis:
+        if "array" not in tables:
+            raise InputError('the table [array] is missing; "beamfront cases han2017" prints an example')
+        with _at("[array]"):
+            space = self.space(_table("array", tables["array"]))
+        minimize, maximize, require = (self.entries(tables, key) for key in ("minimize", "maximize", "require"))
+        return Synthesis(space, minimize, maximize, require, title=tables.get("title", ""))
+
+    def space(self, table: dict[str, Any]) -> spaces.DesignSpace:
+        table = self.in_wavelengths(table)
+        if "layout" in table:
+            if "positions_wl" in table:
+                raise InputError("layout and positions_wl: give only one")
+            if table.get("kind") in ("spaced-linear", "thinned-linear", "thinned-planar"):
+                raise InputError(f"{table['kind']} lays out its own elements and takes no layout")
+            table["positions_wl"] = self.layout(table.pop("layout"))
+        elif table.get("kind") == "free-weights" and "positions_wl" not in table:
+            for key in table:
+                _checks.choice("key", key, ["kind", "layout", *spaces.FreeWeights.__dataclass_fields__])
+            raise InputError('free-weights needs the key "layout" or "positions_wl"')
+        return build("kind", spaces.KINDS, table)
+
+    def layout(self, given: object) -> _checks.Floats:
+        table = {"file": given} if isinstance(given, str) else _table("layout", given)
+        if "file" in table:
+            for key in table:
+                _checks.choice("layout key", key, ["file", "unit"])
+            name = table["file"]
+            if not isinstance(name, str) or "\0" in name or self.folder is None:
+                raise InputError(f"layout file = {_checks.show(name)}: must be a file's name")
+            try:
+                return read_design(self.folder / name, unit=table.get("unit"), **self.wave).positions_wl
+            except OSError as error:
+                raise InputError(f'layout "{self.folder / name}": {error.strerror}') from None
+        make = layouts.KINDS[_checks.choice("layout kind", table.pop("kind", None), layouts.KINDS)]
+        table, parameters = self.in_wavelengths(table), inspect.signature(make).parameters
+        for key in table:
+            _checks.choice("layout key", key, parameters)
+        for key, parameter in parameters.items():
+            if parameter.default is parameter.empty and key not in table:
+                raise InputError(f'a {make.__name__} layout needs the key "{key}"')
+        return make(**table)
+
+    def entries(self, tables: Mapping[str, Any], key: str) -> list[Any]:
+        given = tables.get(key, [])
+        entries = []
+        for number, entry in enumerate(given if isinstance(given, list) else [given], 1):
+            with _at(f"[[{key}]] {number}:"):
+                table = {"metric": entry} if isinstance(entry, str) else _table(key, entry)
+                entries.append(self.requirement(table) if key == "require" else build("metric", metrics.KINDS, table))
+        return entries
+
+    def requirement(self, table: dict[str, Any]) -> metrics.Requirement:
+        bounds = {side: table.pop(side) for side in _SIDES if side in table}
+        metric = build("metric", metrics.KINDS, table, also=_SIDES)
+        return metrics.Requirement(metric, **{side: self.limit(side, metric, bounds[side]) for side in bounds})
+
+    def limit(self, name: str, metric: metrics.Metric | None, value: Any) -> Any:
+        is_length = isinstance(metric, metrics.Aperture) and isinstance(value, str)
+        return units.length_wl(name, value, self.wavelength_m) if is_length else value
+
+    def pick(self, problem: BaseProblem, given: object) -> dict[str, Any]:
+        table = _table("pick", given)
+        known = problem.metrics if isinstance(problem, Synthesis) else {}
+        for side in _SIDES:
+            if isinstance(table.get(side), dict):
+                table[side] = {n: self.limit(n, known.get(n), limit) for n, limit in table[side].items()}
+        return table
+
+    def tolerance(self, given: object) -> dict[str, Any]:
+        table = self.in_wavelengths(_table("tolerance", given))
+        for key in table:
+            _checks.choice("key", key, [*ERRORS, "trials"])
+        trials = {}
+        if "trials" in table:
+            trials["trials"] = _checks.integer("trials", table.pop("trials"), 1, limits.TRIALS)
+        return check_errors(table) | trials
+
+    def in_wavelengths(self, table: dict[str, Any]) -> dict[str, Any]:
+        """Turns spacing_mm = 12 and spacing = "12 mm" into spacing_wl, and so for every length."""
+        converted: dict[str, Any] = {}
+        for key, value in table.items():
+            stem, _, unit = key.rpartition("_")
+            if key in _LENGTHS:
+                key, value = f"{key}_wl", self.lengths(key, value)
+            elif stem in _LENGTHS and unit in units.METRES:
+                per_unit = units.length_wl(key, f"1 {unit}", self.wavelength_m)
+                key, value = f"{stem}_wl", (_checks.floats(key, value).clip(-1e100, 1e100) * per_unit).tolist()
+            if key in converted:
+                raise InputError(f"{key} is given twice, in different units")
+            converted[key] = value
+        return converted
+
+    def lengths(self, name: str, value: object) -> object:
+        if isinstance(value, list):
+            return [self.lengths(name, item) for item in value]
+        if not isinstance(value, str):
+            raise InputError(
+                f'{name} = {_checks.show(value)} has no unit: write {name}_wl, {name}_mm or "12 mm"'
+            )
+        return units.length_wl(name, value, self.wavelength_m)

@@ -1,0 +1,58 @@
+"""result.npz: a whole Result, with no pickle in it."""
+
+from typing import Any, NoReturn
+
+import numpy as np
+
+from .. import _checks, _container
+from .._atomic import PathLike
+from .._checks import Floats
+from .._described import build
+from ..errors import InputError, InputTypeError
+from ..solve.algorithms import KINDS
+from ..solve.result import Result
+from ..synthesis.problem import BaseProblem, Problem
+from .spec import from_tables
+
+_FACTS = {"seed": int, "evaluations": int, "seconds": float, "complete": bool, "version": str, "note": str}
+
+
+def save_result(path: PathLike, result: Result, *, overwrite: bool = False) -> None:
+    if not isinstance(result, Result):
+        raise InputTypeError(f"result = {_checks.show(result)}: must be a Result")
+    header = {name: getattr(result, name) for name in _FACTS}
+    header |= {
+        "problem": result.problem.describe(),
+        "names": result.problem.names,
+        "algorithm": result.algorithm.describe(),
+    }
+    matrices = {"X": result.X, "F": result.F, "measured": result.measured, "G": result.G}
+    _container.write(path, "result", header, matrices, overwrite=overwrite)
+
+
+def load_result(path: PathLike) -> Result:
+    """A stored result. That of a `Problem` comes back without its Python function."""
+    header, matrices = _container.read(path, "result")
+    try:
+        problem = _problem(header["problem"])
+        X = problem._batch(matrices["X"])
+        measured, G = matrices["measured"], matrices["G"]
+        fits = measured.shape == (len(X), len(problem.names)) and G.shape == (len(X), problem.n_constraints)
+        if not fits or np.isnan(measured).any() or np.isnan(G).any():
+            raise ValueError("its values do not fit its designs")
+        algorithm = build("algorithm", KINDS, header["algorithm"])
+        facts = {name: kind(header[name]) for name, kind in _FACTS.items()}
+        return Result(problem=problem, algorithm=algorithm, X=X, measured=measured, G=G, **facts)
+    except (KeyError, TypeError, ValueError) as error:
+        raise _container.damaged(path, "result", error) from None
+
+
+def _problem(tables: dict[str, Any]) -> BaseProblem:
+    if "function" not in tables:
+        return from_tables(tables).problem
+    sizes = (tables[key] for key in ("lower", "upper", "n_objectives", "n_constraints"))
+    return Problem(_function_not_stored, *sizes)
+
+
+def _function_not_stored(X: Floats) -> NoReturn:
+    raise InputError("a stored result holds no Python function; build the Problem again to evaluate it")

@@ -1,0 +1,75 @@
+"""Saving a run so that it can go on to the same bits."""
+
+import hashlib
+import json
+from dataclasses import dataclass
+from typing import Any
+
+from .. import _checks, _container, _core
+from .._atomic import PathLike
+from .._checks import Floats
+from .._described import build
+from .._version import __version__
+from ..errors import InputError
+from ..synthesis.problem import BaseProblem
+from .algorithms import KINDS, Algorithm
+from .runner import Runner
+
+
+def _fingerprint(problem: BaseProblem) -> str:
+    identity = {key: table for key, table in problem.describe().items() if key != "title"}
+    return hashlib.sha256(json.dumps(identity, sort_keys=True).encode()).hexdigest()
+
+
+def save(
+    path: PathLike, problem: BaseProblem, settings: Algorithm, seed: int, runner: Runner, seconds: float
+) -> None:
+    header = {
+        "version": __version__,
+        "simd": _core.simd(),
+        "problem": _fingerprint(problem),
+        "algorithm": settings.describe(),
+        "seed": seed,
+        "seconds": seconds,
+    }
+    _container.write(path, "checkpoint", header, runner.state(), overwrite=True)
+
+
+@dataclass(frozen=True)
+class Checkpoint:
+    path: PathLike
+    settings: Algorithm
+    seed: int
+    seconds: float
+    state: dict[str, Floats]
+
+    @classmethod
+    def load(cls, path: PathLike, problem: BaseProblem) -> "Checkpoint":
+        header, state = _container.read(path, "checkpoint")
+        try:
+            ours = header["problem"] == _fingerprint(problem)
+            settings = build("algorithm", KINDS, header["algorithm"])
+            seed = _checks.integer("seed", header["seed"], 0, 2**64 - 1)
+            loaded = cls(path, settings, seed, float(header["seconds"]), state)
+        except (KeyError, TypeError, ValueError) as error:
+            raise _container.damaged(path, "checkpoint", error) from None
+        if not ours:
+            raise InputError(f"{path}: this checkpoint belongs to another problem")
+        return loaded
+
+    def check(self, settings: Algorithm | None, seed: int | None) -> None:
+        """Refuse settings or a seed that the saved run did not have."""
+        saved: dict[str, Any] = self.settings.describe() | {"seed": self.seed}
+        asked = (settings or self.settings).describe() | {"seed": self.seed if seed is None else seed}
+        for key in saved | asked:
+            if saved.get(key) != asked.get(key):
+                raise InputError(
+                    f"{self.path}: this checkpoint was made with "
+                    f"{'algorithm' if key == 'name' else key} = {saved.get(key)}, not {asked.get(key)}"
+                )
+
+    def restore(self, runner: Runner) -> None:
+        try:
+            runner.restore(self.state)
+        except (KeyError, IndexError, ValueError) as error:
+            raise _container.damaged(self.path, "checkpoint", error) from None

@@ -1,0 +1,194 @@
+"""Running an algorithm on a problem."""
+
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from .. import _checks
+from .._atomic import PathLike
+from .._threads import using_threads
+from .._version import __version__
+from ..errors import InputError, InputTypeError
+from ..synthesis.problem import BaseProblem
+from ..synthesis.pymoo import as_problem
+from . import assemble
+from .algorithms import Algorithm, by_name
+from .result import Result
+from .runner import Runner
+
+_SLICE_SECONDS = 0.1
+_CHECKPOINT_SECONDS = 1.0
+# Saving may take at most this share of a run.
+_CHECKPOINT_SHARE = 0.02
+# After Ctrl-C, measuring the front may take about this long; of a large one, a part is kept.
+_LAST_SECONDS = 0.3
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C stopped a run. `result` holds the front so far, or None if there was none yet."""
+
+    def __init__(self, result: Result | None = None) -> None:
+        super().__init__()
+        self.result = result
+
+
+@dataclass(frozen=True)
+class Progress:
+    """What a callback is told. `result()` measures the front so far."""
+
+    generation: int
+    generations: int
+    evaluations: int
+    result: Callable[[], Result]
+
+
+def resolve(problem: BaseProblem, algorithm: Algorithm | str | None) -> Algorithm:
+    """Settings from themselves, from an algorithm's name, or the problem's default."""
+    if isinstance(algorithm, Algorithm):
+        return algorithm
+    if algorithm is not None and not isinstance(algorithm, str):
+        raise InputTypeError(
+            f"algorithm = {_checks.show(algorithm)}: must be a name or settings, such as NSGA2()"
+        )
+    return by_name(assemble.default_name(problem) if algorithm is None else algorithm, problem)
+
+
+def optimize(
+    problem: Any,
+    algorithm: Algorithm | str | None = None,
+    *,
+    seed: int | None = None,
+    threads: int | None = None,
+    progress: bool = False,
+    callback: Callable[[Progress], bool | None] | None = None,
+    checkpoint: PathLike | None = None,
+    resume: bool = False,
+) -> Result:
+    """Find the trade-off front of a Synthesis, a Problem, a case or a pymoo problem.
+
+    A seed fixes the result bit for bit at any number of `threads`. `progress` shows a bar if
+    standard error is a terminal. `callback` is called after every generation and stops the run by
+    returning True. The run is saved to the file `checkpoint` about once a second, and with `resume`
+    goes on from it. Ctrl-C raises Interrupted, which holds the front so far.
+    """
+    task = as_problem(problem)
+    if callback is not None and not callable(callback):
+        raise InputTypeError(f"callback = {_checks.show(callback)}: must be a function")
+    settings = None if algorithm is None else resolve(task, algorithm)
+    seed = None if seed is None else _checks.seed(seed)
+    saved = None
+    if resume:
+        if checkpoint is None:
+            raise InputError("resume = True needs the checkpoint file to go on from")
+        from .checkpoint import Checkpoint
+
+        saved = Checkpoint.load(checkpoint, task)
+        saved.check(settings, seed)
+        settings, seed = saved.settings, saved.seed
+    elif checkpoint is not None and Path(checkpoint).exists():
+        raise FileExistsError(f"{checkpoint} exists; pass resume=True, or remove it to start afresh")
+    with using_threads(threads):
+        run = _Run(task, settings or resolve(task, None), _checks.seed(seed), checkpoint)
+        if saved is not None:
+            saved.restore(run.runner)
+            run.started -= saved.seconds
+        try:
+            run.finish(progress, callback)
+            return run.result()
+        except KeyboardInterrupt:
+            with _signals_ignored():
+                run.save()
+            front = run.result(_LAST_SECONDS) if len(run.runner.solutions()) else None
+            raise Interrupted(front) from None
+
+
+class _Run:
+    def __init__(
+        self, problem: BaseProblem, settings: Algorithm, seed: int, checkpoint: PathLike | None
+    ) -> None:
+        self.started = time.perf_counter()
+        self.problem, self.settings, self.seed, self.checkpoint = problem, settings, seed, checkpoint
+        self.runner: Runner = assemble.start(problem, settings, seed)
+        self.next_save = 0.0
+
+    def finish(self, progress: bool, callback: Callable[[Progress], bool | None] | None) -> None:
+        runner = self.runner
+        # Saving first shows a full disk or a locked folder before any work is done.
+        self.save()
+        with ExitStack() as stack:
+            bar = stack.enter_context(self._bar()) if progress else None
+            while not runner.finished:
+                runner.advance(0 if callback else _SLICE_SECONDS)
+                if bar is not None:
+                    bar.total = runner.steps
+                    bar.update(runner.done - bar.n)
+                if time.perf_counter() >= self.next_save:
+                    self.save()
+                if callback and len(runner.solutions()):
+                    state = Progress(runner.done - 1, runner.steps - 1, runner.evaluations, self.result)
+                    if callback(state):
+                        break
+        self.save()
+
+    def _bar(self) -> Any:
+        from tqdm import tqdm
+
+        return tqdm(
+            desc=self.settings.name,
+            total=self.runner.steps,
+            initial=self.runner.done,
+            unit="step",
+            leave=False,
+            disable=None,
+        )
+
+    def save(self) -> None:
+        if self.checkpoint is None:
+            return
+        from .checkpoint import save
+
+        began = time.perf_counter()
+        save(self.checkpoint, self.problem, self.settings, self.seed, self.runner, began - self.started)
+        ended = time.perf_counter()
+        self.next_save = ended + max(_CHECKPOINT_SECONDS, (ended - began) / _CHECKPOINT_SHARE)
+
+    def result(self, seconds: float | None = None) -> Result:
+        X, native = self.runner.solutions(), self.problem._native()
+        if seconds is not None:
+            began = time.perf_counter()
+            native.measure(X[:2])
+            affordable = int(2 * seconds / (time.perf_counter() - began))
+            X = X[:: -(-len(X) // max(affordable, 1))]
+        measured, G = native.measure(X)
+        return Result(
+            self.problem,
+            self.settings,
+            self.seed,
+            X,
+            measured,
+            G,
+            self.runner.evaluations,
+            time.perf_counter() - self.started,
+            self.runner.finished,
+            __version__,
+            self.runner.note(),
+        )._front()
+
+
+@contextmanager
+def _signals_ignored() -> Iterator[None]:
+    """A second Ctrl-C must not cost the checkpoint."""
+    earlier = signal.getsignal(signal.SIGINT)
+    if threading.current_thread() is not threading.main_thread() or earlier is None:
+        yield
+        return
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, earlier)
