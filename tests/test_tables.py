@@ -80,13 +80,14 @@ SAME_AS_CLEAN = {
     "title that mentions x": "X band array\n" + BODY.replace(",", " "),
     "names and no header": each_row("Ant {n},{}"),
     "savetxt header": "# " + HEADER.replace(",", " ") + "\n" + BODY,
+    "comment that names fewer columns": "# x y z amplitude\n" + BODY.replace(",", " "),
     "numbered rows": f"#,{HEADER}\n" + each_row("{n},{}"),
     "pandas index": f",{HEADER}\n" + each_row("{n},{}"),
     "extras": f"N,{HEADER},x error,Note\n" + each_row('{n},{},0.1,"a, ""b"";\nc"'),
     "absent remarks": f"{HEADER},remark\n" + BODY.replace("90", "90,spare"),
     "unit row": "x,y,z,amplitude,phase\nm,m,m,,deg\n" + BODY,
     "typeset signs": CLEAN.replace("-", "\u2212").replace("90", "90°"),
-    "units in cells": CLEAN.replace("2.25", "2.25 m"),
+    "units in cell": CLEAN.replace("2.25", "2.25 m"),
     "fortran": CLEAN.replace("2.25", "+0.225D+01"),
     "units between spaces": "X (m) Y (m) Z (m) Amp Phase [°]\n" + BODY.replace(",", " "),
     "other order and units": (
@@ -119,8 +120,8 @@ def test_encodings(read, tmp_path, encoding):
 REFUSED = [
     (CLEAN.replace("0.1,", "0.l,"), r"line 3: amplitude = '0.l': not a number"),
     (CLEAN.replace("0.1,", ","), r"line 3: amplitude = '': the value is missing"),
-    (CLEAN.replace("0.1,", ""), r"line 3: .* has 4 cells, but the table has 5"),
-    (CLEAN.replace("0.1,", "0,1,"), r"line 3: .* has 6 cells"),
+    (CLEAN.replace("0.1,", ""), r"line 3: .* has 4 cell.s., but the table has 5"),
+    (CLEAN.replace("0.1,", "0,1,"), r"line 3: .* has 6 cell"),
     (CLEAN.replace("-1.5", "#REF!"), r"line 2: x_m = '#REF!'"),
     (CLEAN.replace("-1.5", "nan"), r"line 2: x_m = 'nan'"),
     (CLEAN.replace("-1.5", "1e999"), r"line 2: .*finite"),
@@ -130,7 +131,7 @@ REFUSED = [
     (CLEAN + CLEAN, r"line 5: .*not a number"),
     (BODY.replace("-1.5", "oops"), r"line 1: x = 'oops'"),
     ("0.x\n1.5\n2.5\n", r"line 1: x = '0.x'"),
-    ("x,y,id\n0,1,7\n2,8\n", r"line 3: .* has 2 cells"),
+    ("x,y,id\n0,1,7\n2,8\n", r"line 3: .* has 2 cell"),
     ("x\ty\tz\n0\t\t1\n2\t3\t4\n", r"line 2: y = '': the value is missing"),
     ("0,5\n1,5\n2\n", r"line 1: '0,5' could be one number .* add the header"),
     ("x\ty\n1,250\t0\n2,500\t0\n", r"line 2: x = '1,250': .* decimals or thousands"),
@@ -151,6 +152,8 @@ REFUSED = [
     ("x,amplitude\n0,0\n1,0\n", r"no element radiates"),
     ("# positions in mm\n0.5 0\n1.5 0\n", r'line 1: .* mentions mm.* unit = "mm"'),
     ("X band array\n0.5 0 0\n1.5 1 0\n", r"line 1: .* a title or a header"),
+    ("x,mag,angle\n0,1,10\n1,1,20\n", r"""column 'angle'; did you mean "phase\""""),
+    ("x,y,unit\n1,2,mm\n3,4,mm\n", r"line 2: .* mentions mm"),
     (HEADER, r"no rows of numbers"),
     ("", r"no rows of numbers"),
     (XML.replace(' y="0.5"', ""), r"line 4: y \(m\) = ''"),
@@ -173,7 +176,12 @@ def test_a_stray_quote_swallows_no_row(read):
 
 
 def test_one_column(read):
-    for text in ["x\n0,5\n1,5\n2\n", "0.5\n1.5\n2\n", "Position (m)\n0.5\n1.5\n2\n"]:
+    for text in [
+        "x\n0,5\n1,5\n2,0\n",
+        "# x\n0,5\n1,5\n2\n",
+        "0.5\n1.5\n2\n",
+        "Position (m)\n0.5\n1.5\n2\n",
+    ]:
         assert read(text).positions_wl[:, 0].tolist() == [1, 3, 4]
 
 

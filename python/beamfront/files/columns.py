@@ -11,7 +11,7 @@ from ..errors import InputError
 from . import headings, numerals
 from .headings import AXES, Column
 from .numerals import Cell
-from .table import Table, is_text, width
+from .table import Line, Table, is_text, width
 from .units import LENGTH_SPELLINGS, METRES
 
 _BARE_HEADINGS = {
@@ -163,7 +163,9 @@ class Columns:
                 "the positions have no unit; give a frequency or a wavelength if they are in "
                 'metres (--frequency 150MHz), or unit = "wl" if in wavelengths (--unit wl)'
             )
-        for note in self._table.notes:
+        first = self._table.rows[0]
+        in_cells = [Line(first.line, f"({cell})") for cell in first.cells if is_text(cell)]
+        for note in [*self._table.notes, *in_cells]:
             for match in _UNIT_IN_PROSE.finditer(note.text.casefold()):
                 unit = LENGTH_SPELLINGS.get(match[1] or match[2], "m")
                 if unit != "m" and match[1] != "in":
@@ -175,7 +177,12 @@ class Columns:
 
     def _refuse_row_numbers(self, positions: Floats) -> None:
         x = positions[:, 0]
-        counts_up = len(x) > 2 and x[0] in (0, 1) and np.array_equal(x, x[0] + np.arange(len(x)))
+        counts_up = (
+            len(x) > 2
+            and x[0] >= 0
+            and x[0] % 1 == 0
+            and np.array_equal(x, x[0] + np.arange(len(x)))
+        )
         if counts_up and (positions[:, 1:] != positions[0, 1:]).any():
             raise InputError(
                 f"line {self._line}: the first column counts {x[0]:g}, {x[1]:g}, {x[2]:g}, so it "
@@ -229,6 +236,6 @@ def _check_widths(table: Table, count: int, needed: int) -> None:
         if width(row) > count or len(row.cells) < needed:
             found = max(width(row), min(len(row.cells), count))
             raise InputError(
-                f"line {row.line}: {_checks.show(row.cells)} has {found} cells, but the table has "
-                f"{count} columns; correct the row, or start it with # to leave it out"
+                f"line {row.line}: {_checks.show(row.cells)} has {found} cell(s), but the table "
+                f"has {count} columns; correct the row, or start it with # to leave it out"
             )

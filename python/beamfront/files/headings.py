@@ -15,10 +15,10 @@ _NAMES = {
     "x": "x xpos posx xcoord",
     "y": "y ypos posy ycoord",
     "z": "z zpos posz zcoord",
-    "amplitude": "amplitude amplitudes amplitud amp ampl magnitude mag abs",
+    "amplitude": "amplitude amplitudes amplitud amp ampl magnitude mag abs betrag",
     "phase": "phase phases pha phs fase",
-    "real": "real re",
-    "imaginary": "imaginary imag im",
+    "real": "real re wr",
+    "imaginary": "imaginary imag im wi",
     "on": "on active enabled",
 }
 # These often mean something else, so they count only where no name above gives the quantity.
@@ -26,7 +26,7 @@ _SECOND_NAMES = {
     "x": "e east easting position positions pos",
     "y": "n north northing",
     "z": "u up height h elevation altitude alt",
-    "amplitude": "weight weights w a taper excitation gain power level attenuation att",
+    "amplitude": "weight weights w a taper excitation current gain power level attenuation att",
     "phase": "ph arg",
     "real": "i",
     "imaginary": "q",
@@ -121,6 +121,7 @@ def _words(heading: str) -> list[str]:
     text = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", _DEGREE_SIGN.sub("°", heading[:200]))
     text = re.sub(r"(?i)\bd b\b", "db", text)
     text = unicodedata.normalize("NFKC", text).casefold()
+    text = re.sub(r"(λ|lambda)_?0", r"\1", re.sub(r"^([xyz])([cmk]?m|wl)$", r"\1 \2", text))
     text = text.replace("°", " deg ").replace("%", " percent ").replace("\ufffd", " unreadable ")
     return re.findall(r"[^\W\d_]+|\d+|\?", text)
 
@@ -166,8 +167,13 @@ def _refuse_misspelt(headings: list[str], chosen: dict[tuple[str, int], Column])
     roles = {role for role, _ in chosen}
     missing = [] if "real" in roles else sorted({"amplitude", "phase"} - roles)
     used = {column.index for column in chosen.values()}
+    # A bare "angle" is an element's rotation as often as its phase, unless weights are given.
+    vague = {"db": "amplitude"}
+    if "amplitude" in roles:
+        vague |= dict.fromkeys(["angle", "ang", "phi", "φ", "psi", "ψ", "p", "deg", "rad"], "phase")
     for index, heading in enumerate(headings):
-        for word in [] if index in used else _words(heading):
+        words = [] if index in used else _words(heading)
+        for word in [vague.get(first, first) for first in words[:1]] + words[1:]:
             for close in difflib.get_close_matches(word, missing, n=1, cutoff=0.8):
                 raise InputError(
                     f'unknown column {_checks.show(heading)}; did you mean "{close}"? '

@@ -27,8 +27,13 @@ class Cell:
 
 
 def is_number(text: str) -> bool:
-    plain = text.translate(_PLAIN_SIGNS)
+    plain = _plain(text)
     return bool(_SIMPLE.fullmatch(plain) or _GROUPED.fullmatch(plain))
+
+
+def _plain(text: str) -> str:
+    is_plain = text.isascii() and "d" not in text and "D" not in text
+    return text if is_plain else text.translate(_PLAIN_SIGNS)
 
 
 def decimal_mark(cells: Iterable[Cell], delimiter: str) -> str:
@@ -37,7 +42,7 @@ def decimal_mark(cells: Iterable[Cell], delimiter: str) -> str:
     unclear: dict[str, Cell] = {}
     groups_thousands = False
     for cell in cells:
-        text = cell.text.translate(_PLAIN_SIGNS)
+        text = _plain(cell.text)
         if match := _EITHER_WAY.fullmatch(text):
             unclear.setdefault(match[1], cell)
         elif match := _GROUPED.fullmatch(text):
@@ -67,7 +72,7 @@ def value(cell: Cell, mark: str) -> float:
         raise cell.error("the value is missing; fill it in, or remove the row")
     if not is_number(cell.text):
         raise cell.error("not a number; correct it, or start the line with # to leave it out")
-    digits = re.sub(f"[' {_OTHER_MARK[mark]}]", "", cell.text.translate(_PLAIN_SIGNS))
+    digits = _plain(cell.text).replace("'", "").replace(" ", "").replace(_OTHER_MARK[mark], "")
     number = float(digits.replace(",", "."))
     if not math.isfinite(number):
         raise cell.error("must be finite")

@@ -4,6 +4,7 @@ import csv
 import re
 from collections import Counter
 from dataclasses import dataclass
+from itertools import takewhile
 from typing import NamedTuple
 
 from .. import _checks, limits
@@ -48,7 +49,7 @@ class Table:
 
 def parse(text: str) -> Table:
     lines, comments = _content(text)
-    delimiter = _delimiter(lines)
+    delimiter = ";" if _is_one_named_column(lines, comments) else _delimiter(lines)
     rows = [Row(line.number, _split(line.text, delimiter)) for line in lines]
     if not any(any(map(is_number, row.cells)) for row in rows):
         raise InputError("found no rows of numbers; the table needs one row per element")
@@ -62,10 +63,6 @@ def parse(text: str) -> Table:
     header = header or _commented_header(notes, rows[start], delimiter)
     if header is None and start and _looks_like_header(rows[start - 1], rows[start]):
         header = rows[start - 1]
-    if header and delimiter == "," and len(header.cells) == 1:
-        # Under a single heading, a comma can only be a decimal mark.
-        delimiter = ";"
-        rows = [Row(line.number, _split(line.text, delimiter)) for line in lines]
 
     body = rows[start:]
     if len(body) > limits.ELEMENTS:
@@ -144,6 +141,16 @@ def _split(line: str, delimiter: str) -> list[str]:
         cells = line.split(delimiter)
     cells = [cell.strip() for cell in cells]
     return [cell[1:-1] if len(cell) > 1 and cell[0] == cell[-1] == "'" else cell for cell in cells]
+
+
+def _is_one_named_column(lines: list[Line], comments: list[Line]) -> bool:
+    """Under a single heading, a comma can only be a decimal mark."""
+    numbers = list(takewhile(lambda line: is_number(line.text.strip()), reversed(lines)))
+    above = lines[: len(lines) - len(numbers)] or comments
+    above = [line for line in above if numbers and line.number < numbers[-1].number]
+    return (
+        bool(above) and "," not in above[-1].text and bool(headings.count_known([above[-1].text]))
+    )
 
 
 def _delimiter(lines: list[Line]) -> str:
@@ -247,7 +254,8 @@ def _commented_header(notes: list[Line], first: Row, delimiter: str) -> Row | No
     for line in reversed(notes[-_MOST_TITLE_LINES:]):
         if sign := _COMMENT.match(line.text):
             bare = re.sub(r"(?i)^\s*(?:columns?|fields|format)\s*:", "", line.text[sign.end() :])
-            for text in (bare.strip(), line.text):
+            # In "#,x,y" the sign is itself the heading of the row numbers.
+            for text in [bare.strip()] + [line.text] * (delimiter in line.text[:2].strip(" ")):
                 cells = _headings_in(text, delimiter, width(first))
                 fits = width(Row(0, cells)) == width(first) and not any(map(is_number, cells))
                 if fits and _names_columns(cells, width(first)):
