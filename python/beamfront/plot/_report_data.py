@@ -4,17 +4,18 @@ from __future__ import annotations
 
 import base64
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .._checks import Floats
+from .._checks import Complexes, Floats
 from ..arrays.array import Array, unit_vectors
 from ..arrays.elements import Element
 from ..solve.result import Result
+from ..synthesis.spaces import DesignSpace
 from ..synthesis.synthesis import Synthesis
 from . import _marks
 from ._geometry import Frame
@@ -30,7 +31,7 @@ _MOST_DESIGNS = 2000
 _MOST_WEIGHTS = 4_200_000
 _MOST_CHARACTERS = 3_500_000
 # Elements times lobes that may be spent on analyzing designs other than the pick.
-_ANALYSIS_WORK = 1e6
+_ANALYSIS_WORK = 2e5
 _PHASE_STEPS = 2**24
 _FIGURES = {
     "elements": ("Elements", ""),
@@ -82,11 +83,14 @@ def _antennas(result: Result, problem: Synthesis, pick: int, rivals: list[Array]
     picked: Array = result.design(pick)
     frame = Frame.of(picked.positions_wl)
     rows = _spread(len(result), min(_MOST_DESIGNS, _MOST_WEIGHTS // picked.weights.size), pick)
-    groups = [_group(rows, map(result.design, rows))]
+    groups = [_group(rows, _designs(problem.space, result.X, rows))]
     while (size := len(str(groups[0]))) > _MOST_CHARACTERS and len(rows) > 3:
         rows = _spread(len(result), int(0.9 * len(rows) * _MOST_CHARACTERS / size), pick)
-        groups = [_group(rows, map(result.design, rows))]
-    groups += [_group([len(result) + i], [rival]) for i, rival in enumerate(rivals)]
+        groups = [_group(rows, _designs(problem.space, result.X, rows))]
+    groups += [
+        _group([len(result) + i], [(rival.positions_wl, rival.weights)])
+        for i, rival in enumerate(rivals)
+    ]
     elements = list(dict.fromkeys(array.element for array in [picked, *rivals]))
     for group, array in zip(groups, [picked, *rivals], strict=True):
         group["element"] = elements.index(array.element)
@@ -103,6 +107,19 @@ def _antennas(result: Result, problem: Synthesis, pick: int, rivals: list[Array]
         "figureNames": [label for label, _ in _FIGURES.values()],
         "figures": figures,
     }
+
+
+def _designs(space: DesignSpace, X: Floats, rows: list[int]) -> Iterator[tuple[Floats, Complexes]]:
+    """Positions and weights. `space.design` would build the space again for each."""
+    native, sites = space._native(), space.site_positions_wl
+    for row in rows:
+        positions, radiating, used = native.decode(X[row])
+        if sites is None:
+            yield positions, radiating
+        else:
+            weights = np.zeros((len(sites), space.element.ports), np.complex128)
+            weights[used] = radiating
+            yield sites, weights
 
 
 def _spread(count: int, most: int, pick: int) -> list[int]:
@@ -142,27 +159,28 @@ def _view(problem: Synthesis, frame: Frame) -> Data:
     }
 
 
-def _group(rows: list[int], arrays: Iterable[Array]) -> Data:
+def _group(rows: list[int], designs: Iterable[tuple[Floats, Complexes]]) -> Data:
     """Designs with the same number of elements, as one table each of x, y, z, amplitude and phase.
 
     A phase is stored less that which its element first had, so steering adds no distinct values.
     """
     moved: dict[int, Floats] = {}
-    for i, array in enumerate(arrays):
-        weights = array.weights.ravel()
+    for i, (places, port_weights) in enumerate(designs):
+        weights = port_weights.ravel()
         if i == 0:
-            positions = array.positions_wl
+            positions = places
             amplitudes = np.empty((len(rows), weights.size), np.float32)
-            phases = np.empty((len(rows), weights.size), np.uint32)
+            phases = np.empty((len(rows), weights.size), np.float32)
             first_turns, seen = np.zeros(weights.size), np.zeros(weights.size, bool)
-        elif not np.array_equal(array.positions_wl, positions):
-            moved[i] = array.positions_wl
+        elif places is not positions:
+            moved[i] = places
         sizes, turns = np.abs(weights), np.angle(weights) / (2 * np.pi)
         on = sizes > 0
         first_turns[on & ~seen] = turns[on & ~seen]
         seen |= on
         amplitudes[i] = sizes / sizes.max()
-        phases[i] = np.rint((turns - first_turns) * on * _PHASE_STEPS) % _PHASE_STEPS
+        steps = np.rint((turns - first_turns) * on * _PHASE_STEPS).astype(np.int64)
+        phases[i] = steps % _PHASE_STEPS / _PHASE_STEPS
     group: Data = {"rows": rows, "sites": len(positions), "ports": weights.size // len(positions)}
     for axis, name in enumerate("xyz"):
         still = all(np.array_equal(other[:, axis], positions[:, axis]) for other in moved.values())
@@ -170,7 +188,7 @@ def _group(rows: list[int], arrays: Iterable[Array]) -> Data:
         group[name] = _table(np.array(table))
     return group | {
         "amplitude": _table(amplitudes),
-        "turns": _table(phases.astype(np.float32) / _PHASE_STEPS),
+        "turns": _table(phases),
         "firstTurns": _table(first_turns[None]),
     }
 

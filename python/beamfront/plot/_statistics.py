@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from .. import _checks
+from ..analysis.study import Study
+from ..analysis.tolerance import Tolerance
 from ..errors import InputTypeError
 from . import _figure
 from ._scales import Scale, axis_label, histogram
@@ -17,13 +19,10 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-    from ..analysis.study import Study
-    from ..analysis.tolerance import Tolerance
-
 
 def study(study: Study, *, ax: Axes | Sequence[Axes] | None = None) -> Figure:
     """A panel for each indicator: every run as a dot, over a box of the quartiles."""
-    if not (hasattr(study, "algorithms") and hasattr(study, "samples")):
+    if not isinstance(study, Study):
         raise InputTypeError(f"study = {_checks.show(study)}: must be a Study")
     size = (4.8, 1.2 + 0.45 * len(study.algorithms))
     figure, axes = _figure.panels(ax, len(study.samples), size, columns=2)
@@ -37,7 +36,8 @@ def study(study: Study, *, ax: Axes | Sequence[Axes] | None = None) -> Figure:
             labels.append(_figure.plain(name) + f"\n({lost} with no value)" * bool(lost))
             if finite.size:
                 _draw_runs(panel, row, finite)
-        _figure.dress(panel, indicator)
+        better = "higher" if indicator in study.higher_is_better else "lower"
+        _figure.dress(panel, f"{indicator} ({better} is better)")
         _figure.apply_scale(panel, "x", scale)
         if scale.kind == "linear":
             panel.locator_params(axis="x", nbins=5)
@@ -73,7 +73,7 @@ def tolerance(tolerance: Tolerance, *, ax: Axes | Sequence[Axes] | None = None) 
 
 
 def check_tolerance(tolerance: object) -> None:
-    if not (hasattr(tolerance, "nominal") and hasattr(tolerance, "samples")):
+    if not isinstance(tolerance, Tolerance):
         raise InputTypeError(f"tolerance = {_checks.show(tolerance)}: must be a Tolerance")
 
 

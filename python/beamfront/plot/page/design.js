@@ -8,20 +8,23 @@ function floorBelow(levels, room) {
   return Math.max(10 * Math.floor(((sorted[sorted.length >> 1] ?? 0) - room) / 10), -160);
 }
 
-// `curves` holds {antenna, label, colour}, the selected design first. `ranges` keeps each cut's zoom.
+// `curves` holds {antenna, label, colour}, the selected design first. `ranges` keeps the zooms.
 function drawPattern(parent, view, curves, ranges) {
   parent.replaceChildren();
   const whole = parent.clientWidth, isSplit = view.maps.length > 0 && whole > 900;
-  const pair = addHtml(parent, "div", isSplit ? { class: "pair" } : {});
+  const pair = addHtml(parent, "div", isSplit ? {class: "pair"} : {});
   const width = isSplit ? Math.floor((whole - 14) / 2) : whole;
   if (view.maps.length) {
     const column = addHtml(pair, "div");
-    for (const map of view.maps) drawMap(column, Math.min(width, 600), view, map, curves[0].antenna);
+    for (const map of view.maps) {
+      drawMap(column, Math.min(width, 600), view, map, curves[0].antenna);
+    }
   }
   const column = addHtml(pair, "div");
-  const size = { width, height: view.maps.length ? 235 : 380 };
+  const size = {width, height: view.maps.length ? 235 : 380};
   for (const cut of view.cuts) drawCut(addHtml(column, "div"), size, view, cut, curves, ranges);
-  addHtml(parent, "div", { class: "hint" }, "Drag across a cut to zoom in, and double-click to zoom out.");
+  addHtml(parent, "div", {class: "hint"},
+          "Drag across a cut to zoom in, and double-click to zoom out.");
 }
 
 function drawCut(parent, size, view, cut, curves, ranges) {
@@ -29,18 +32,26 @@ function drawCut(parent, size, view, cut, curves, ranges) {
   const [from, to] = ranges.get(cut) ?? [-cut.reach, cut.reach];
   const main = curves[0].antenna;
   const typical = floorBelow(main.wholeCut(cut).powers.map((power) => main.level(power)), 20);
-  const x = new Axis({ low: from, high: to }, cut.label, ranges.has(cut) ? undefined : ANGLE_STEPS);
-  const y = new Axis({ low: Math.min(cut.floor, typical), high: 2 }, "Level (dB)");
-  const chart = new Chart(parent, { x, y, ...size, title: cut.title });
-  for (const { antenna, colour } of [...curves].reverse()) {
+  const x = new Axis({low: from, high: to}, cut.label, ranges.has(cut) ? undefined : ANGLE_STEPS);
+  const y = new Axis({low: Math.min(cut.floor, typical), high: 2}, "Level (dB)");
+  const chart = new Chart(parent, {x, y, ...size, title: cut.title});
+  for (const {antenna, colour} of [...curves].reverse()) {
     const samples = ranges.has(cut) ? antenna.sampleCut(cut, from, to) : antenna.wholeCut(cut);
     const isCrowded = (to - from) * RADIANS * antenna.aperture > size.width / 6;
-    const stroke = { stroke: colour, "stroke-width": (antenna === main ? 1.5 : 1) * (isCrowded ? 0.55 : 1) };
-    const points = samples.angles.map((angle, i) => [chart.x(angle), chart.y(antenna.level(samples.powers[i]))]);
-    chart.path(outline(points), { ...stroke, "stroke-linejoin": "round", class: antenna === main ? "curve" : "rival" });
+    const stroke = {
+      stroke: colour,
+      "stroke-width": (antenna === main ? 1.5 : 1) * (isCrowded ? 0.55 : 1)
+    };
+    const points =
+      samples.angles.map((angle, i) => [chart.x(angle), chart.y(antenna.level(samples.powers[i]))]);
+    chart.path(
+      outline(points),
+      {...stroke, "stroke-linejoin": "round", class: antenna === main ? "curve" : "rival"});
     if (antenna === main && !samples.isResolved) chart.key("", "", UNRESOLVED);
   }
-  if (curves.length > 1) for (const { label, colour } of curves) chart.key("━", colour, label);
+  if (curves.length > 1) {
+    for (const {label, colour} of curves) chart.key("━", colour, label);
+  }
   for (const mark of cut.marks) drawCutMark(chart, mark, view.colours[mark.kind]);
   followPointer(chart, (angle) => main.level(main.power(onCut(cut, angle))), (range) => {
     if (range) ranges.set(cut, range);
@@ -72,17 +83,18 @@ function drawCutMark(chart, mark, colour) {
     const opacity = level !== null ? 0.1 : mark.kind === "sidelobe" ? 0.06 : 0.25;
     if (mark.shaded) chart.box(left, chart.top, right, bottom, colour, opacity);
     if (level === null) continue;
-    const style = { "stroke-width": 1.6, class: "limit" };
-    if (mark.kind === "beam") for (const x of [left, right]) chart.line(x, bottom - 4, x, bottom + 4, colour, style);
+    const style = {"stroke-width": 1.6, class: "limit"};
+    if (mark.kind === "beam")
+      for (const x of [left, right]) chart.line(x, bottom - 4, x, bottom + 4, colour, style);
     else if (!mark.shaded) style["stroke-dasharray"] = "6 4";
     chart.line(left, bottom, right, bottom, colour, style);
   }
   for (const [angle, level] of mark.points.filter(([at]) => chart.xAxis.holds(at))) {
     const x = chart.x(angle);
-    chart.line(x, chart.top, x, chart.bottom, colour, { "stroke-dasharray": "2 3", class: "null" });
+    chart.line(x, chart.top, x, chart.bottom, colour, {"stroke-dasharray": "2 3", class: "null"});
     if (level === null) continue;
     const y = chart.y(level);
-    chart.path([[x - 4, y - 7], [x + 4, y - 7], [x, y]], { fill: colour });
+    chart.path([[x - 4, y - 7], [x + 4, y - 7], [x, y]], {fill: colour});
   }
   const hasLimit = [...mark.spans, ...mark.points].some((shape) => shape.at(-1) !== null);
   const signs = mark.spans.length ? ["▒", "━"] : ["┊", "▼"];
@@ -90,8 +102,9 @@ function drawCutMark(chart, mark, colour) {
 }
 
 function followPointer(chart, levelAt, onZoom) {
-  const { svg, xAxis } = chart;
-  const readout = chart.add("text", { x: chart.right, y: chart.top - 2, "text-anchor": "end", class: "readout" });
+  const {svg, xAxis} = chart;
+  const readout =
+    chart.add("text", {x: chart.right, y: chart.top - 2, "text-anchor": "end", class: "readout"});
   const band = chart.box(0, chart.top, 0, chart.bottom, BLUE, 0);
   const angleAt = (event) => {
     const share = (chart.pointer(event)[0] - chart.left) / (chart.right - chart.left);
@@ -105,7 +118,8 @@ function followPointer(chart, levelAt, onZoom) {
   });
   svg.addEventListener("pointermove", (event) => {
     const angle = angleAt(event);
-    readout.textContent = `${numeral(Number(angle.toFixed(3)), 6)}°: ${numeral(Number(levelAt(angle).toFixed(1)))} dB`;
+    readout.textContent =
+      `${numeral(Number(angle.toFixed(3)), 6)}°: ${numeral(Number(levelAt(angle).toFixed(1)))} dB`;
     if (start === null) return;
     band.setAttribute("x", chart.x(Math.min(start, angle)));
     band.setAttribute("width", Math.abs(chart.x(angle) - chart.x(start)));
@@ -125,17 +139,17 @@ function followPointer(chart, levelAt, onZoom) {
   svg.addEventListener("dblclick", () => onZoom(null));
 }
 
-function drawMap(parent, width, view, { side, marks }, antenna) {
-  const { axis, powers, isResolved } = antenna.map(side), size = axis.length;
+function drawMap(parent, width, view, {side, marks}, antenna) {
+  const {axis, powers, isResolved} = antenna.map(side), size = axis.length;
   const levels = powers.map((power) => antenna.level(power));
-  const scale = new Axis({ low: Math.min(-50, floorBelow(levels, 10)), high: 0 }, "Level (dB)");
-  const [x, y] = view.mapLabels.map((label) => new Axis({ low: -1, high: 1 }, label));
+  const scale = new Axis({low: Math.min(-50, floorBelow(levels, 10)), high: 0}, "Level (dB)");
+  const [x, y] = view.mapLabels.map((label) => new Axis({low: -1, high: 1}, label));
   const title = view.maps.length > 1 ? `Half space z ${side > 0 ? ">" : "<"} 0` : "Visible space";
-  const chart = new Chart(parent, { x, y, width, aspect: 1, title, bar: true });
+  const chart = new Chart(parent, {x, y, width, aspect: 1, title, bar: true});
 
-  const canvas = Object.assign(document.createElement("canvas"), { width: size, height: size });
+  const canvas = Object.assign(document.createElement("canvas"), {width: size, height: size});
   const image = new ImageData(size, size);
-  const colours = Array.from({ length: 256 }, (_, i) => [...shade(VIRIDIS, i / 255), 255]);
+  const colours = Array.from({length: 256}, (_, i) => [...shade(VIRIDIS, i / 255), 255]);
   levels.forEach((level, i) => {
     const flipped = (size - 1 - Math.floor(i / size)) * size + (i % size);
     image.data.set(colours[Math.round(255 * scale.share(level))], 4 * flipped);
@@ -145,17 +159,24 @@ function drawMap(parent, width, view, { side, marks }, antenna) {
   const diameter = chart.right - chart.left, pixel = diameter / (size - 1);
   chart.add("image", {
     href: canvas.toDataURL(),
-    x: chart.left - pixel / 2, y: chart.top - pixel / 2, width: diameter + pixel, height: diameter + pixel,
+    x: chart.left - pixel / 2,
+    y: chart.top - pixel / 2,
+    width: diameter + pixel,
+    height: diameter + pixel,
     style: `clip-path:circle(${diameter / 2}px) fill-box`,
   });
   chart.colourBar(scale, VIRIDIS);
   chart.caption.className = "on-map";
   for (const mark of marks) {
-    const colour = view.mapColours[mark.kind], style = { stroke: colour, "stroke-width": 1.5 };
+    const colour = view.mapColours[mark.kind], style = {stroke: colour, "stroke-width": 1.5};
     if (mark.kind === "sidelobe") style["stroke-dasharray"] = "5 4";
-    for (const run of mark.outlines) chart.path(run.map(([u, v]) => [chart.x(u), chart.y(v)]), style);
+    for (const run of mark.outlines) {
+      chart.path(run.map(([u, v]) => [chart.x(u), chart.y(v)]), style);
+    }
     for (const [u, v] of mark.points) {
-      chart.add("circle", { cx: chart.x(u), cy: chart.y(v), r: 4, fill: colour, stroke: "#fff", class: "null" });
+      chart.add(
+        "circle",
+        {cx: chart.x(u), cy: chart.y(v), r: 4, fill: colour, stroke: "#fff", class: "null"});
     }
     chart.key(mark.points.length ? "●" : mark.kind === "sidelobe" ? "╌" : "━", colour, mark.label);
   }
@@ -163,33 +184,44 @@ function drawMap(parent, width, view, { side, marks }, antenna) {
 }
 
 // A panel for each port's amplitude and phase where they vary, or else one of the elements alone.
-function layoutPanels({ amplitudes, turns, ports, places }) {
+function layoutPanels({amplitudes, turns, ports, places}) {
   const degrees = turns.map((turn) => 180 - 360 * ((((0.5 - turn + 1e-6) % 1) + 1) % 1) + 360e-6);
   const kinds = [
-    { label: "Relative amplitude", all: amplitudes, scale: { low: 0, high: 1 }, stops: VIRIDIS },
-    { label: "Phase (°)", all: degrees, scale: { low: -180, high: 180 }, stops: CYCLIC, steps: [4.5, 9, 18] },
+    {label: "Relative amplitude", all: amplitudes, scale: {low: 0, high: 1}, stops: VIRIDIS},
+    {
+      label: "Phase (°)",
+      all: degrees,
+      scale: {low: -180, high: 180},
+      stops: CYCLIC,
+      steps: [4.5, 9, 18]
+    },
   ];
   const panels = [];
   for (let port = 0; port < ports; port++) {
     for (const kind of kinds) {
       const radiating = kind.all.filter((_, i) => amplitudes[i] > 0);
       if (most(radiating) - least(radiating) < 1e-4) continue;
-      const values = places.map((_, n) => (amplitudes[n * ports + port] ? kind.all[n * ports + port] : null));
+      const values =
+        places.map((_, n) => (amplitudes[n * ports + port] ? kind.all[n * ports + port] : null));
       const axis = new Axis(kind.scale, kind.label, kind.steps);
-      panels.push({ axis, stops: kind.stops, values, title: ports > 1 ? `Port ${port + 1}` : "" });
+      panels.push({axis, stops: kind.stops, values, title: ports > 1 ? `Port ${port + 1}` : ""});
     }
   }
   const on = places.map((_, n) => (most(amplitudes.slice(n * ports, (n + 1) * ports)) ? 1 : null));
-  return { on, panels: panels.length ? panels : [{ values: on, title: "" }] };
+  return {on, panels: panels.length ? panels : [{values: on, title: ""}]};
 }
 
 function drawLayout(parent, view, antenna) {
   parent.replaceChildren();
-  const { on, panels } = layoutPanels(antenna), count = on.filter(Boolean).length;
-  const summary = count < on.length ? `${count} of ${on.length} elements on; the others are hollow.` : `${count} elements.`;
+  const {on, panels} = layoutPanels(antenna), count = on.filter(Boolean).length;
+  const summary = count < on.length ?
+    `${count} of ${on.length} elements on; the others are hollow.` :
+    `${count} elements.`;
   const depth = view.dimensions === 3 ? " Seen from +z." : "";
-  addHtml(parent, "div", { class: "hint", id: "element-count" }, summary + depth);
-  const holder = addHtml(parent, "div", view.dimensions > 1 ? { class: panels.length === 4 ? "tiles wide" : "tiles" } : {});
+  addHtml(parent, "div", {class: "hint", id: "element-count"}, summary + depth);
+  const holder =
+    addHtml(parent, "div",
+            view.dimensions > 1 ? {class: panels.length === 4 ? "tiles wide" : "tiles"} : {});
   const cells = panels.map(() => addHtml(holder, "div"));
   const draw = view.dimensions > 1 ? drawPlaneLayout : drawLineLayout;
   panels.forEach((panel, i) => draw(cells[i], view, antenna.places, panel));
@@ -197,43 +229,49 @@ function drawLayout(parent, view, antenna) {
 
 function extentOf(places, axis) {
   const values = places.map((place) => place[axis]);
-  return { middle: (least(values) + most(values)) / 2, half: (most(values) - least(values)) / 2 };
+  return {middle: (least(values) + most(values)) / 2, half: (most(values) - least(values)) / 2};
 }
 
-function drawLineLayout(parent, view, places, { axis, values, title }) {
-  const { middle, half } = extentOf(places, 0), reach = 1.03 * half || 1;
-  const x = new Axis({ low: middle - reach, high: middle + reach }, view.positionLabels[0]);
-  const chart = new Chart(parent, { x, y: axis, width: parent.clientWidth, height: axis ? 180 : 100, title });
+function drawLineLayout(parent, view, places, {axis, values, title}) {
+  const {middle, half} = extentOf(places, 0), reach = 1.03 * half || 1;
+  const x = new Axis({low: middle - reach, high: middle + reach}, view.positionLabels[0]);
+  const chart =
+    new Chart(parent, {x, y: axis, width: parent.clientWidth, height: axis ? 180 : 100, title});
   const pitch = (chart.right - chart.left) / places.length, r = clamp(0.38 * pitch, 1, 4);
   places.forEach(([place], n) => {
     const cx = chart.x(place), base = chart.y(0);
     if (values[n] === null) {
-      chart.add("circle", { cx, cy: base, r, fill: "#fff", stroke: GREY, class: "off" });
+      chart.add("circle", {cx, cy: base, r, fill: "#fff", stroke: GREY, class: "off"});
       return;
     }
     const cy = chart.y(axis ? values[n] : 0.85);
-    chart.line(cx, base, cx, cy, BLUE, { "stroke-width": Math.min(1.3, 0.8 * pitch), opacity: 0.7 });
-    chart.add("circle", { cx, cy, r, fill: BLUE, class: "on" });
+    chart.line(cx, base, cx, cy, BLUE, {"stroke-width": Math.min(1.3, 0.8 * pitch), opacity: 0.7});
+    chart.add("circle", {cx, cy, r, fill: BLUE, class: "on"});
   });
 }
 
-function drawPlaneLayout(parent, view, places, { axis, stops, values, title }) {
+function drawPlaneLayout(parent, view, places, {axis, stops, values, title}) {
   const extents = [0, 1].map((k) => extentOf(places, k));
-  const half = Math.max(extents[0].half, extents[1].half) || 1, margin = half * (0.03 + 1 / Math.sqrt(places.length));
+  const half = Math.max(extents[0].half, extents[1].half) || 1,
+        margin = half * (0.03 + 1 / Math.sqrt(places.length));
   const reaches = [half + margin, Math.max(extents[1].half, half / 3) + margin];
-  const [x, y] = extents.map(({ middle }, k) =>
-    new Axis({ low: middle - reaches[k], high: middle + reaches[k] }, view.positionLabels[k]));
+  const [x, y] =
+    extents.map(({middle}, k) => new Axis({low: middle - reaches[k], high: middle + reaches[k]},
+                                          view.positionLabels[k]));
   const width = Math.min(parent.clientWidth, axis ? 480 : 440);
-  const chart = new Chart(parent, { x, y, width, aspect: reaches[1] / reaches[0], title, bar: Boolean(axis) });
+  const chart =
+    new Chart(parent, {x, y, width, aspect: reaches[1] / reaches[0], title, bar: Boolean(axis)});
   const area = ((chart.right - chart.left) * (chart.bottom - chart.top)) / places.length;
   const r = clamp(0.3 * Math.sqrt(area), 1, 9);
   places.forEach(([across, up], n) => {
-    const place = { cx: chart.x(across), cy: chart.y(up), r, stroke: GREY };
+    const place = {cx: chart.x(across), cy: chart.y(up), r, stroke: GREY};
     if (values[n] === null) {
-      chart.add("circle", { ...place, r: 0.7 * r, fill: "none", "stroke-width": Math.min(1, r / 4), class: "off" });
+      chart.add(
+        "circle",
+        {...place, r: 0.7 * r, fill: "none", "stroke-width": Math.min(1, r / 4), class: "off"});
     } else {
       const fill = axis ? cssShade(stops, axis.share(values[n])) : BLUE;
-      chart.add("circle", { ...place, fill, "stroke-width": axis && r > 3 ? 0.5 : 0, class: "on" });
+      chart.add("circle", {...place, fill, "stroke-width": axis && r > 3 ? 0.5 : 0, class: "on"});
     }
   });
   if (axis) chart.colourBar(axis, stops);

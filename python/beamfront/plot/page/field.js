@@ -6,12 +6,14 @@ const MOST_DIRECT_TERMS = 2e7, MOST_GRID_TERMS = 4e8;
 
 const dot = (a, b) => a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
 const mix = (s, a, t, b) => [s * a[0] + t * b[0], s * a[1] + t * b[1], s * a[2] + t * b[2]];
-const onCut = (cut, angle) => mix(Math.cos(angle * RADIANS), cut.centre, Math.sin(angle * RADIANS), cut.tangent);
+const onCut = (cut, angle) =>
+  mix(Math.cos(angle * RADIANS), cut.centre, Math.sin(angle * RADIANS), cut.tangent);
 
 function tableRow(table, row, length) {
-  table.cells ??= decode(table.data, { 32: Float32Array, 64: Float64Array }[table.bits] ?? Uint8Array);
-  const start = table.rows > 1 ? row * length : 0, { cells, palette } = table;
-  return Float64Array.from({ length }, (_, i) => {
+  table.cells ??=
+    decode(table.data, {32: Float32Array, 64: Float64Array}[table.bits] ?? Uint8Array);
+  const start = table.rows > 1 ? row * length : 0, {cells, palette} = table;
+  return Float64Array.from({length}, (_, i) => {
     const at = start + i;
     if (table.bits === 1) return palette[(cells[at >> 3] >> (at & 7)) & 1];
     return palette ? palette[cells[at]] : cells[at];
@@ -26,23 +28,27 @@ class Antenna {
   }
 
   constructor(data, group, row) {
-    const { sites, ports } = group, read = (name, count) => tableRow(group[name], row, count);
+    const {sites, ports} = group, read = (name, count) => tableRow(group[name], row, count);
     const [x, y, z] = ["x", "y", "z"].map((name) => read(name, sites));
     const firstTurns = read("firstTurns", sites * ports);
     this.view = data.view;
     this.ports = ports;
     this.gains = data.elements[group.element] && decode(data.elements[group.element], Float32Array);
-    this.places = Array.from(x, (_, n) => this.view.axes.map((axis) => dot(axis, [x[n], y[n], z[n]])));
+    this.places =
+      Array.from(x, (_, n) => this.view.axes.map((axis) => dot(axis, [x[n], y[n], z[n]])));
     this.amplitudes = read("amplitude", sites * ports);
     this.turns = read("turns", sites * ports).map((turns, i) => turns + firstTurns[i]);
     // For each port, (x, y, z, phase, amplitude) of every radiating element, angles in radians.
-    this.sources = Array.from({ length: ports }, (_, port) =>
-      Float64Array.from(this.places.flatMap((place, n) => {
+    this.sources =
+      Array.from({length: ports}, (_, port) => Float64Array.from(this.places.flatMap((place, n) => {
         const i = n * ports + port;
-        return this.amplitudes[i] ? [...[...place, this.turns[i]].map((v) => TAU * v), this.amplitudes[i]] : [];
+        return this.amplitudes[i] ?
+          [...[...place, this.turns[i]].map((v) => TAU * v), this.amplitudes[i]] :
+          [];
       })));
     this.terms = this.sources.reduce((sum, sources) => sum + sources.length / 5, 0);
-    const extents = [0, 1, 2].map((k) => this.places.map((place) => place[k])).map((v) => most(v) - least(v));
+    const extents =
+      [0, 1, 2].map((k) => this.places.map((place) => place[k])).map((v) => most(v) - least(v));
     this.aperture = Math.max(Math.hypot(...extents), 1);
     this.isFlat = extents[2] < 1e-4;
   }
@@ -52,7 +58,8 @@ class Antenna {
     const theta = Math.atan2(Math.hypot(x, y), z) / RADIANS;
     const phi = ((Math.atan2(y, x) / RADIANS + 360) % 360) / 2;
     const i = Math.min(Math.floor(theta), 179), j = Math.min(Math.floor(phi), 179);
-    const along = (k) => this.gains[181 * k + j] * (1 + j - phi) + this.gains[181 * k + j + 1] * (phi - j);
+    const along = (k) =>
+      this.gains[181 * k + j] * (1 + j - phi) + this.gains[181 * k + j + 1] * (phi - j);
     return (along(i) * (1 + i - theta) + along(i + 1) * (theta - i)) ** 2;
   }
 
@@ -79,13 +86,14 @@ class Antenna {
 
   sampleCut(cut, from, to) {
     const lobes = (to - from) * RADIANS * this.aperture;
-    const count = Math.ceil(Math.min(Math.max(16 * lobes, 1500), MOST_DIRECT_TERMS / this.terms, 2e5));
+    const count =
+      Math.ceil(Math.min(Math.max(16 * lobes, 1500), MOST_DIRECT_TERMS / this.terms, 2e5));
     const nulls = cut.marks.flatMap((mark) => mark.points.map(([angle]) => angle));
-    const angles = Array.from({ length: count + 1 }, (_, i) => from + ((to - from) * i) / count)
-      .concat(nulls.filter((angle) => angle > from && angle < to))
-      .sort((a, b) => a - b);
+    const angles = Array.from({length: count + 1}, (_, i) => from + ((to - from) * i) / count)
+                     .concat(nulls.filter((angle) => angle > from && angle < to))
+                     .sort((a, b) => a - b);
     const powers = angles.map((angle) => this.power(onCut(cut, angle)));
-    return { angles, powers, isResolved: count >= 2 * lobes };
+    return {angles, powers, isResolved: count >= 2 * lobes};
   }
 
   wholeCut(cut) {
@@ -98,15 +106,16 @@ class Antenna {
   map(side) {
     this.maps ??= {};
     if (this.maps[side]) return this.maps[side];
-    const affordable = Math.sqrt((this.isFlat ? MOST_GRID_TERMS : MOST_DIRECT_TERMS / 2) / this.terms);
+    const affordable =
+      Math.sqrt((this.isFlat ? MOST_GRID_TERMS : MOST_DIRECT_TERMS / 2) / this.terms);
     const size = Math.floor(Math.min(Math.max(10 * this.aperture, 241), 601, affordable)) | 1;
-    const axis = Float64Array.from({ length: size }, (_, i) => (2 * i) / (size - 1) - 1);
+    const axis = Float64Array.from({length: size}, (_, i) => (2 * i) / (size - 1) - 1);
     const powers = this.isFlat ? this.flatFactor(axis) : new Float64Array(size * size);
     for (let i = 0; i < powers.length && (this.gains || !this.isFlat); i++) {
       const direction = this.above(axis[i % size], axis[Math.floor(i / size)], side);
       powers[i] = this.isFlat ? powers[i] * this.gain(direction) : this.power(direction);
     }
-    return (this.maps[side] = { axis, powers, isResolved: size > 2.7 * this.aperture });
+    return (this.maps[side] = {axis, powers, isResolved: size > 2.7 * this.aperture});
   }
 
   // On a flat array each term is a row phasor times a column phasor, so the loop has no sines.
@@ -115,7 +124,8 @@ class Antenna {
     for (const sources of this.sources) {
       const re = new Float64Array(size * size), im = new Float64Array(size * size);
       for (let i = 0; i < sources.length; i += 5) {
-        const cos = axis.map((u) => Math.cos(sources[i] * u)), sin = axis.map((u) => Math.sin(sources[i] * u));
+        const cos = axis.map((u) => Math.cos(sources[i] * u)),
+              sin = axis.map((u) => Math.sin(sources[i] * u));
         for (let row = 0, at = 0; row < size; row++) {
           const phase = sources[i + 1] * axis[row] + sources[i + 3];
           const a = sources[i + 4] * Math.cos(phase), b = sources[i + 4] * Math.sin(phase);
@@ -133,8 +143,8 @@ class Antenna {
   findPeak() {
     let peak = most(this.view.cuts.map((cut) => most(this.wholeCut(cut).powers)));
     if (this.view.dimensions > 1) peak = Math.max(peak, this.power(this.view.beam));
-    for (const { side } of this.view.maps) {
-      const { axis, powers } = this.map(side);
+    for (const {side} of this.view.maps) {
+      const {axis, powers} = this.map(side);
       const place = (i) => [axis[i % axis.length], axis[Math.floor(i / axis.length)]];
       let best = powers.length >> 1;
       powers.forEach((power, i) => {
@@ -142,7 +152,9 @@ class Antenna {
       });
       const [u, v] = place(best), step = (axis[1] - axis[0]) / 8;
       for (let i = -4; i <= 4; i++) {
-        for (let j = -4; j <= 4; j++) peak = Math.max(peak, this.power(this.above(u + i * step, v + j * step, side)));
+        for (let j = -4; j <= 4; j++) {
+          peak = Math.max(peak, this.power(this.above(u + i * step, v + j * step, side)));
+        }
       }
     }
     return peak || 1;

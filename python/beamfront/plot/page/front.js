@@ -26,15 +26,15 @@ class FrontView {
   }
 
   draw() {
-    const { data } = this, parent = byId("front");
+    const {data} = this, parent = byId("front");
     const columns = this.shown.map((i) => data.columns[i]);
     const [x, y, colour] = columns.map((column) => new Axis(column.scale, column.label));
     parent.replaceChildren();
-    const size = { width: parent.clientWidth, height: y ? 330 : 120 };
-    const chart = (this.chart = new Chart(parent, { x, y, ...size, bar: Boolean(colour) }));
-    this.places = Array.from(columns[0].values, (value, row) => [
-      chart.x(value),
-      chart.y(y ? columns[1].values[row] : 0.5),
+    const size = {width: parent.clientWidth, height: y ? 330 : 120};
+    const chart = (this.chart = new Chart(parent, {x, y, ...size, bar: Boolean(colour)}));
+    this.places = Array.from(columns[0].values,
+                             (value, row) => [chart.x(value),
+                                              chart.y(y ? columns[1].values[row] : 0.5),
     ]);
     chart.key("●", BLUE, data.count > 1 ? `${data.count} designs` : "design");
     chart.key("★", RED, "pick");
@@ -47,39 +47,48 @@ class FrontView {
       const fill = colour ? cssShade(VIRIDIS, colour.share(columns[2].values[row])) : BLUE;
       const isInside = [x, y].every((axis, k) => !axis || axis.holds(columns[k].values[row]));
       beyond += !isInside;
-      chart.add("circle", { cx, cy, r, "data-row": row, ...(isInside ? { fill } : { fill: "#fff", stroke: fill }) });
+      chart.add(
+        "circle",
+        {cx, cy, r, "data-row": row, ...(isInside ? {fill} : {fill: "#fff", stroke: fill})});
     });
     if (beyond) chart.key("○", BLUE, `${beyond} beyond the axis`);
     if (colour) chart.colourBar(colour, VIRIDIS);
     data.rivals.forEach((label, i) => {
-      if (this.marker(data.count + i, 4, [7, 7], rivalColour(i))) chart.key("◆", rivalColour(i), label);
+      if (this.marker(data.count + i, 4, [7, 7], rivalColour(i))) {
+        chart.key("◆", rivalColour(i), label);
+      }
     });
     this.marker(data.pick, 10, [10, 4.2], RED);
-    this.ring = chart.add("circle", { r: 11, fill: "none", stroke: INK, "stroke-width": 1.5 });
+    this.ring = chart.add("circle", {r: 11, fill: "none", stroke: INK, "stroke-width": 1.5});
   }
 
   drawLimits(columns) {
-    const { chart } = this, dashed = { "stroke-dasharray": "5 4" };
+    const {chart} = this, dashed = {"stroke-dasharray": "5 4"};
     const across = columns[0].limits.filter((limit) => chart.xAxis.holds(limit));
     const up = columns[1]?.limits.filter((limit) => chart.yAxis.holds(limit)) ?? [];
-    for (const limit of across) chart.line(chart.x(limit), chart.top, chart.x(limit), chart.bottom, RED, dashed);
-    for (const limit of up) chart.line(chart.left, chart.y(limit), chart.right, chart.y(limit), RED, dashed);
+    for (const limit of across) {
+      chart.line(chart.x(limit), chart.top, chart.x(limit), chart.bottom, RED, dashed);
+    }
+    for (const limit of up) {
+      chart.line(chart.left, chart.y(limit), chart.right, chart.y(limit), RED, dashed);
+    }
     if (across.length + up.length) chart.key("╌", RED, "limit");
   }
 
   marker(row, corners, radii, fill) {
     const [x, y] = this.places[row];
     if (Number.isNaN(x + y)) return null;
-    const points = Array.from({ length: corners }, (_, i) => [
-      x + radii[i % 2] * Math.sin((TAU * i) / corners),
-      y - radii[i % 2] * Math.cos((TAU * i) / corners),
+    const points = Array.from({length: corners},
+                              (_, i) => [x + radii[i % 2] * Math.sin((TAU * i) / corners),
+                                         y - radii[i % 2] * Math.cos((TAU * i) / corners),
     ]);
-    return this.chart.path(points, { fill, stroke: "#fff", "stroke-width": 0.7, "data-marker": row });
+    return this.chart.path(points, {fill, stroke: "#fff", "stroke-width": 0.7, "data-marker": row});
   }
 
   highlight(row) {
     this.selected = row;
-    const [x, y] = Number.isNaN(this.places[row][0] + this.places[row][1]) ? [-9999, 0] : this.places[row];
+    const [x, y] =
+      Number.isNaN(this.places[row][0] + this.places[row][1]) ? [-9999, 0] : this.places[row];
     this.ring.setAttribute("cx", x);
     this.ring.setAttribute("cy", y);
     byId("front").setAttribute("aria-valuenow", row);
@@ -98,8 +107,14 @@ class FrontView {
 
   onKey(event) {
     const by = {
-      ArrowLeft: -1, ArrowDown: -1, ArrowRight: 1, ArrowUp: 1, PageDown: -10, PageUp: 10,
-      Home: -this.selected, End: this.data.count - 1 - this.selected,
+      ArrowLeft: -1,
+      ArrowDown: -1,
+      ArrowRight: 1,
+      ArrowUp: 1,
+      PageDown: -10,
+      PageUp: 10,
+      Home: -this.selected,
+      End: this.data.count - 1 - this.selected,
     }[event.key];
     if (by === undefined || event.altKey || event.metaKey) return;
     event.preventDefault();

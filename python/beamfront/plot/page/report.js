@@ -7,10 +7,16 @@ class Report {
     this.row = data.pick;
     this.zoom = new Map();
     this.rivals = data.rivals.map((label, i) => ({
-      antenna: Antenna.of(data, data.count + i), label, colour: rivalColour(i), row: data.count + i, isDrawn: i === 0,
-    }));
+                                    antenna: Antenna.of(data, data.count + i),
+                                    label,
+                                    colour: rivalColour(i),
+                                    row: data.count + i,
+                                    isDrawn: i === 0,
+                                  }));
     for (const rival of this.rivals) this.addSwitch(rival);
-    if (data.count + data.rivals.length > 1) this.front = new FrontView(data, (row) => this.select(row));
+    if (data.count + data.rivals.length > 1) {
+      this.front = new FrontView(data, (row) => this.select(row));
+    }
     byId("front-section").hidden = !this.front;
     byId("pattern-section").hidden = byId("layout-section").hidden = !data.view;
     this.drawAll();
@@ -21,7 +27,8 @@ class Report {
 
   addSwitch(rival) {
     const label = addHtml(byId("overlay"), "label");
-    const box = Object.assign(addHtml(label, "input", { type: "checkbox" }), { checked: rival.isDrawn });
+    const box =
+      Object.assign(addHtml(label, "input", {type: "checkbox"}), {checked: rival.isDrawn});
     label.append(` Overlay ${rival.label}`);
     box.addEventListener("change", () => {
       rival.isDrawn = box.checked;
@@ -54,8 +61,8 @@ class Report {
   fillRequirements() {
     const table = byId("requirements");
     table.tHead.rows[0].cells[2].textContent = this.name;
-    this.data.demands.forEach(({ column, limits: [low, high] }, i) => {
-      const { values, suffix } = this.data.columns[column], value = values[this.row];
+    this.data.demands.forEach(({column, limits: [low, high]}, i) => {
+      const {values, suffix} = this.data.columns[column], value = values[this.row];
       const [figure, verdict] = table.tBodies[0].rows[i].cells[2].children;
       const miss = Math.max(low === null ? 0 : low - value, high === null ? 0 : value - high);
       const isJudged = (low !== null || high !== null) && !Number.isNaN(value);
@@ -75,22 +82,27 @@ class Report {
       addHtml(tile, "dd", {}, text);
     });
     if (!figures && this.data.figures[this.data.pick]) {
-      addHtml(list, "div", { class: "hint" }, "On a front this large, only the pick has further figures.");
+      addHtml(list, "div", {class: "hint"},
+              "On a front this large, only the pick has further figures.");
     }
   }
 
   drawAntenna() {
-    const { data } = this, antenna = Antenna.of(data, this.row);
+    const {data} = this, antenna = Antenna.of(data, this.row);
     if (!antenna) {
       const stored = data.groups[0].rows;
-      const nearest = stored.reduce((a, b) => (Math.abs(b - this.row) < Math.abs(a - this.row) ? b : a));
+      const nearest =
+        stored.reduce((a, b) => (Math.abs(b - this.row) < Math.abs(a - this.row) ? b : a));
       byId("layout").textContent = "Not stored.";
-      byId("pattern").textContent = `To stay small, this page holds the weights of ${stored.length} of the ${data.count} designs. `;
-      addHtml(byId("pattern"), "button", {}, `Show design ${nearest}`).addEventListener("click", () => this.select(nearest));
+      byId("pattern").textContent = `To stay small, this page holds the weights of ${
+        stored.length} of the ${data.count} designs. `;
+      addHtml(byId("pattern"), "button", {}, `Show design ${nearest}`)
+        .addEventListener("click", () => this.select(nearest));
       return;
     }
     const rivals = this.rivals.filter((rival) => rival.isDrawn && rival.row !== this.row);
-    drawPattern(byId("pattern"), data.view, [{ antenna, label: this.name, colour: BLUE }, ...rivals], this.zoom);
+    drawPattern(byId("pattern"), data.view, [{antenna, label: this.name, colour: BLUE}, ...rivals],
+                this.zoom);
     drawLayout(byId("layout"), data.view, antenna);
   }
 
@@ -98,15 +110,20 @@ class Report {
     const parent = byId("histograms");
     parent?.replaceChildren();
     const cells = this.data.histograms.map(() => addHtml(parent, "div"));
-    this.data.histograms.forEach(({ label, scale, edges, shares, nominal, limits }, i) => {
-      const y = new Axis({ low: 0, high: 1.08 * most(shares) || 1 }, "Trials (%)");
-      const chart = new Chart(cells[i], { x: new Axis(scale, label), y, width: cells[i].clientWidth, height: 190 });
-      const { top, bottom } = chart;
-      shares.forEach((share, k) => chart.box(chart.x(edges[k]), chart.y(share), chart.x(edges[k + 1]) - 0.6, bottom, BLUE, 0.75));
+    this.data.histograms.forEach(({label, scale, edges, shares, nominal, limits}, i) => {
+      const y = new Axis({low: 0, high: 1.08 * most(shares) || 1}, "Trials (%)");
+      const chart = new Chart(
+        cells[i], {x: new Axis(scale, label), y, width: cells[i].clientWidth, height: 190});
+      const {top, bottom} = chart;
+      shares.forEach((share, k) => chart.box(chart.x(edges[k]), chart.y(share),
+                                             chart.x(edges[k + 1]) - 0.6, bottom, BLUE, 0.75));
       const mark = (value, name, sign, colour, dashes) => {
         const x = chart.x(value), isInside = chart.xAxis.holds(value);
-        if (isInside) chart.line(x, top, x, bottom, colour, { "stroke-width": 1.5, "stroke-dasharray": dashes });
-        chart.key(isInside ? sign : "", colour, `${name} ${numeral(value, 4)}${isInside ? "" : " (beyond the axis)"}`);
+        if (isInside) {
+          chart.line(x, top, x, bottom, colour, {"stroke-width": 1.5, "stroke-dasharray": dashes});
+        }
+        chart.key(isInside ? sign : "", colour,
+                  `${name} ${numeral(value, 4)}${isInside ? "" : " (beyond the axis)"}`);
       };
       if (nominal !== null) mark(nominal, "nominal", "│", INK, "none");
       limits.forEach((limit, isUpper) => {
