@@ -197,6 +197,9 @@ def test_front_stays_readable():
     even = np.linspace(1e-9, 1, 20)
     ax = bf.plot.front(result_of(np.column_stack([even, np.logspace(2, -9, 20)]))).axes[0]
     assert (ax.get_xscale(), ax.get_yscale()) == ("linear", "log")
+    limited = result_of(np.column_stack([even, even[::-1]]))
+    limited.problem.pick = bf.Pick(at_most={"f2": 1e-5})
+    assert bf.plot.front(limited).axes[0].get_yscale() == "log"
     problem = bf.Synthesis(bf.SpacedLinear(4, (0.4, 0.6)), [bf.PeakSidelobe(), bf.NullDepth(30)])
     levels = result_of([[-20, -40], [-19, -50], [-18, -60], [-17, -300]])
     ax = bf.plot.front(bf.Result(**vars(levels) | {"problem": problem})).axes[0]

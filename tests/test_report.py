@@ -116,7 +116,7 @@ def test_the_page_says_how_to_repeat_the_run(write, tmp_path):
 
 def test_failures_are_stated(write):
     assert "design 1, meets every limit" in write(line_result(), index=1)
-    assert "The pick, design 0, misses" in write(line_result(), index=0)
+    assert "The pick, design 3, misses" in write(line_result(widest_deg=1), index=3)
     page = write(dataclasses.replace(line_result(widest_deg=1), complete=False, note="a < b"))
     for text in ["No design meets", "beamwidth &lt;= 1 by 11.7", "stopped early", "a &lt; b"]:
         assert text in page
@@ -168,7 +168,7 @@ def test_dragging_zooms_a_cut(visit):
 def test_users_text_stays_text(visit):
     result = dataclasses.replace(line_result(title=HOSTILE, label=HOSTILE), note=HOSTILE)
     spread = bf.tolerance(result.design(1), result.problem, phase_deg=5, trials=50, seed=1)
-    rivals = {HOSTILE: bf.Array(layouts.linear(20))}
+    rivals = {HOSTILE: bf.Array(layouts.linear(12))}
     page = visit(result, index=1, published=rivals, tolerance=spread, spec=HOSTILE, command=HOSTILE)
     page.mouse().click(page.all('[data-marker="4"]')[0]).perform()
     assert page.browser.title == page.text("h1") == page.text("#selected") == HOSTILE
@@ -176,8 +176,9 @@ def test_users_text_stays_text(visit):
         assert HOSTILE in page.text(part)
     assert page.browser.execute_script("return window.hit") is None
     assert (len(page.all("script")), page.all("img")) == (2, [])
-    assert "9.5 λ" in page.text("#requirements")
-    assert len(page.all("#layout .on")) == 20
+    assert "5.5 λ" in page.text("#requirements")
+    assert f"{HOSTILE} 5.5 λ" in page.text("#published")
+    assert len(page.all("#layout .on")) == 12
     assert f"{100 * spread.overall_yield:.1f}%" in page.text("#tolerance")
     assert len(page.all("#histograms svg")) == 3
 

@@ -71,7 +71,8 @@ def cuts(
     samplers = _samplers(array, compare)
     problem, floor_db = _marks.checked_problem(problem), _checked_floor(floor_db)
     main = samplers[0][1]
-    planes = main.frame.cuts(unit_vectors(*problem.space.beam_deg) if problem else main.peak)
+    beam_deg = problem.space.beam_deg if problem else array.beam_deg
+    planes = main.frame.cuts(unit_vectors(*beam_deg) if beam_deg else main.peak)
     figure, axes = _figure.panels(ax, len(planes), (8, 4.5 if len(planes) == 1 else 3.5))
     floors = [
         _draw_cut(panel, samplers, cut, _marks.on_cut(problem, main.frame, cut))
@@ -98,7 +99,7 @@ def pattern_3d(array: Array, *, floor_db: float = -40, ax: Axes | None = None) -
     # are cones, so there the pole is its axis.
     is_line = sampler.frame.dimensions == 1
     pole = sampler.frame.axes[0] if is_line else sampler.peak
-    rings = int(np.clip(sampler.aperture_wl * 16, 120, 1000 if is_line else 200))
+    rings = int(np.clip(sampler.aperture_wl * 16, 120, 600 if is_line else 200))
     polar = np.linspace(0, 180, rings + 1)
     if is_line:
         polar = np.union1d(polar, np.degrees(np.arccos(np.clip(sampler.peak @ pole, -1, 1))))
@@ -109,8 +110,10 @@ def pattern_3d(array: Array, *, floor_db: float = -40, ax: Axes | None = None) -
         levels[directions @ sampler.frame.axes[2] < -1e-9] = floor
     points = np.moveaxis(directions, -1, 0) * (1 - levels / floor)
     shades = cm.ScalarMappable(colors.Normalize(floor, 0), "viridis")
+    # A face takes the colour of its higher edge, or a narrow beam would show none of its own.
+    tops = np.maximum(levels, np.vstack([levels[1:], levels[-1:]]))
     panel.plot_surface(
-        *points, facecolors=shades.to_rgba(levels), rstride=1, cstride=1, linewidth=0.2, shade=False
+        *points, facecolors=shades.to_rgba(tops), rstride=1, cstride=1, linewidth=0.2, shade=False
     )
     for name, along in zip("xyz", points, strict=True):
         ends = (min(along.min(), 0 if name == "z" else -0.5), max(along.max(), 0.5))

@@ -57,12 +57,16 @@ def report(
     rivals, rival_values = _measured(result, published)
     values = np.vstack([result.measured, rival_values])
     data = _report_data.payload(result, pick, rivals, values, tolerance)
+    comparison = (
+        _report_text.published_section(result, pick, list(rivals), rival_values) if rivals else ""
+    )
     script = '\n"use strict";\n' + "\n".join(map(_asset, _SCRIPTS))
     page = Template(_asset("report.html")).substitute(
         title=html.escape(result.problem.title or "beamfront report"),
         summary=_report_text.summary(result),
         status=_report_text.status(result, pick),
-        requirements=_report_text.requirements(result, pick, list(rivals), rival_values),
+        requirements=_report_text.requirements(result, pick),
+        published=comparison,
         tolerance=_report_text.tolerance_section(tolerance, pick) if tolerance else "",
         reproduce=_report_text.reproduce(result, spec, command),
         style=_asset("report.css"),

@@ -51,10 +51,10 @@ def payload(
     result: Result, pick: int, rivals: dict[str, Array], values: Floats, tolerance: Tolerance | None
 ) -> Data:
     """Rows of `values` are the designs of the front and then the rivals."""
-    problem = result.problem
+    problem, count = result.problem, len(result)
     units, limits = units_of(problem), _marks.limits_of(problem)
     data: Data = {
-        "count": len(result),
+        "count": count,
         "pick": pick,
         "objectives": problem.n_objectives,
         "rivals": list(rivals),
@@ -68,7 +68,9 @@ def payload(
                 "suffix": unit_suffix(units[name]),
                 "values": _base64(column, "<f8"),
                 "limits": _finite(limits.get(name, ())),
-                "scale": asdict(Scale.of(column, units[name], limits.get(name, ()))),
+                "scale": asdict(
+                    Scale.of(column[:count], units[name], limits.get(name, ()), column[count:])
+                ),
             }
             for name, column in zip(problem.names, values.T, strict=True)
         ],

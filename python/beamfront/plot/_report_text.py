@@ -13,6 +13,7 @@ from .._checks import Floats
 from ..solve.result import Result
 from ..synthesis.problem import BaseProblem
 from ..synthesis.synthesis import Synthesis
+from ._marks import limits_of
 from ._scales import UNIT_SIGNS, units_of
 from ._statistics import percent, tolerance_summary
 
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
     from ..analysis.tolerance import Tolerance
 
 _LONGEST_DESCRIPTION = 20_000
+_FOR_THE_PICK = " for the pick"
 
 
 class Demand(NamedTuple):
@@ -34,7 +36,7 @@ class Demand(NamedTuple):
 def demands(problem: BaseProblem) -> list[Demand]:
     names, units = problem.names, units_of(problem)
     rows = [Demand(i, "maximize" if up else "minimize") for i, up in enumerate(problem.maximized)]
-    rules = [(name, bounds, " for the pick") for name, bounds in problem.pick.bounds.items()]
+    rules = [(name, bounds, _FOR_THE_PICK) for name, bounds in problem.pick.bounds.items()]
     if isinstance(problem, Synthesis):
         rules[:0] = [(problem.name_of(r.metric), r.bounds, "") for r in problem.requirements]
     for name, bounds, scope in rules:
@@ -55,7 +57,8 @@ def quantity(value: float, unit: str, form: str = "") -> str:
 
 def summary(result: Result) -> str:
     designs = f"{len(result):,} design{'s' * (len(result) > 1)}"
-    effort = f"{result.evaluations:,} evaluations in {result.seconds:.3g} s"
+    effort = f"{result.evaluations:,} evaluation{'s' * (result.evaluations != 1)}"
+    effort += f" in {result.seconds:.3g} s"
     return escape(" · ".join([designs, result.algorithm.name, effort, f"seed {result.seed}"]))
 
 
@@ -63,7 +66,7 @@ def status(result: Result, pick: int) -> str:
     notices = []
     if misses := result.misses(pick):
         lead = f"The pick, design {pick}, misses:"
-        if not result.feasible.any():
+        if pick == result.index():
             lead = f"No design meets the requirements. The nearest, design {pick}, misses:"
         items = "".join(f"<li>{escape(miss)}</li>" for miss in misses)
         notices.append(("bad", f"<strong>{lead}</strong><ul>{items}</ul>"))
@@ -77,15 +80,33 @@ def status(result: Result, pick: int) -> str:
     return "".join(f'<div class="notice {kind}">{text}</div>' for kind, text in notices)
 
 
-def requirements(result: Result, pick: int, rivals: list[str], rival_values: Floats) -> str:
+def requirements(result: Result, pick: int) -> str:
     names, units = result.problem.names, units_of(result.problem)
     rows = []
     for demand in demands(result.problem):
         name = names[demand.column]
-        values = [result.measured[pick, demand.column], *rival_values[:, demand.column]]
-        cells = "".join(_achieved(demand, value, units[name]) for value in values)
-        rows.append(f"<th>{escape(name)}</th><td>{escape(demand.text)}</td>{cells}")
-    return _table("requirements", ["Metric", "Asked", f"Design {pick}", *rivals], rows)
+        asked = escape(demand.text).replace(_FOR_THE_PICK, f"<small>{_FOR_THE_PICK}</small>")
+        value = result.measured[pick, demand.column]
+        achieved = _achieved(value, units[name], demand.low, demand.high)
+        rows.append(f"<th>{escape(name)}</th><td>{asked}</td>{achieved}")
+    return _table("requirements", ["Metric", "Asked", "Achieved"], rows)
+
+
+def published_section(result: Result, pick: int, rivals: list[str], rival_values: Floats) -> str:
+    units, limits = units_of(result.problem), limits_of(result.problem)
+    designs = [(f"Design {pick}, the pick", result.measured[pick])]
+    rows = []
+    for label, values in [*designs, *zip(rivals, rival_values, strict=True)]:
+        cells = [
+            _achieved(value, units[name], *limits.get(name, ()))
+            for name, value in zip(units, values, strict=True)
+        ]
+        rows.append(f"<th>{escape(label)}</th>{''.join(cells)}")
+    return (
+        "<section><h2>Published designs</h2>"
+        "<p>Measured with the metrics and limits of this problem.</p>"
+        f"{_table('published', ['Design', *units], rows)}</section>"
+    )
 
 
 def tolerance_section(tolerance: Tolerance, pick: int) -> str:
@@ -142,12 +163,12 @@ def _bounds(bounds: tuple[float, float], unit: str) -> str:
     return " and ".join(f"{sign} {quantity(limit, unit, 'g')}" for sign, limit in sides)
 
 
-def _achieved(demand: Demand, value: float, unit: str) -> str:
+def _achieved(value: float, unit: str, low: float = -math.inf, high: float = math.inf) -> str:
     verdict = "<span></span>"
-    if (math.isfinite(demand.low) or math.isfinite(demand.high)) and not math.isnan(value):
+    if (math.isfinite(low) or math.isfinite(high)) and not math.isnan(value):
         verdict = '<span class="met">met</span>'
-        if not demand.low <= value <= demand.high:
-            miss = demand.low - value if value < demand.low else value - demand.high
+        if not low <= value <= high:
+            miss = low - value if value < low else value - high
             verdict = f'<span class="missed">misses by {quantity(miss, "", ".3g")}</span>'
     return f"<td><b>{escape(quantity(value, unit))}</b> {verdict}</td>"
 

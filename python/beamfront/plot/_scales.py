@@ -1,6 +1,7 @@
 """Axes that stay readable when values are infinite, at the decibel floor or decades apart."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -30,8 +31,14 @@ class Scale:
     width: float = 1.0
 
     @classmethod
-    def of(cls, values: ArrayLike, unit: str = "", limits: tuple[float, ...] = ()) -> "Scale":
-        """A scale for these values, which also takes in those of the `limits` that lie near."""
+    def of(
+        cls,
+        values: ArrayLike,
+        unit: str = "",
+        limits: Sequence[float] = (),
+        others: Sequence[float] = (),
+    ) -> "Scale":
+        """A scale for these values, which also takes in the `limits` and `others` that lie near."""
         given = np.asarray(values, np.float64)
         shown = given[np.abs(given) < _LARGEST]
         if not shown.size:
@@ -41,7 +48,7 @@ class Scale:
             shallow = shown > _DEEPEST_DB
             keep = shallow if shallow.mean() >= 0.5 else shown > -299
             shown = shown[keep] if keep.any() else shown
-        elif (sizes := np.abs(shown[shown != 0])).size and _spans_decades(sizes):
+        elif (sizes := np.abs(shown[shown != 0])).size and _spans_decades(sizes, limits):
             width = float(np.quantile(sizes, 0.1))
             kind = "log" if shown.min() >= 0 else "asinh"
             if kind == "log":
@@ -49,7 +56,7 @@ class Scale:
         scale = cls(kind, 0, 0, width)
         low, high = scale.forward(np.array([shown.min(), shown.max()]))
         near = max(high - low, 0.25 * abs(high))
-        for limit in limits:
+        for limit in [*limits, *others]:
             if math.isfinite(limit) and (limit > 0 or kind != "log"):
                 place = float(scale.forward(limit))
                 if low - near <= place <= high + near:
@@ -111,6 +118,8 @@ def axis_label(name: str, unit: str) -> str:
     return f"{name} ({UNIT_SIGNS.get(unit, unit).strip()})" if unit else name
 
 
-def _spans_decades(sizes: Floats) -> bool:
-    """Whether a linear axis would put most values in one spot. A few tiny ones do not."""
-    return bool(sizes.max() / 1000 > sizes.min() and np.median(sizes) < 0.03 * sizes.max())
+def _spans_decades(sizes: Floats, limits: Sequence[float]) -> bool:
+    """Whether a linear axis would put most values, or a limit, at 0. A few tiny values may be."""
+    hides_limit = any(0 < limit < 0.01 * sizes.max() for limit in limits)
+    is_crowded = np.median(sizes) < 0.03 * sizes.max()
+    return bool(sizes.max() / 1000 > sizes.min() and (is_crowded or hides_limit))

@@ -78,8 +78,8 @@ def check_tolerance(tolerance: object) -> None:
 
 
 def tolerance_scale(tolerance: Tolerance, name: str) -> Scale:
-    near = (tolerance.nominal[name], *tolerance.limits.get(name, ()))
-    return Scale.of(tolerance.samples[name], tolerance.units[name], near)
+    limits, nominal = tolerance.limits.get(name, ()), tolerance.nominal[name]
+    return Scale.of(tolerance.samples[name], tolerance.units[name], limits, [nominal])
 
 
 def tolerance_summary(tolerance: Tolerance) -> str:

@@ -1,7 +1,8 @@
 // Elements, numbers and axes. Text enters the page only as text nodes, never as markup.
 
 const BLUE = "#1d5fb4", RED = "#dc2626", GREY = "#8a94a3", INK = "#1f2937";
-const RIVALS = ["#6b7280", "#0d9488", "#db2777", "#a16207", "#4f46e5"];
+const RIVALS =
+  ["#6b7280", "#0d9488", "#db2777", "#a16207", "#4f46e5", "#65a30d", "#0f172a", "#c084fc"];
 const VIRIDIS = [
   [68, 1, 84],
   [71, 45, 123],

@@ -41,24 +41,27 @@ class FrontView {
     chart.key("◯", INK, "shown");
     this.drawLimits(columns);
 
+    const isInside =
+      (row) => [x, y].every((axis, k) => !axis || axis.holds(columns[k].values[row]));
     let beyond = 0;
     const r = data.count < 150 ? 3.5 : 2.4;
     this.places.slice(0, data.count).forEach(([cx, cy], row) => {
       const fill = colour ? cssShade(VIRIDIS, colour.share(columns[2].values[row])) : BLUE;
-      const isInside = [x, y].every((axis, k) => !axis || axis.holds(columns[k].values[row]));
-      beyond += !isInside;
+      beyond += !isInside(row);
       chart.add(
         "circle",
-        {cx, cy, r, "data-row": row, ...(isInside ? {fill} : {fill: "#fff", stroke: fill})});
+        {cx, cy, r, "data-row": row, ...(isInside(row) ? {fill} : {fill: "#fff", stroke: fill})});
     });
     if (beyond) chart.key("○", BLUE, `${beyond} beyond the axis`);
     if (colour) chart.colourBar(colour, VIRIDIS);
     data.rivals.forEach((label, i) => {
-      if (this.marker(data.count + i, 4, [7, 7], rivalColour(i))) {
-        chart.key("◆", rivalColour(i), label);
-      }
+      const row = data.count + i, style = {fill: rivalColour(i)};
+      if (!isInside(row)) Object.assign(style, {fill: "#fff", stroke: rivalColour(i)});
+      if (!this.marker(row, 4, [7, 7], style)) return;
+      if (isInside(row)) chart.key("◆", rivalColour(i), label);
+      else chart.key("◇", rivalColour(i), `${label} (beyond the axis)`);
     });
-    this.marker(data.pick, 10, [10, 4.2], RED);
+    this.marker(data.pick, 10, [10, 4.2], {fill: RED});
     this.ring = chart.add("circle", {r: 11, fill: "none", stroke: INK, "stroke-width": 1.5});
   }
 
@@ -75,14 +78,14 @@ class FrontView {
     if (across.length + up.length) chart.key("╌", RED, "limit");
   }
 
-  marker(row, corners, radii, fill) {
+  marker(row, corners, radii, style) {
     const [x, y] = this.places[row];
     if (Number.isNaN(x + y)) return null;
     const points = Array.from({length: corners},
                               (_, i) => [x + radii[i % 2] * Math.sin((TAU * i) / corners),
                                          y - radii[i % 2] * Math.cos((TAU * i) / corners),
     ]);
-    return this.chart.path(points, {fill, stroke: "#fff", "stroke-width": 0.7, "data-marker": row});
+    return this.chart.path([...points, points[0]], {stroke: "#fff", ...style, "data-marker": row});
   }
 
   highlight(row) {

@@ -60,7 +60,6 @@ class Report {
 
   fillRequirements() {
     const table = byId("requirements");
-    table.tHead.rows[0].cells[2].textContent = this.name;
     this.data.demands.forEach(({column, limits: [low, high]}, i) => {
       const {values, suffix} = this.data.columns[column], value = values[this.row];
       const [figure, verdict] = table.tBodies[0].rows[i].cells[2].children;
@@ -81,7 +80,9 @@ class Report {
       addHtml(tile, "dt", {}, this.data.figureNames[i]);
       addHtml(tile, "dd", {}, text);
     });
-    if (!figures && this.data.figures[this.data.pick]) {
+    if (figures === null) {
+      addHtml(list, "div", {class: "hint"}, "The aperture is too large for further figures.");
+    } else if (!figures) {
       addHtml(list, "div", {class: "hint"},
               "On a front this large, only the pick has further figures.");
     }
