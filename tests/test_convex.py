@@ -246,6 +246,20 @@ def test_infeasible_request_names_only_the_conflict(layout):
     assert -25 < require[0].metric(array) < -24
 
 
+def test_nearest_design_keeps_the_requirements_outside_the_conflict():
+    impossible, cap = bf.MaskExcess([-5, 5, -20]).at_most(0), bf.WeightPower().at_most(0.2)
+    (array,), note = designs(lowest_sidelobes(LINE, 10, [impossible, cap]))
+    assert str(impossible) in note
+    assert str(cap) not in note
+    assert cap.metric(array) <= 0.2
+
+
+def test_a_bottomless_null_objective_gives_tame_weights():
+    array = solve(bf.Synthesis(bf.FreeWeights(LINE), bf.NullDepth(bands_deg=[40, 43])))
+    assert level_db(array, np.linspace(40, 43, 301)).max() < -159
+    assert np.sum(np.abs(array.weights) ** 2) / abs(factor(array, 0)) ** 2 < 1.2 / 16
+
+
 def test_contradictory_polarizations_are_infeasible():
     targets = bf.PolarizationError([[0, 0, 10, 20], [30, 0, 0, 0], [30, 0, 45, 0]]).at_most(1)
     arrays, note = designs(lowest_sidelobes(LINE, 10, targets, element="two-port"))

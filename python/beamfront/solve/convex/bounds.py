@@ -41,7 +41,7 @@ class Patch:
         self.seeds = len(self.rows)
 
 
-@dataclass
+@dataclass(eq=False)
 class Bound:
     """The levels of the `patches` add up to at most `limit`; the solver aims at `aim`."""
 
@@ -55,7 +55,8 @@ class Bound:
 def levels(rows: Matrix, coordinates: Matrix) -> Floats:
     """The norm of each cone. `coordinates` has a column for each channel."""
     fields = rows.reshape(-1, rows.shape[2]) @ coordinates
-    return np.sqrt((np.abs(fields) ** 2).sum(axis=1).reshape(rows.shape[:2]).sum(axis=1))
+    powers = (np.abs(fields) ** 2).sum(axis=1).reshape(rows.shape[:2])
+    return np.asarray(np.sqrt(powers.sum(axis=1)))
 
 
 def distinct(rows: Matrix) -> Matrix:
@@ -137,7 +138,7 @@ class Sampler:
     def _null_patches(self, metric: NullDepth) -> list[Patch]:
         points = self.cones(unit_vectors(*np.reshape(metric.points, (-1, 2)).T))
         bands = [
-            Patch(self.cones(self.sky.sector_samples(band)), NullDepth(bands_deg=band))
+            Patch(self.cones(self.sky.band_samples(band)), NullDepth(bands_deg=band))
             for band in metric.bands_deg or ()
         ]
         if metric.combine == "sum":

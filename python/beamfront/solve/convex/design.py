@@ -1,5 +1,6 @@
 """One design on a given set of sites, or the nearest one and the reason."""
 
+import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 
@@ -9,11 +10,13 @@ from ..._checks import Bools, Complexes
 from ...errors import InputError
 from ...synthesis.metrics import (
     Beamwidth,
+    Directivity,
     MaskExcess,
     Metric,
     NullDepth,
     PolarizationError,
     Requirement,
+    WeightPower,
 )
 from ...synthesis.synthesis import Synthesis
 from ..algorithms import Convex
@@ -93,6 +96,12 @@ class Designer:
             lambda weights: on_design(self._on_all_sites(weights)),
         )
         if best := (yield from exchange.minimize(objective, known_feasible=False)):
+            if best.bottomed and not isinstance(objective, WeightPower | Directivity):
+                # Many designs are this deep; the one of least weight power is the most robust.
+                deep = [*requirements, objective.at_most(20 * math.log10(best.level) + 0.1)]
+                tamed = yield from self._solve(feed, WeightPower(), deep, on_design)
+                if tamed.feasible:
+                    return replace(tamed, level=best.level)
             return self._feasible(best, exchange)
         nearest = yield from exchange.nearest()
         if nearest and nearest.level <= 1:
@@ -106,24 +115,22 @@ class Designer:
         polarized = [r for r in self._problem.require if isinstance(r.metric, PolarizationError)]
         pressed = nearest.active if nearest else []
         conflict = [str(bound.requirement or "the guard on weight power") for bound in pressed]
+        note, weights = _infeasible(conflict), None
         if len(feed.directions):
             plain = yield from self._solve(feed.beam_only(), objective, requirements, on_design)
-            if not plain.feasible:
-                return plain
-            if not polarized:
+            if plain.feasible and not polarized:
                 return replace(plain, note="the polarization is held in the beam only")
-            note = _infeasible([*map(str, polarized), *conflict])
-            if not nearest:
-                return Design(plain.weights, False, np.inf, note)
+            note = _infeasible([*map(str, polarized), *conflict]) if plain.feasible else plain.note
+            weights = plain.weights
+        if nearest:
             return Design(self._on_all_sites(nearest.weights), False, nearest.level, note)
-        if not nearest:
+        if weights is None:
             names = ", ".join(map(str, requirements))
             raise InputError(f"the cone solver failed on {names}: a limit is too extreme")
-        weights = self._on_all_sites(nearest.weights)
-        return Design(weights, False, nearest.level, _infeasible(conflict))
+        return Design(weights, False, np.inf, note)
 
     def _feasible(self, best: Outcome, exchange: Exchange) -> Design:
-        note = _GUARD_NOTE if any(bound is exchange.guard for bound in best.active) else ""
+        note = _GUARD_NOTE if exchange.guard in best.active else ""
         if not best.converged:
             note = "the bounds did not settle on the continuous pattern; raise tolerance_db"
         return Design(self._on_all_sites(best.weights), True, best.level, note)

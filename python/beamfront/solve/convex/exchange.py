@@ -2,14 +2,22 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 
 from ..._checks import Complexes
 from ...arrays.array import Array, unit_vectors
-from ...synthesis.metrics import Beamwidth, Metric, NullDepth, Requirement, WeightPower
+from ...synthesis.metrics import (
+    Beamwidth,
+    Metric,
+    NullDepth,
+    PeakSidelobe,
+    PointingLoss,
+    Requirement,
+    WeightPower,
+)
 from .bounds import Bound, Patch, Sampler, distinct, levels
 from .channels import channel_mix
 from .feeds import Feed
@@ -24,6 +32,7 @@ FIELD_FLOOR = 0.01
 """The least field at a polarization target, as a share of the deepest null or of -60 dB."""
 
 _MOST_ROUNDS = 80
+_EARLY_ROUNDS = 15
 _FEW_VARIABLES = 48
 _ROUGHEST = 1e-2
 _EXACT_MARGIN = 2e-5
@@ -38,6 +47,8 @@ class Outcome:
     """The objective's level, or without one the factor on every limit."""
     active: list[Bound]
     converged: bool
+    bottomed: bool
+    """Whether the level is the lowest that is ever asked for."""
 
 
 class Exchange:
@@ -78,8 +89,19 @@ class Exchange:
         return self._run([objective], self.required, guess, least, known_feasible)
 
     def nearest(self) -> Steps[Outcome | None]:
-        """Relax every requirement by the same, least factor; stop a little inside them all."""
-        return self._run(self.required, [], 1, 0.99, persist=True)
+        """Relax the requirements in conflict by one factor, the least; 0.99 if there are none."""
+        common = yield from self._run(self.required, [], 1, 0.99, persist=True)
+        if not common or common.level <= 1:
+            return common
+        array = self._array(common.weights)
+        conflict = [bound for bound in self.required if bound in common.active]
+        others = [bound for bound in self.required if bound not in conflict]
+        if not conflict or not any(
+            b.requirement and b.requirement.miss(b.metric(array)) for b in others
+        ):
+            return common
+        narrow = yield from self._run(conflict, others, common.level, 0.99, persist=False)
+        return replace(narrow, active=common.active) if narrow and narrow.converged else common
 
     def _run(
         self, scaled: list[Bound], required: list[Bound], guess: float, least: float, persist: bool
@@ -104,9 +126,11 @@ class Exchange:
             if not record:
                 return None
             coordinates, (factor,), pressures = Optimum(*record)
-            weights = self._manifold.basis @ (coordinates @ self._mix @ self._feed.mix)
+            weights = np.asarray(self._manifold.basis @ (coordinates @ self._mix @ self._feed.mix))
             self._on_design(weights)
 
+            if _MOST_ROUNDS - rounds_left < _EARLY_ROUNDS:
+                _drop_slack_sidelobes([*scaled, *required], coordinates)
             array = self._array(weights)
             excess = self._excess(scaled, required, array, coordinates, factor)
             has_fields = self._update_floors(coordinates, scaled, factor)
@@ -115,7 +139,7 @@ class Exchange:
             settled = settled and not [b for b in required if not self._confirm(b, array)]
             pressed = zip([*scaled, *fixed], pressures, strict=True)
             active = [bound for bound, pressure in pressed if pressure > _ACTIVE_PRESSURE]
-            outcome = Outcome(weights, factor, active, settled)
+            outcome = Outcome(weights, factor, active, settled, factor < 1.01 * least)
             if settled and not scouting:
                 break
             scouted = coordinates if settled else None
@@ -135,18 +159,20 @@ class Exchange:
         return max(shares) - 1
 
     def _resample(self, bound: Bound, array: Array, coordinates: Matrix, factor: float) -> float:
-        """The bound's level on the continuous pattern. Lobes near it join the samples."""
+        """The bound's level on the continuous pattern. Lobes above its aim join the samples."""
         total = 0.0
         for patch in bound.patches:
-            sampled = levels(patch.rows, coordinates)
-            level = float(sampled.max(initial=0))
+            level = float(levels(patch.rows, coordinates).max(initial=0))
             if patch.finder:
                 aim = level if len(bound.patches) > 1 else bound.aim * factor
                 lobes = self._sampler.lobes(patch.finder, array)
                 found = levels(lobes, coordinates)
                 level = max(level, float(found.max(initial=0)))
-                kept = (sampled > 0.8 * aim) | (np.arange(len(sampled)) < patch.seeds)
-                patch.rows = np.concatenate([patch.rows[kept], distinct(lobes[found > aim])])
+                patch.rows = np.concatenate([patch.rows, distinct(lobes[found > aim])])
+                if isinstance(bound.metric, PointingLoss) and level > 2 * aim and not patch.seeds:
+                    # No other bound keeps the pattern down, so chasing lobes would take long.
+                    sky = self._sampler.cones(self._sampler.sky.all_samples())
+                    bound.patches = [Patch(np.concatenate([patch.rows, sky]), patch.finder)]
             total += level
         return total
 
@@ -204,6 +230,16 @@ def deepest_null(bounds: list[Bound]) -> float:
     """The lowest level that a null asks of one direction, and at most -60 dB."""
     nulls = [bound for bound in bounds if isinstance(bound.metric, NullDepth)]
     return min([1e-3, *(bound.aim / len(bound.patches) for bound in nulls)])
+
+
+def _drop_slack_sidelobes(bounds: list[Bound], coordinates: Matrix) -> None:
+    """It saves time. On other bounds, or kept up for long, it can make the rounds cycle."""
+    for bound in bounds:
+        if isinstance(bound.metric, PeakSidelobe):
+            (patch,) = bound.patches
+            reached = levels(patch.rows, coordinates)
+            is_seed = np.arange(len(reached)) < patch.seeds
+            patch.rows = patch.rows[is_seed | (reached > 0.8 * reached.max(initial=0))]
 
 
 def _level(bound: Bound, coordinates: Matrix) -> float:

@@ -61,7 +61,7 @@ class Plan:
         others = len(self._goals) - 1
         designs = len(self._goals) + bool(others) * _LIMITS_PER_OBJECTIVE[others + 1] ** others
         search = len(elimination_batches(self._surplus)) + self._swaps if self._surplus else 0
-        return search + _TYPICAL_ROUNDS * designs * (1 + self._settings.split)
+        return int(search + _TYPICAL_ROUNDS * designs * (1 + self._settings.split))
 
     def run(self) -> Steps[None]:
         designer, first = yield from self._first_design()

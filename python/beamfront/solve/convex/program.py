@@ -14,9 +14,6 @@ from .feeds import Feed
 from .scout import scout
 from .tasks import Matrix, Record
 
-# Samples that a scouted optimum leaves this far below their patch's level cannot matter near it.
-_FAR_BELOW = 0.8
-
 
 class Optimum(NamedTuple):
     coordinates: Matrix
@@ -56,12 +53,13 @@ class Program:
         solver: Callable[[ConeProgram, Floats | None], ConeSolution | None],
         scouted: Matrix | None,
     ) -> Record:
-        rows = self._rows(scouted)
+        rows = self._rows()
         stacked = np.vstack([p.reshape(-1, p.shape[2]) for patches in rows for p in patches])
-        root = np.linalg.qr(stacked, mode="r")
+        root = np.asarray(np.linalg.qr(stacked, mode="r"))
         spans: list[Matrix] = [np.eye(len(root))] * len(self.mix)
         bases = [_balanced(spans[0], root)] * len(self.mix)
         if scouted is not None:
+            rows = [[_near_the_top(patch, scouted) for patch in patches] for patches in rows]
             for side in range(1, len(self.mix)):
                 spans[side] = column_space(np.c_[self.anchors.conj().T, scouted[:, side]])
                 bases[side] = _balanced(spans[side], root)
@@ -80,18 +78,11 @@ class Program:
         pressures = np.bincount(owners, solution.pressures[: len(owners)], len(rows)) / relative
         return Optimum(variables.coordinates(x), np.array([relative * self.guess]), pressures)
 
-    def _rows(self, scouted: Matrix | None) -> list[list[Matrix]]:
+    def _rows(self) -> list[list[Matrix]]:
         """For each bound, its patches' rows in units of its limit."""
-
-        def needed(rows: Matrix) -> Matrix:
-            if scouted is None:
-                return rows
-            reached = levels(rows, scouted)
-            return np.asarray(rows[reached >= _FAR_BELOW * reached.max()])
-
         sizes = [b.aim * self.guess for b in self.scaled] + [b.aim for b in self.fixed]
         return [
-            [needed(patch.rows) / size for patch in bound.patches if len(patch.rows)]
+            [patch.rows / size for patch in bound.patches if len(patch.rows)]
             for bound, size in zip([*self.scaled, *self.fixed], sizes, strict=True)
         ]
 
@@ -161,6 +152,12 @@ class Program:
         fields = variables.port_fields(self.anchors[1:][held])
         along = np.einsum("dp,dpx->dx", self.feed.states[held].conj(), fields)
         return np.asarray((along / self.floors[held, None]).real)
+
+
+def _near_the_top(rows: Matrix, coordinates: Matrix) -> Matrix:
+    """Of many samples, those that are high enough to matter near these coordinates."""
+    reached = levels(rows, coordinates)
+    return rows[reached >= 0.8 * reached.max()] if len(rows) > len(coordinates) else rows
 
 
 def _balanced(span: Matrix, root: Matrix) -> Matrix:

@@ -32,10 +32,10 @@ class _Product:
         return np.asarray(np.bincount(self._owner, a * b), float)
 
     def spread(self, per_cone: Floats) -> Floats:
-        return per_cone[self._owner]
+        return np.take(per_cone, self._owner)
 
     def radius(self, a: Floats) -> Floats:
-        return np.sqrt(self.dot(self.signs * a, a))
+        return np.asarray(np.sqrt(self.dot(self.signs * a, a)))
 
     def times(self, a: Floats, b: Floats) -> Floats:
         product = self.spread(a) * b + self.spread(b) * a
@@ -170,7 +170,7 @@ def _step(program: ConeProgram, rows: _Rows, point: _Point, primal: Floats, dual
         """The move whose scaled s and z parts add up to `target`, and how far it can go."""
         pull = rows.transposed(scaled(target - scaled(primal))) - dual
         dx = linalg.cho_solve(factor, pull, check_finite=False)
-        dy = np.linalg.solve(schur, program.values - equalities @ (x + dx))
+        dy = np.asarray(np.linalg.solve(schur, program.values - equalities @ (x + dx)), float)
         dx = dx + responses @ dy
         ds = scaled(rows.apply(dx) + primal)
         return dx, dy, ds, min(cones.longest_step(centre, move) for move in (ds, target - ds))

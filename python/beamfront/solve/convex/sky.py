@@ -43,9 +43,9 @@ class Sky:
     def sector_sample_count(self, sector: tuple[float, ...]) -> float:
         theta_from, theta_to, phi_from, phi_to = np.radians(sector_bounds(sector))
         if self.dimensions == 1:
-            return 3 + (math.sin(theta_to) - math.sin(theta_from)) / self.step
+            return 16 + (math.sin(theta_to) - math.sin(theta_from)) / self.step
         area = (math.cos(theta_from) - math.cos(theta_to)) * (phi_to - phi_from)
-        return float(12 + (area / self.step + theta_to - theta_from) / (2 * self.step))
+        return float(37 + (area / self.step + theta_to - theta_from) / (2 * self.step))
 
     def sidelobe_samples(self, metric: PeakSidelobe) -> Floats:
         if self.dimensions == 1:
@@ -77,6 +77,21 @@ class Sky:
         theta, phi = angles_deg(grid)
         inside = (theta_from < theta) & (theta < theta_to)
         return np.vstack([*edges, grid[inside & ((phi - phi_from) % 360 <= phi_to - phi_from)]])
+
+    def band_samples(self, sector: tuple[float, ...]) -> Floats:
+        """With some to spare, since a deep null has more ripples than the aperture suggests."""
+        theta_from, theta_to, phi_from, phi_to = sector_bounds(sector)
+        thetas = np.linspace(theta_from, theta_to, 13 if self.dimensions == 1 else 5)
+        if self.dimensions == 1:
+            spare = self._in_cut(np.radians(thetas))
+        else:
+            spare = unit_vectors(thetas[:, None], np.linspace(phi_from, phi_to, 5)).reshape(-1, 3)
+        return np.vstack([self.sector_samples(sector), spare])
+
+    def all_samples(self) -> Floats:
+        if self.dimensions == 1:
+            return self._cut_samples([(-math.pi / 2, math.pi / 2)])
+        return self._grid()
 
     def sidelobe_nodes(self, metric: MeanSidelobe) -> tuple[Floats, Floats]:
         """Directions and shares that average over the sidelobe region."""
