@@ -14,7 +14,6 @@
 #include "variation/operators.hpp"
 
 namespace beamfront {
-double tune(const char* name, double fallback);
 namespace {
 
 // A run of this many generations spends LocalSearch::work_per_run.
@@ -126,7 +125,7 @@ private:
     [[nodiscard]] std::vector<Search> plan(const Generation& now, double full_searches, const Archive& archive) const {
         Stream stream = now.shared(1);
         const bool has_front = problem().objectives() > 1;
-        const double focus_share = !has_front ? 1 : archive.focus().column ? tune("FS", 0.6) : 0.25;
+        const double focus_share = !has_front ? 1 : archive.focus().column ? 0.6 : 0.25;
         const auto for_focus = static_cast<size_t>(std::max(2.0, 2 * std::round(focus_share * full_searches / 2)));
         std::vector<Search> searches;
         for (size_t k = 0; k < for_focus; ++k) searches.push_back(focus_search(now, archive, stream));

@@ -97,12 +97,12 @@ void Line::collect(Interval interval, double share) {
     }
     const double slack = accuracy().exhaustive ? 1.05 : 1;
     for (size_t i = 0; i < kept; ++i) {
-        // A parabola through the magnitudes. Its error grows with the square of how fast they drop.
+        // A parabola through the magnitudes, with margins for the cubic and quartic terms it lacks.
         const size_t k = maxima_[i];
         const double left = std::sqrt(power[k - 1]), top = std::sqrt(power[k]), right = std::sqrt(power[k + 1]);
         const double drop = std::max(top - (left + right) / 2, 1e-300);
         const double shift = (right - left) / (4 * drop);
-        const double bound = top + drop * shift * shift + 0.15 * drop * drop / top;
+        const double bound = top + drop * shift * shift * (1 + 0.7 * drop / top) + 0.07 * top * (std::abs(shift) + 0.03);
         candidates_.push_back({grid->at(k) + shift * grid->step, grid->step, slack * bound * bound, interval});
     }
     for (const double edge : {interval.from, interval.to}) {

@@ -1,6 +1,5 @@
 #include "refine/probes.hpp"
 
-#include <cstdlib>
 #include <numeric>
 
 #include "pattern/line.hpp"
@@ -8,13 +7,15 @@
 #include "runtime/cancel.hpp"
 
 namespace beamfront {
-double tune(const char* name, double fallback);
 namespace {
 
 // Samples per sidelobe. A line affords enough that a sampled lobe is within 0.17 dB of its peak.
 constexpr double kLineDensity = 8;
 constexpr double kPlaneDensity = 4;
 constexpr size_t kRays = 24;
+// How much of their present sum the probes that have not been looked at are taken to keep.
+constexpr float kSureShare = 0.5F;
+constexpr float kLikelyShare = 0.9F;
 
 struct Probe {
     Vec3 direction;
@@ -198,7 +199,7 @@ void Columns::lay_grid() {
         const Vec3 offset = position - centre_;
         aperture = std::max({aperture, 2 * std::abs(dot(offset, frame.first)), 2 * std::abs(dot(offset, frame.second)), 2 * std::abs(dot(offset, frame.normal))});
     }
-    const double half = std::ceil((line ? tune("LD", kLineDensity) : tune("PD", kPlaneDensity)) * aperture);
+    const double half = std::ceil((line ? kLineDensity : kPlaneDensity) * aperture);
     spacing_ = 1 / half;
     if ((line ? half : 2 * half * half) * real(space_.size()) > 4e7) return;
     const auto keep = [&](Vec3 toward) {
@@ -231,7 +232,7 @@ Probes::Probes(const Columns& columns, const Metric& metric, Pattern& pattern, d
       metric_(metric),
       complex_field_(!columns.real_columns() || !columns.real_multipliers()),
       complex_columns_(!columns.real_columns()),
-      squarings_(metric.kind == Metric::Kind::kNullDepth ? 2 : static_cast<int>(tune("SQ", 4))) {
+      squarings_(metric.kind == Metric::Kind::kNullDepth ? kBluntNorm : kSharpNorm) {
     const std::vector<Probe> probes = probes_of(columns, metric, pattern, widening);
     const size_t variables = columns.space().size(), parts = complex_columns_ ? 2 : 1;
     count_ = probes.size();
@@ -255,6 +256,7 @@ Probes::Probes(const Columns& columns, const Metric& metric, Pattern& pattern, d
     power_.resize(blocks_ * kProbeBlock);
     block_power_.resize(blocks_);
     order_.resize(blocks_);
+    rest_.resize(blocks_ / kProbeGroup + 1);
 }
 
 void Probes::set(std::span<const State> states) {
@@ -267,6 +269,27 @@ void Probes::set(std::span<const State> states) {
 void Probes::apply(const Move& move) {
     for (size_t k = 0; k < 2; ++k) add_column(move.variable[k], move.change[k]);
     order_blocks();
+    expect_rest();
+}
+
+void Probes::centre_on(double power) {
+    scale_ = static_cast<float>(1 / power);
+    expect_rest();
+}
+
+// The norm is convex, so on average a move raises the blocks that have not been looked at. Counting
+// on half of their present share rejects a bad move several times sooner, and seldom a good one.
+void Probes::expect_rest() {
+    if (blocks_ <= kProbeGroup) return;
+    float total = 0;
+    for (size_t k = blocks_; k-- > 0;) {
+        if (k % kProbeGroup == kProbeGroup - 1) rest_[k / kProbeGroup] = total;
+        float power = block_power_[order_[k]] / highest_ + kPowerFloor[squarings_];
+        for (int i = 0; i < squarings_; ++i) power *= power;
+        total += power;
+    }
+    sum_ = simd_.move_norm(trial_of({}), order_.data(), blocks_, scale_, squarings_, std::numeric_limits<float>::infinity(), rest_.data());
+    for (float& rest : rest_) rest *= kSureShare * std::min(sum_, 1e30F) / total;
 }
 
 void Probes::add_column(Index variable, Complex factor) {
@@ -318,20 +341,91 @@ void Probes::order_blocks() {
     for (std::uint32_t block = 0; block < blocks_; ++block) order_[next[level_of(block_power_[block])]++] = block;
 }
 
-double Probes::norm_after(const Move& move, double limit) const {
+ProbeMove Probes::trial_of(const Move& move) const {
     ProbeMove trial{field_.data(), {}, {}, {}, complex_field_, complex_columns_};
     for (size_t k = 0; k < 2; ++k) {
         trial.column[k] = &table_[move.variable[k] * stride_];
         trial.re[k] = static_cast<float>(move.change[k].real());
         trial.im[k] = static_cast<float>(move.change[k].imag());
     }
-    double most = std::min(limit * limit * scale_, 1e10);
+    return trial;
+}
+
+double Probes::norm_after(const Move& move, double limit) const {
+    double most = std::min(limit * limit * scale_, 1e9);
     for (int k = 0; k < squarings_; ++k) most *= most;
     const auto ceiling = static_cast<float>(std::min(most, 1e38));
-    float total = simd_.move_norm(trial, order_.data(), blocks_, scale_, squarings_, ceiling);
+    float total = simd_.move_norm(trial_of(move), order_.data(), blocks_, scale_, squarings_, ceiling, rest_.data());
     if (total > ceiling) return kInfinity;
     for (int k = 0; k < squarings_; ++k) total = std::sqrt(total);
     return std::sqrt(total / scale_);
+}
+
+// Each hot probe stands for its whole block, by a scale that gives it the block's share of the sum.
+// Returns the share of the blocks that are left out.
+float Probes::choose_hot_probes() {
+    const auto raised = [&](float power) {
+        power = power * scale_ + kPowerFloor[squarings_];
+        for (int i = 0; i < squarings_; ++i) power *= power;
+        return power;
+    };
+    hot_.clear();
+    hot_scale_.clear();
+    const size_t most = std::clamp<size_t>(blocks_ / 8, 20, 96);
+    if (count_ <= most) {
+        for (size_t k = 0; k < count_; ++k) hot_.push_back(k);
+        hot_scale_.assign(count_, std::sqrt(scale_));
+        return 0;
+    }
+    float covered = 0;
+    for (const size_t block : std::span(order_).first(std::min(most, blocks_))) {
+        const float* power = &power_[block * kProbeBlock];
+        float sum = 0;
+        for (size_t k = 0; k < kProbeBlock; ++k) sum += raised(power[k]);
+        float gain = sum / raised(block_power_[block]);
+        for (int i = 0; i < squarings_; ++i) gain = std::sqrt(gain);
+        hot_.push_back(static_cast<size_t>(std::find(power, power + kProbeBlock - 1, block_power_[block]) - power_.data()));
+        hot_scale_.push_back(std::sqrt(scale_ * gain));
+        covered += sum;
+    }
+    return std::max(0.0F, sum_ - covered);
+}
+
+double Probes::screen(std::span<const Change> firsts, std::span<const Change> seconds, const Pricing& pricing, std::span<float> costs) {
+    const float rest = choose_hot_probes();
+    const size_t hot = hot_.size(), width = costs.size() / firsts.size();
+    const auto offset = [](size_t probe, bool complex) { return probe + (complex ? probe / kProbeBlock * kProbeBlock : 0); };
+    // What a change adds at every hot probe, written `stride` apart.
+    const auto write = [&](const Change& change, float* re, float* im, size_t stride) {
+        const float* column = &table_[change.variable * stride_];
+        const auto a = static_cast<float>(change.change.real()), b = static_cast<float>(change.change.imag());
+        for (size_t h = 0; h < hot && !complex_field_; ++h) re[h * stride] = a * hot_scale_[h] * column[hot_[h]];
+        for (size_t h = 0; h < hot && complex_field_; ++h) {
+            const float* entry = column + offset(hot_[h], complex_columns_);
+            const float cos = hot_scale_[h] * entry[0], sin = complex_columns_ ? hot_scale_[h] * entry[kProbeBlock] : 0;
+            re[h * stride] = a * cos - b * sin;
+            im[h * stride] = a * sin + b * cos;
+        }
+    };
+    added_.assign(2 * hot * width + 1, 0);
+    screened_.resize(4 * hot + 1);
+    float *added_im = &added_[hot * width], *now = screened_.data(), *after = now + 2 * hot;
+    for (size_t b = 0; b < seconds.size() && hot > 0; ++b) write(seconds[b], &added_[b], added_im + b, width);
+    for (size_t h = 0; h < hot; ++h) {
+        const float* entry = &field_[offset(hot_[h], complex_field_)];
+        now[h] = hot_scale_[h] * entry[0];
+        now[hot + h] = complex_field_ ? hot_scale_[h] * entry[kProbeBlock] : 0;
+    }
+    const double unit = std::sqrt(scale_);
+    MoveScreen screen{after, complex_field_ ? after + hot : nullptr, added_.data(), added_im, hot, width, squarings_, kLikelyShare * rest, 0,
+                      pricing.second_shares, static_cast<float>(pricing.threshold * unit), static_cast<float>(pricing.price / unit)};
+    for (size_t a = 0; a < firsts.size(); ++a) {
+        write(firsts[a], after, after + hot, 1);
+        for (size_t h = 0; h < (complex_field_ ? 2 : 1) * hot; ++h) after[h] += now[h];
+        screen.first_share = pricing.first_shares[a];
+        simd_.screen_moves(screen, &costs[a * width]);
+    }
+    return real(hot) * (complex_field_ ? 1.6 : 1) * (0.1 * real(costs.size()) + real(firsts.size() + width) + 20);
 }
 
 double Probes::level() const {

@@ -7,11 +7,20 @@
 
 namespace beamfront {
 
-// A change of two variables' multipliers. A change of one leaves the second at zero.
+// A variable's new state, and what that adds to its multiplier. The default changes nothing.
+struct Change {
+    Index variable = 0;
+    State state = 0;
+    Complex change;
+};
+
+// Two changes made together.
 struct Move {
     std::array<Index, 2> variable{};
     std::array<Complex, 2> change{};
 };
+
+inline Move paired(const Change& first, const Change& second) { return {{first.variable, second.variable}, {first.change, second.change}}; }
 
 // What each variable of a switched space adds to the field in a direction, per unit of multiplier.
 // The sites that are always on count as one more variable.
@@ -57,10 +66,19 @@ public:
     void set(std::span<const State> states);
     void apply(const Move& move);
     // Norms are computed in single precision, about this power. Call it again when the level moves.
-    void centre_on(double power) { scale_ = static_cast<float>(1 / power); }
+    void centre_on(double power);
 
     // A high p-norm of the field after a move, or infinity as soon as it is known to pass `limit`.
     [[nodiscard]] double norm_after(const Move& move, double limit) const;
+    // A norm times the sum of its two changes' shares costs `price` for each unit above `threshold`.
+    struct Pricing {
+        const float *first_shares, *second_shares;
+        double threshold, price;
+    };
+    // Adds to `costs` an estimate for every pair of changes, from the top of each of the highest
+    // lobes. Returns the work done, in about nanoseconds.
+    double screen(std::span<const Change> firsts, std::span<const Change> seconds, const Pricing& pricing, std::span<float> costs);
+
     // The metric's own field measure on these directions, which is never above the true one.
     [[nodiscard]] double level() const;
     // The root mean square of one variable's column.
@@ -68,8 +86,11 @@ public:
     [[nodiscard]] size_t size() const { return count_; }
 
 private:
+    [[nodiscard]] ProbeMove trial_of(const Move& move) const;
     void add_column(Index variable, Complex factor);
     void order_blocks();
+    void expect_rest();
+    float choose_hot_probes();
 
     const Columns& columns_;
     const Metric& metric_;
@@ -80,6 +101,11 @@ private:
     float scale_ = 1;
     double typical_column_ = 0;
     std::vector<float> table_, field_, power_, block_power_;
+    // After each group of blocks: what the later ones can be expected to add, after any move.
+    std::vector<float> rest_;
+    float sum_ = 0;
+    std::vector<size_t> hot_;
+    std::vector<float> hot_scale_, added_, screened_;
     std::vector<std::uint32_t> order_;
     float highest_ = 0;
 };

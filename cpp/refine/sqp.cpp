@@ -253,7 +253,7 @@ public:
         return 0.5 * real(iterations()) * (2e4 + pattern + 2.5 * n * n * n);
     }
 
-    [[nodiscard]] double work_per_run() const override { return 8e9; }
+    [[nodiscard]] double work_per_run() const override { return std::min(6e9, 4000 * work_per_search()); }
     [[nodiscard]] double share_of_work(double reach) const override { return reach > 0 ? 1 : 0.4; }
 
     [[nodiscard]] double exploring_reach(double progress, Stream& stream) const override {

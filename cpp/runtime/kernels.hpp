@@ -17,6 +17,16 @@ inline constexpr std::size_t kProductRows = 4;
 inline constexpr std::size_t kProductColumns = 12;
 // Local search tests a move on this many directions at a time.
 inline constexpr std::size_t kProbeBlock = 8;
+// It may give a move up after every group of this many blocks.
+inline constexpr std::size_t kProbeGroup = 4;
+// It screens this many moves at a time.
+inline constexpr std::size_t kScreenWidth = 16;
+// Its norms square each power this often: a 64-norm of the field follows the highest of many lobes,
+// and an 8-norm has the range that a deepening null needs.
+inline constexpr int kSharpNorm = 5;
+inline constexpr int kBluntNorm = 2;
+// Added to each power first, by that count; it keeps the sums clear of slow subnormal numbers.
+inline constexpr float kPowerFloor[] = {0, 0, 1e-8F, 0, 0, 0.075F};
 // Ranks of many-objective points are compared this many at a time.
 inline constexpr std::size_t kRankBlock = 16;
 
@@ -34,6 +44,21 @@ struct ProbeMove {
     const float* column[2];
     float re[2], im[2];
     bool complex_field, complex_columns;
+};
+
+// Many moves at a few probes, where a move is one first change and one of `width` second changes.
+struct MoveScreen {
+    // For each probe: the field after the first change, and a row of what the second ones add. The
+    // imaginary parts are null for a real field.
+    const float *field_re, *field_im, *added_re, *added_im;
+    std::size_t probes, width;
+    int squarings;
+    // What the other probes are taken to add to the sum of powers.
+    float rest;
+    // The norm is scaled by first_share + second_shares[b], and costs `price` above `threshold`.
+    float first_share;
+    const float* second_shares;
+    float threshold, price;
 };
 
 struct Kernels {
@@ -79,10 +104,13 @@ struct Kernels {
     // element's power times the pair's phase term. `dipole_axis` is 0 to 2, or -1 for isotropic.
     double (*coupling)(const SourceView& sources, std::size_t i, int dipole_axis);
 
-    // The sum of (scale |field after the move|^2)^(2^squarings) over the blocks in `order`. It
-    // returns early, with a larger value, once the sum passes `limit`.
+    // The sum of (scale |field after the move|^2)^(2^squarings) over the blocks in `order`. It gives
+    // up and returns infinity once the sum passes `limit` less `rest[g]`, after group g of blocks.
     float (*move_norm)(const ProbeMove& move, const std::uint32_t* order, std::size_t blocks,
-                       float scale, int squarings, float limit);
+                       float scale, int squarings, float limit, const float* rest);
+
+    // Adds the cost of each move of a screen to `costs`.
+    void (*screen_moves)(const MoveScreen& screen, float* costs);
 
     // Whether some point is <= `point` in every one of `width` ranks. Each block of `blocks`
     // holds kRankBlock points, one rank after the other.

@@ -26,6 +26,7 @@ const Kernels kTable = {
     .product = product,
     .coupling = coupling,
     .move_norm = move_norm,
+    .screen_moves = screen_moves,
     .any_below = any_below,
 };
 

@@ -73,6 +73,7 @@ BEAMFRONT_INLINE unsigned signs(Words v) {
 }
 BEAMFRONT_INLINE bool any_negative(Ints v) { return _mm256_movemask_ps(bits_as<Floats>(v)) != 0; }
 BEAMFRONT_INLINE Doubles root(Doubles v) { return _mm256_sqrt_pd(v); }
+BEAMFRONT_INLINE Floats root(Floats v) { return _mm256_sqrt_ps(v); }
 // `when` where the top bit of `flag` is set, else `otherwise`.
 BEAMFRONT_INLINE Doubles select(Words flag, Doubles when, Doubles otherwise) {
     return _mm256_blendv_pd(otherwise, when, bits_as<Doubles>(flag));
@@ -87,6 +88,9 @@ BEAMFRONT_INLINE bool any_negative(Ints v) {
     return ((halves[0] | halves[1]) & 0x8000000080000000) != 0;
 }
 BEAMFRONT_INLINE Doubles root(Doubles v) { return Doubles{__builtin_sqrt(v[0]), __builtin_sqrt(v[1])}; }
+BEAMFRONT_INLINE Floats root(Floats v) {
+    return Floats{__builtin_sqrtf(v[0]), __builtin_sqrtf(v[1]), __builtin_sqrtf(v[2]), __builtin_sqrtf(v[3])};
+}
 BEAMFRONT_INLINE Doubles select(Words flag, Doubles when, Doubles otherwise) {
     const Words mask = -(flag >> 63);
     return bits_as<Doubles>((bits_as<Words>(when) & mask) | (bits_as<Words>(otherwise) & ~mask));
