@@ -72,10 +72,13 @@ if(BEAMFRONT_PYTHON)
   file(GLOB bindings CONFIGURE_DEPENDS cpp/bindings/*.cpp)
   pybind11_add_module(_core NO_EXTRAS ${bindings})
   target_link_libraries(_core PRIVATE beamfront_core)
-  # The bindings hold no hot loop, and this halves the time that an install takes.
+  # The bindings hold no hot loop, so they need not be slow to compile.
   target_compile_options(_core PRIVATE ${gnu}-O1)
   install(TARGETS _core DESTINATION beamfront)
 endif()
+
+# Parsing the standard headers takes most of a build, so CMAKE_UNITY_BUILD makes one much quicker.
+set_target_properties(beamfront_core PROPERTIES UNITY_BUILD_BATCH_SIZE 20)
 
 if(BEAMFRONT_TESTS)
   enable_testing()

@@ -12,7 +12,8 @@ Algorithm::Algorithm(std::shared_ptr<const Problem> problem, const Budget& budge
     : population_(*problem), problem_(std::move(problem)), budget_(budget) {}
 
 void Algorithm::step() {
-    const Generation now{steps_done_, real(steps_done_) / real(std::max<size_t>(budget_.generations, 1)),
+    const Generation now{steps_done_,
+                         real(steps_done_) / real(std::max<size_t>(budget_.generations, 1)),
                          Stream(budget_.seed).branch(steps_done_)};
     const size_t parents = population_.size(), evaluations = evaluations_;
     try {
@@ -29,12 +30,15 @@ void Algorithm::step() {
     ++steps_done_;
 }
 
-void Algorithm::breed(Population& population, size_t count, size_t brood_size, FunctionRef<void(size_t, size_t)> make) {
+void Algorithm::breed(Population& population, size_t count, size_t brood_size,
+                      FunctionRef<void(size_t, size_t)> make) {
     const size_t first = population.size(), broods = (count + brood_size - 1) / brood_size;
     population.resize(first + broods * brood_size);
     const auto evaluate = [&](size_t begin, size_t end) {
-        problem_->evaluate({population.x[begin].data(), end - begin, population.x.columns()}, population.f[begin].data(), population.g[begin].data());
-        for (size_t row = begin; row < end; ++row) population.violation[row] = violation_of(population.g[row]);
+        problem_->evaluate({population.x[begin].data(), end - begin, population.x.columns()},
+                           population.f[begin].data(), population.g[begin].data());
+        for (size_t row = begin; row < end; ++row)
+            population.violation[row] = violation_of(population.g[row]);
     };
     const bool batched = problem_->batched();
     // A child is evaluated by the thread that made it, while it is still in that thread's cache.
@@ -49,8 +53,10 @@ void Algorithm::breed(Population& population, size_t count, size_t brood_size, F
     } else {
         const auto started = std::chrono::steady_clock::now();
         parallel_for(broods, nanoseconds_per_child_ * real(brood_size), raise);
-        const std::chrono::duration<double, std::nano> spent = std::chrono::steady_clock::now() - started;
-        nanoseconds_per_child_ = std::min(spent.count() / real(count), 1.5 * nanoseconds_per_child_ + 1);
+        const std::chrono::duration<double, std::nano> spent =
+            std::chrono::steady_clock::now() - started;
+        nanoseconds_per_child_ =
+            std::min(spent.count() / real(count), 1.5 * nanoseconds_per_child_ + 1);
     }
     population.resize(first + count);
     evaluations_ += count;
@@ -65,7 +71,8 @@ void Algorithm::populate(const Generation& now, bool as_bits) {
 }
 
 void Algorithm::select(const Generation& now, const Survival& parts) {
-    population_.keep(survive(population_.f, population_.violation, budget_.population, parts, now.shared()));
+    population_.keep(
+        survive(population_.f, population_.violation, budget_.population, parts, now.shared()));
 }
 
 Matrix Algorithm::solutions() const {
@@ -88,8 +95,9 @@ Snapshot Algorithm::snapshot() const {
 void Algorithm::restore(const Snapshot& snapshot) {
     const Matrix& counters = part_of(snapshot, "counters", 1, 2);
     population_.restore("population", budget_.population, domain(), snapshot);
-    const bool sound = counters.rows() == 1 && counters[0][0] >= 0 && counters[0][0] <= real(steps()) &&
-                       counters[0][1] >= 0 && counters[0][1] < 1e18 &&
+    const bool sound = counters.rows() == 1 && counters[0][0] >= 0 &&
+                       counters[0][0] <= real(steps()) && counters[0][1] >= 0 &&
+                       counters[0][1] < 1e18 &&
                        population_.size() == (counters[0][0] < 1 ? 0 : budget_.population);
     if (!sound) throw std::invalid_argument("its counters do not fit its population");
     steps_done_ = static_cast<size_t>(counters[0][0]);

@@ -24,10 +24,13 @@ struct Generation {
 
     [[nodiscard]] Stream individual(size_t index) const { return streams.branch(index); }
     // For choices that belong to no individual.
-    [[nodiscard]] Stream shared(std::uint64_t purpose = 0) const { return streams.branch(~purpose); }
+    [[nodiscard]] Stream shared(std::uint64_t purpose = 0) const {
+        return streams.branch(~purpose);
+    }
 };
 
-// A generation loop. A step that throws, as one does when it is cancelled, leaves the run as it was.
+// A generation loop. A step that throws, as one does when it is cancelled, leaves the run as it
+// was.
 class Algorithm {
 public:
     virtual ~Algorithm() = default;
@@ -55,7 +58,8 @@ protected:
 
     // Adds `count` evaluated rows to a population. make(brood, row) writes the decision vectors of
     // `brood_size` rows from `row` on; of the last brood, only as many stay as are needed.
-    void breed(Population& population, size_t count, size_t brood_size, FunctionRef<void(size_t, size_t)> make);
+    void breed(Population& population, size_t count, size_t brood_size,
+               FunctionRef<void(size_t, size_t)> make);
     // Fills the population with random designs.
     void populate(const Generation& now, bool as_bits);
     void select(const Generation& now, const Survival& parts);

@@ -12,12 +12,18 @@ namespace {
 
 constexpr size_t kEliteSize = 8;
 
-Population measured_population(const Problem& problem) { return {problem.domain().size(), problem.values(), problem.constraints()}; }
+Population measured_population(const Problem& problem) {
+    return {problem.domain().size(), problem.values(), problem.constraints()};
+}
 
 }  // namespace
 
 Archive::Archive(const Problem& problem, Focus focus, size_t capacity)
-    : problem_(&problem), focus_(std::move(focus)), capacity_(capacity), front_(measured_population(problem)), elite_(front_) {
+    : problem_(&problem),
+      focus_(std::move(focus)),
+      capacity_(capacity),
+      front_(measured_population(problem)),
+      elite_(front_) {
     if (!focus_.column && problem.objectives() == 1) {
         focus_.column = 0;
         focus_.sign = problem.sign(0);
@@ -27,7 +33,8 @@ Archive::Archive(const Problem& problem, Focus focus, size_t capacity)
 Matrix Archive::costs(const Population& measured) const {
     Matrix costs(measured.size(), problem_->objectives());
     for (size_t row = 0; row < costs.rows(); ++row) {
-        for (size_t m = 0; m < costs.columns(); ++m) costs[row][m] = problem_->sign(m) * measured.f[row][m];
+        for (size_t m = 0; m < costs.columns(); ++m)
+            costs[row][m] = problem_->sign(m) * measured.f[row][m];
     }
     return costs;
 }
@@ -36,8 +43,10 @@ Matrix Archive::costs(const Population& measured) const {
 double Archive::shortfall(const Population& measured, size_t row) const {
     double total = measured.violation[row];
     for (const auto& [column, low, high] : focus_.limits) {
-        const double value = measured.f[row][column], nearest = std::min(std::max(value, low), high);
-        if (value != nearest) total += std::abs(value - nearest) / std::max(std::abs(nearest), 1e-12);
+        const double value = measured.f[row][column],
+                     nearest = std::min(std::max(value, low), high);
+        if (value != nearest)
+            total += std::abs(value - nearest) / std::max(std::abs(nearest), 1e-12);
     }
     return total;
 }
@@ -48,7 +57,9 @@ size_t Archive::picked_row(const Population& measured) const {
     const double least = missing(std::ranges::min(rows, {}, missing));
     std::erase_if(rows, [&](Index row) { return missing(row) > least; });
     if (!focus_.column) return rows[best_compromise(gather(costs(measured), rows))];
-    return std::ranges::min(rows, {}, [&, column = *focus_.column](Index row) { return focus_.sign * measured.f[row][column]; });
+    return std::ranges::min(rows, {}, [&, column = *focus_.column](Index row) {
+        return focus_.sign * measured.f[row][column];
+    });
 }
 
 void Archive::trim_front() {
@@ -76,7 +87,9 @@ void Archive::trim_elite() {
         bool distinct = kept.size() < kEliteSize;
         for (size_t other = 0; distinct && other < kept.size(); ++other) {
             distinct = false;
-            for (size_t i = 0; i < domain.size(); ++i) distinct |= std::abs(elite_.x[row][i] - kept.x[other][i]) > 0.1 * (domain.upper[i] - domain.lower[i]);
+            for (size_t i = 0; i < domain.size(); ++i)
+                distinct |= std::abs(elite_.x[row][i] - kept.x[other][i]) >
+                            0.1 * (domain.upper[i] - domain.lower[i]);
         }
         if (distinct) kept.append(elite_, row);
     }

@@ -4,8 +4,8 @@
 
 namespace beamfront {
 
-// The best designs of a run, measured at full accuracy: the front, and the elite, which are the best
-// few for the focus whether or not they are on the front.
+// The best designs of a run, measured at full accuracy: the front, and the elite, which are the
+// best few for the focus whether or not they are on the front.
 class Archive {
 public:
     Archive(const Problem& problem, Focus focus, size_t capacity);

@@ -10,8 +10,11 @@ namespace {
 
 class Dcmoea final : public Algorithm {
 public:
-    Dcmoea(std::shared_ptr<const Problem> problem, const Budget& budget, const DcmoeaSettings& settings)
-        : Algorithm(std::move(problem), budget), settings_(settings), initial_(this->problem().constraints()) {}
+    Dcmoea(std::shared_ptr<const Problem> problem, const Budget& budget,
+           const DcmoeaSettings& settings)
+        : Algorithm(std::move(problem), budget),
+          settings_(settings),
+          initial_(this->problem().constraints()) {}
 
 private:
     void start(const Generation& now) override {
@@ -19,7 +22,8 @@ private:
         std::ranges::fill(initial_, 0);
         for (size_t row = 0; row < population_.size(); ++row) {
             for (size_t i = 0; i < initial_.size(); ++i) {
-                if (std::isfinite(population_.g[row][i])) initial_[i] = std::max(initial_[i], population_.g[row][i]);
+                if (std::isfinite(population_.g[row][i]))
+                    initial_[i] = std::max(initial_[i], population_.g[row][i]);
             }
         }
     }
@@ -39,18 +43,22 @@ private:
             uniform_mutation(domain(), settings_.mutation_rate, stream, a);
             uniform_mutation(domain(), settings_.mutation_rate, stream, b);
         });
-        population_.keep(survive(with_violation_objectives(), distances_outside(stage), parents, {}, now.shared()));
+        population_.keep(survive(with_violation_objectives(), distances_outside(stage), parents, {},
+                                 now.shared()));
         stage_ = stage;
     }
 
-    [[nodiscard]] double unit(size_t constraint) const { return initial_[constraint] > 0 ? initial_[constraint] : 1; }
+    [[nodiscard]] double unit(size_t constraint) const {
+        return initial_[constraint] > 0 ? initial_[constraint] : 1;
+    }
 
     // How far each design lies outside the boundaries of a stage; 0 if it is e-feasible.
     [[nodiscard]] std::vector<double> distances_outside(size_t stage) const {
         std::vector<double> distance(population_.size());
         for (size_t i = 0; i < initial_.size(); ++i) {
             const double boundary = shrunk_boundary(initial_[i], stage, settings_.stages);
-            for (size_t row = 0; row < distance.size(); ++row) distance[row] += std::max(0.0, population_.g[row][i] - boundary) / unit(i);
+            for (size_t row = 0; row < distance.size(); ++row)
+                distance[row] += std::max(0.0, population_.g[row][i] - boundary) / unit(i);
         }
         return distance;
     }
@@ -98,10 +106,13 @@ double shrunk_boundary(double initial, size_t stage, size_t stages) {
     if (stage >= stages) return 0;
     if (stage == 0) return initial;
     const double height = initial + kEpsilon;
-    return std::max(0.0, height * std::exp(-square(real(stage) / real(stages)) * std::log(height / kEpsilon)) - kEpsilon);
+    return std::max(
+        0.0, height * std::exp(-square(real(stage) / real(stages)) * std::log(height / kEpsilon)) -
+                 kEpsilon);
 }
 
-std::unique_ptr<Algorithm> make_dcmoea(std::shared_ptr<const Problem> problem, const Budget& budget, const DcmoeaSettings& settings) {
+std::unique_ptr<Algorithm> make_dcmoea(std::shared_ptr<const Problem> problem, const Budget& budget,
+                                       const DcmoeaSettings& settings) {
     return std::make_unique<Dcmoea>(std::move(problem), budget, settings);
 }
 

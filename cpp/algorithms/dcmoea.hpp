@@ -16,6 +16,7 @@ struct DcmoeaSettings {
 double shrunk_boundary(double initial, size_t stage, size_t stages);
 
 // The dynamic constrained algorithm of Dong et al.
-std::unique_ptr<Algorithm> make_dcmoea(std::shared_ptr<const Problem> problem, const Budget& budget, const DcmoeaSettings& settings);
+std::unique_ptr<Algorithm> make_dcmoea(std::shared_ptr<const Problem> problem, const Budget& budget,
+                                       const DcmoeaSettings& settings);
 
 }  // namespace beamfront

@@ -31,7 +31,8 @@ void add_lattice(std::vector<double>& point, size_t column, size_t left, Matrix&
 
 class Decomposition final : public Algorithm {
 public:
-    Decomposition(std::shared_ptr<const Problem> problem, const Budget& budget, const DecompositionSettings& settings)
+    Decomposition(std::shared_ptr<const Problem> problem, const Budget& budget,
+                  const DecompositionSettings& settings)
         : Algorithm(std::move(problem), budget),
           settings_(settings),
           weights_(simplex_weights(budget.population, this->problem().objectives())),
@@ -51,11 +52,13 @@ private:
             poll();
             // Up to two objectives the weights lie on a line, and the nearest are those next in it.
             const bool line = weights_.columns() <= 2;
-            const size_t begin = line ? i - std::min(i, near) : 0, end = line ? std::min(count, i + near + 1) : count;
+            const size_t begin = line ? i - std::min(i, near) : 0,
+                         end = line ? std::min(count, i + near + 1) : count;
             others.clear();
             for (size_t j = begin; j < end; ++j) {
                 double distance = line ? std::abs(real(i) - real(j)) : 0;
-                for (size_t m = 0; !line && m < weights_.columns(); ++m) distance += square(weights_[i][m] - weights_[j][m]);
+                for (size_t m = 0; !line && m < weights_.columns(); ++m)
+                    distance += square(weights_[i][m] - weights_[j][m]);
                 others.emplace_back(distance, static_cast<Index>(j));
             }
             std::ranges::partial_sort(others, others.begin() + static_cast<std::ptrdiff_t>(near));
@@ -66,7 +69,8 @@ private:
     void start(const Generation& now) override {
         populate(now, uses_bits());
         std::ranges::fill(ideal_[0], kInfinity);
-        for (size_t row = 0; row < population_.size(); ++row) lower_ideal(ideal_[0], population_, row);
+        for (size_t row = 0; row < population_.size(); ++row)
+            lower_ideal(ideal_[0], population_, row);
         archive_ = merged_archive(population_);
     }
 
@@ -86,11 +90,13 @@ private:
             breed(children_, batch, 1, [&](size_t, size_t row) {
                 Stream stream = now.individual(row);
                 local[row] = stream.chance(settings_.neighbour_rate) ? 1 : 0;
-                make_child(order[row], local[row] != 0 ? neighbours_of(order[row]) : everyone, stream, children_.x[row]);
+                make_child(order[row], local[row] != 0 ? neighbours_of(order[row]) : everyone,
+                           stream, children_.x[row]);
             });
             for (size_t row = first; row < first + batch; ++row) {
                 lower_ideal(ideal[0], children_, row);
-                replace(row, local[row] != 0 ? neighbours_of(order[row]) : everyone, ideal[0], scale, shared);
+                replace(row, local[row] != 0 ? neighbours_of(order[row]) : everyone, ideal[0],
+                        scale, shared);
             }
         }
         archive_ = merged_archive(children_);
@@ -101,17 +107,21 @@ private:
     [[nodiscard]] bool uses_bits() const { return domain().binary() && !settings_.differential; }
 
     [[nodiscard]] std::span<const Index> neighbours_of(size_t subproblem) const {
-        return std::span(neighbours_).subspan(subproblem * settings_.neighbours, settings_.neighbours);
+        return std::span(neighbours_)
+            .subspan(subproblem * settings_.neighbours, settings_.neighbours);
     }
 
-    void make_child(size_t subproblem, std::span<const Index> pool, Stream& stream, Row child) const {
+    void make_child(size_t subproblem, std::span<const Index> pool, Stream& stream,
+                    Row child) const {
         const Variation& variation = settings_.variation;
         std::array<size_t, 3> donors{};
         pick_distinct(pool.size(), pool.size(), stream, donors);
         for (size_t& donor : donors) donor = pool[donor];
         if (settings_.differential) {
-            differential_trial(domain(), *settings_.differential, next_.x, subproblem, subproblem, donors, stream, child);
-            polynomial_mutation(domain(), variation.mutation_rate, variation.mutation_eta, stream, child);
+            differential_trial(domain(), *settings_.differential, next_.x, subproblem, subproblem,
+                               donors, stream, child);
+            polynomial_mutation(domain(), variation.mutation_rate, variation.mutation_eta, stream,
+                                child);
             return;
         }
         thread_local std::vector<double> sibling;
@@ -134,7 +144,8 @@ private:
             double range = 0;
             for (size_t row = 0; row < population_.size(); ++row) {
                 const double above = population_.f[row][m] - ideal_[0][m];
-                if (population_.violation[row] == 0 && std::isfinite(above)) range = std::max(range, above);
+                if (population_.violation[row] == 0 && std::isfinite(above))
+                    range = std::max(range, above);
             }
             if (range > 1e-300) scale[m] = 1 / range;
         }
@@ -142,18 +153,22 @@ private:
     }
 
     // Gives the child's place to some of the solutions in `pool` that it beats, chosen at random.
-    void replace(size_t child, std::span<const Index> pool, ConstRow ideal, ConstRow scale, Stream& stream) {
+    void replace(size_t child, std::span<const Index> pool, ConstRow ideal, ConstRow scale,
+                 Stream& stream) {
         const auto tchebycheff = [&](ConstRow f, ConstRow weight) {
             double worst = -kInfinity;
-            for (size_t m = 0; m < f.size(); ++m) worst = std::max(worst, weight[m] * scale[m] * (f[m] - ideal[m]));
+            for (size_t m = 0; m < f.size(); ++m)
+                worst = std::max(worst, weight[m] * scale[m] * (f[m] - ideal[m]));
             return worst;
         };
         const double violation = children_.violation[child];
         beaten_.resize(pool.size());
         size_t count = 0;
         for (const Index j : pool) {
-            const bool lower = tchebycheff(children_.f[child], weights_[j]) <= tchebycheff(next_.f[j], weights_[j]);
-            const bool wins = violation != 0 || next_.violation[j] != 0 ? violation <= next_.violation[j] : lower;
+            const bool lower = tchebycheff(children_.f[child], weights_[j]) <=
+                               tchebycheff(next_.f[j], weights_[j]);
+            const bool wins =
+                violation != 0 || next_.violation[j] != 0 ? violation <= next_.violation[j] : lower;
             beaten_[count] = j;
             count += wins ? 1 : 0;
         }
@@ -213,11 +228,14 @@ Matrix simplex_weights(size_t count, size_t objectives) {
     std::vector<double> point(objectives);
     add_lattice(point, 0, divisions, lattice);
     weights = lattice.rows() == count ? lattice : gather(lattice, farthest_points(lattice, count));
-    for (double& weight : std::span(weights.data(), count * objectives)) weight = std::max(weight / real(divisions), kLeastWeight);
+    for (double& weight : std::span(weights.data(), count * objectives))
+        weight = std::max(weight / real(divisions), kLeastWeight);
     return weights;
 }
 
-std::unique_ptr<Algorithm> make_decomposition(std::shared_ptr<const Problem> problem, const Budget& budget, const DecompositionSettings& settings) {
+std::unique_ptr<Algorithm> make_decomposition(std::shared_ptr<const Problem> problem,
+                                              const Budget& budget,
+                                              const DecompositionSettings& settings) {
     return std::make_unique<Decomposition>(std::move(problem), budget, settings);
 }
 

@@ -28,6 +28,8 @@ Matrix simplex_weights(size_t count, size_t objectives);
 
 // MOEA/D (Zhang and Li 2007) and MOEA/D-DE (Pal et al. 2010, Table 1), with Tchebycheff
 // subproblems and superiority of feasible solutions.
-std::unique_ptr<Algorithm> make_decomposition(std::shared_ptr<const Problem> problem, const Budget& budget, const DecompositionSettings& settings);
+std::unique_ptr<Algorithm> make_decomposition(std::shared_ptr<const Problem> problem,
+                                              const Budget& budget,
+                                              const DecompositionSettings& settings);
 
 }  // namespace beamfront

@@ -8,7 +8,8 @@ namespace {
 
 class Mode final : public Algorithm {
 public:
-    Mode(std::shared_ptr<const Problem> problem, const Budget& budget, const Differential& settings, bool opposition)
+    Mode(std::shared_ptr<const Problem> problem, const Budget& budget, const Differential& settings,
+         bool opposition)
         : Algorithm(std::move(problem), budget), settings_(settings), opposition_(opposition) {}
 
 private:
@@ -18,7 +19,8 @@ private:
             breed(population_, budget().population, 1, [&](size_t index, size_t row) {
                 for (size_t i = 0; i < domain().size(); ++i) {
                     const double low = domain().lower[i], high = domain().upper[i];
-                    population_.x[row][i] = std::clamp(low + high - population_.x[index][i], low, high);
+                    population_.x[row][i] =
+                        std::clamp(low + high - population_.x[index][i], low, high);
                 }
             });
         }
@@ -27,7 +29,8 @@ private:
 
     void advance(const Generation& now) override {
         const size_t parents = budget().population;
-        // With several objectives no one design is the best, so each trial draws one from the front.
+        // With several objectives no one design is the best, so each trial draws one from the
+        // front.
         std::vector<size_t> front;
         for (size_t row = 0; row < parents; ++row) {
             if (population_.standing[row].rank == 0) front.push_back(row);
@@ -38,11 +41,14 @@ private:
             const std::span<size_t> donors(storage.data(), donors_of(settings_.strategy));
             pick_distinct(parents, target, stream, donors);
             if (settings_.strategy == DeStrategy::kTournamentBest1) {
-                const auto better = [&](size_t a, size_t b) { return population_.standing[a].beats(population_.standing[b]); };
+                const auto better = [&](size_t a, size_t b) {
+                    return population_.standing[a].beats(population_.standing[b]);
+                };
                 std::iter_swap(donors.begin(), std::ranges::min_element(donors, better));
             }
             const size_t best = front.empty() ? target : front[stream.below(front.size())];
-            differential_trial(domain(), settings_, population_.x, target, best, donors, stream, population_.x[row]);
+            differential_trial(domain(), settings_, population_.x, target, best, donors, stream,
+                               population_.x[row]);
         });
         select(now, {});
     }
@@ -53,8 +59,9 @@ private:
 
 }  // namespace
 
-std::unique_ptr<Algorithm> make_differential(std::shared_ptr<const Problem> problem, const Budget& budget,
-                                             const Differential& settings, bool opposition) {
+std::unique_ptr<Algorithm> make_differential(std::shared_ptr<const Problem> problem,
+                                             const Budget& budget, const Differential& settings,
+                                             bool opposition) {
     return std::make_unique<Mode>(std::move(problem), budget, settings, opposition);
 }
 

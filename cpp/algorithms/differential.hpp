@@ -6,8 +6,10 @@
 namespace beamfront {
 
 // MODE (Pal et al. 2010, section 2.2): every parent gets a DE trial, and the best of both survive.
-// With `opposition`, the start is the best of random designs and their opposites (Chen et al. 2020).
-std::unique_ptr<Algorithm> make_differential(std::shared_ptr<const Problem> problem, const Budget& budget,
-                                             const Differential& settings, bool opposition);
+// With `opposition`, the start is the best of random designs and their opposites (Chen et al.
+// 2020).
+std::unique_ptr<Algorithm> make_differential(std::shared_ptr<const Problem> problem,
+                                             const Budget& budget, const Differential& settings,
+                                             bool opposition);
 
 }  // namespace beamfront

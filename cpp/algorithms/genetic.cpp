@@ -13,15 +13,18 @@ void Variation::cross(const Domain& domain, Stream& stream, Row a, Row b) const 
 }
 
 void Variation::mutate(const Domain& domain, Stream& stream, Row x) const {
-    if (!domain.binary()) return polynomial_mutation(domain, mutation_rate, mutation_eta, stream, x);
+    if (!domain.binary())
+        return polynomial_mutation(domain, mutation_rate, mutation_eta, stream, x);
     bit_mutation(mutation_rate, stream, x);
     domain.repair(stream, x);
 }
 
-void Variation::mate(const Domain& domain, size_t parents, Stream& stream, Population& population, size_t row) const {
+void Variation::mate(const Domain& domain, size_t parents, Stream& stream, Population& population,
+                     size_t row) const {
     const Row a = population.x[row], b = population.x[row + 1];
     for (const Row child : {a, b}) {
-        std::ranges::copy(population.x[tournament({population.standing.data(), parents}, stream)], child.begin());
+        std::ranges::copy(population.x[tournament({population.standing.data(), parents}, stream)],
+                          child.begin());
     }
     cross(domain, stream, a, b);
     mutate(domain, stream, a);
@@ -52,7 +55,8 @@ private:
 
     [[nodiscard]] Survival survival_at(const Generation& now) const {
         Survival parts = settings_.survival;
-        parts.alpha = settings_.alpha_start + now.progress * (settings_.alpha_end - settings_.alpha_start);
+        parts.alpha =
+            settings_.alpha_start + now.progress * (settings_.alpha_end - settings_.alpha_start);
         return parts;
     }
 
@@ -61,7 +65,8 @@ private:
 
 }  // namespace
 
-std::unique_ptr<Algorithm> make_genetic(std::shared_ptr<const Problem> problem, const Budget& budget, GeneticSettings settings) {
+std::unique_ptr<Algorithm> make_genetic(std::shared_ptr<const Problem> problem,
+                                        const Budget& budget, GeneticSettings settings) {
     return std::make_unique<Genetic>(std::move(problem), budget, std::move(settings));
 }
 

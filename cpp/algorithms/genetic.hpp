@@ -16,7 +16,8 @@ struct Variation {
     void cross(const Domain& domain, Stream& stream, Row a, Row b) const;
     void mutate(const Domain& domain, Stream& stream, Row x) const;
     // Writes the children of two tournament winners to `row` and the next one.
-    void mate(const Domain& domain, size_t parents, Stream& stream, Population& population, size_t row) const;
+    void mate(const Domain& domain, size_t parents, Stream& stream, Population& population,
+              size_t row) const;
 };
 
 struct GeneticSettings {
@@ -27,6 +28,7 @@ struct GeneticSettings {
 };
 
 // NSGA-II, and with other parts of survival NSGA-II/SC, INSGA-II, INSGA-II/SC and IGA-DWV.
-std::unique_ptr<Algorithm> make_genetic(std::shared_ptr<const Problem> problem, const Budget& budget, GeneticSettings settings);
+std::unique_ptr<Algorithm> make_genetic(std::shared_ptr<const Problem> problem,
+                                        const Budget& budget, GeneticSettings settings);
 
 }  // namespace beamfront

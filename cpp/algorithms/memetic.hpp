@@ -16,6 +16,7 @@ struct Focus {
 
 // Evolution for the shape of the front, and rounds of local search, where the problem has one, for
 // its quality. About half of the search goes to the focus.
-std::unique_ptr<Algorithm> make_memetic(std::shared_ptr<const Problem> problem, const Budget& budget, Focus focus);
+std::unique_ptr<Algorithm> make_memetic(std::shared_ptr<const Problem> problem,
+                                        const Budget& budget, Focus focus);
 
 }  // namespace beamfront

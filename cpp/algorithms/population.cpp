@@ -6,13 +6,16 @@
 
 namespace beamfront {
 
-const Matrix& part_of(const Snapshot& snapshot, const std::string& name, size_t most_rows, size_t columns) {
+const Matrix& part_of(const Snapshot& snapshot, const std::string& name, size_t most_rows,
+                      size_t columns) {
     const auto found = snapshot.find(name);
-    if (found == snapshot.end() || found->second.rows() > most_rows || found->second.columns() != columns) {
+    if (found == snapshot.end() || found->second.rows() > most_rows ||
+        found->second.columns() != columns) {
         throw std::invalid_argument("its part \"" + name + "\" is missing or has the wrong shape");
     }
     const Matrix& part = found->second;
-    if (std::any_of(part.data(), part.data() + part.rows() * columns, [](double value) { return std::isnan(value); })) {
+    if (std::any_of(part.data(), part.data() + part.rows() * columns,
+                    [](double value) { return std::isnan(value); })) {
         throw std::invalid_argument("its part \"" + name + "\" holds NaN");
     }
     return part;
@@ -70,8 +73,10 @@ void Population::save(const std::string& name, size_t rows, Snapshot& snapshot) 
     snapshot[name] = std::move(all);
 }
 
-void Population::restore(const std::string& name, size_t most_rows, const Domain& domain, const Snapshot& snapshot) {
-    const Matrix& all = part_of(snapshot, name, most_rows, x.columns() + f.columns() + g.columns() + 2);
+void Population::restore(const std::string& name, size_t most_rows, const Domain& domain,
+                         const Snapshot& snapshot) {
+    const Matrix& all =
+        part_of(snapshot, name, most_rows, x.columns() + f.columns() + g.columns() + 2);
     resize(all.rows());
     for (size_t row = 0; row < size(); ++row) {
         const double* in = all[row].data();
@@ -80,7 +85,9 @@ void Population::restore(const std::string& name, size_t most_rows, const Domain
             in += part->columns();
         }
         for (size_t i = 0; i < domain.size(); ++i) {
-            if (x[row][i] < domain.lower[i] || x[row][i] > domain.upper[i]) throw std::invalid_argument("its part \"" + name + "\" holds a design out of bounds");
+            if (x[row][i] < domain.lower[i] || x[row][i] > domain.upper[i])
+                throw std::invalid_argument("its part \"" + name +
+                                            "\" holds a design out of bounds");
         }
         standing[row] = {static_cast<Index>(std::clamp(in[0], 0.0, 1e9)), in[1]};
         violation[row] = violation_of(g[row]);

@@ -14,7 +14,8 @@ namespace beamfront {
 using Snapshot = std::map<std::string, Matrix>;
 
 // Throws unless the snapshot has this matrix, with this width and at most this many rows.
-const Matrix& part_of(const Snapshot& snapshot, const std::string& name, size_t most_rows, size_t columns);
+const Matrix& part_of(const Snapshot& snapshot, const std::string& name, size_t most_rows,
+                      size_t columns);
 
 // Designs as contiguous matrices, one row each.
 struct Population {
@@ -38,7 +39,8 @@ struct Population {
     void keep(std::span<const Index> rows);
 
     void save(const std::string& name, size_t rows, Snapshot& snapshot) const;
-    void restore(const std::string& name, size_t most_rows, const Domain& domain, const Snapshot& snapshot);
+    void restore(const std::string& name, size_t most_rows, const Domain& domain,
+                 const Snapshot& snapshot);
 };
 
 }  // namespace beamfront

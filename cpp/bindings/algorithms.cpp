@@ -12,7 +12,8 @@ using SharedProblem = std::shared_ptr<Problem>;
 
 void advance(Algorithm& self, double seconds) {
     without_gil([&] {
-        const auto until = std::chrono::steady_clock::now() + std::chrono::duration<double>(seconds);
+        const auto until =
+            std::chrono::steady_clock::now() + std::chrono::duration<double>(seconds);
         while (self.steps_done() < self.steps()) {
             self.step();
             if (std::chrono::steady_clock::now() >= until) break;
@@ -26,45 +27,73 @@ void advance(Algorithm& self, double seconds) {
 void bind_algorithms(py::module_& module) {
     py::class_<Budget>(module, "Budget").def(py::init<size_t, size_t, std::uint64_t>());
     py::class_<Variation>(module, "Variation").def(py::init<double, double, double, double>());
-    py::class_<Differential>(module, "Differential").def(py::init([](int strategy, double scale, double rate) {
-        return Differential{static_cast<DeStrategy>(strategy), scale, rate};
-    }));
+    py::class_<Differential>(module, "Differential")
+        .def(py::init([](int strategy, double scale, double rate) {
+            return Differential{static_cast<DeStrategy>(strategy), scale, rate};
+        }));
 
     py::class_<Algorithm>(module, "Run")
-        .def_static("genetic", [](SharedProblem problem, const Budget& budget, const Variation& variation, int truncation,
-                                  double alpha_start, double alpha_end, const LimitList& scope, size_t weight_density) {
-            const Survival survival{static_cast<Truncation>(truncation), 0, limits_of(scope), weight_density};
-            return make_genetic(std::move(problem), budget, {variation, survival, alpha_start, alpha_end});
-        }, "problem"_a, "budget"_a, "variation"_a, "truncation"_a, "alpha_start"_a, "alpha_end"_a, "scope"_a, "weight_density"_a)
-        .def_static("decomposition", [](SharedProblem problem, const Budget& budget, const Variation& variation, std::optional<Differential> differential,
-                                        size_t neighbours, double neighbour_rate, size_t replacements, size_t archive, size_t batch, bool normalize) {
-            return make_decomposition(std::move(problem), budget, {variation, differential, neighbours, neighbour_rate, replacements, archive, batch, normalize});
-        }, "problem"_a, "budget"_a, "variation"_a, "differential"_a, "neighbours"_a, "neighbour_rate"_a, "replacements"_a, "archive"_a, "batch"_a, "normalize"_a)
-        .def_static("differential", [](SharedProblem problem, const Budget& budget, const Differential& settings, bool opposition) {
-            return make_differential(std::move(problem), budget, settings, opposition);
-        })
-        .def_static("dcmoea", [](SharedProblem problem, const Budget& budget, double crossover_rate, double mutation_rate, size_t affine_parents, size_t stages) {
-            return make_dcmoea(std::move(problem), budget, {crossover_rate, mutation_rate, affine_parents, stages});
-        })
-        .def_static("memetic", [](SharedProblem problem, const Budget& budget, std::optional<size_t> column, double sign, const LimitList& limits) {
-            return make_memetic(std::move(problem), budget, {column, sign, limits_of(limits)});
-        })
+        .def_static(
+            "genetic",
+            [](SharedProblem problem, const Budget& budget, const Variation& variation,
+               int truncation, double alpha_start, double alpha_end, const LimitList& scope,
+               size_t weight_density) {
+                const Survival survival{static_cast<Truncation>(truncation), 0, limits_of(scope),
+                                        weight_density};
+                return make_genetic(std::move(problem), budget,
+                                    {variation, survival, alpha_start, alpha_end});
+            },
+            "problem"_a, "budget"_a, "variation"_a, "truncation"_a, "alpha_start"_a, "alpha_end"_a,
+            "scope"_a, "weight_density"_a)
+        .def_static(
+            "decomposition",
+            [](SharedProblem problem, const Budget& budget, const Variation& variation,
+               std::optional<Differential> differential, size_t neighbours, double neighbour_rate,
+               size_t replacements, size_t archive, size_t batch, bool normalize) {
+                return make_decomposition(std::move(problem), budget,
+                                          {variation, differential, neighbours, neighbour_rate,
+                                           replacements, archive, batch, normalize});
+            },
+            "problem"_a, "budget"_a, "variation"_a, "differential"_a, "neighbours"_a,
+            "neighbour_rate"_a, "replacements"_a, "archive"_a, "batch"_a, "normalize"_a)
+        .def_static("differential",
+                    [](SharedProblem problem, const Budget& budget, const Differential& settings,
+                       bool opposition) {
+                        return make_differential(std::move(problem), budget, settings, opposition);
+                    })
+        .def_static("dcmoea",
+                    [](SharedProblem problem, const Budget& budget, double crossover_rate,
+                       double mutation_rate, size_t affine_parents, size_t stages) {
+                        return make_dcmoea(std::move(problem), budget,
+                                           {crossover_rate, mutation_rate, affine_parents, stages});
+                    })
+        .def_static("memetic",
+                    [](SharedProblem problem, const Budget& budget, std::optional<size_t> column,
+                       double sign, const LimitList& limits) {
+                        return make_memetic(std::move(problem), budget,
+                                            {column, sign, limits_of(limits)});
+                    })
         .def_property_readonly("steps", &Algorithm::steps)
         .def_property_readonly("done", &Algorithm::steps_done)
-        .def_property_readonly("finished", [](const Algorithm& self) { return self.steps_done() == self.steps(); })
+        .def_property_readonly(
+            "finished", [](const Algorithm& self) { return self.steps_done() == self.steps(); })
         .def_property_readonly("evaluations", &Algorithm::evaluations)
         .def("advance", advance)
         .def("solutions", [](const Algorithm& self) { return to_numpy(self.solutions()); })
-        .def("state", [](const Algorithm& self) {
-            std::map<std::string, Doubles> state;
-            for (const auto& [name, matrix] : self.snapshot()) state.emplace(name, to_numpy(matrix));
-            return state;
-        })
-        .def("restore", [](Algorithm& self, const std::map<std::string, Doubles>& state) {
-            Snapshot snapshot;
-            for (const auto& [name, array] : state) snapshot.emplace(name, Matrix(view_of(array)));
-            self.restore(snapshot);
-        })
+        .def("state",
+             [](const Algorithm& self) {
+                 std::map<std::string, Doubles> state;
+                 for (const auto& [name, matrix] : self.snapshot())
+                     state.emplace(name, to_numpy(matrix));
+                 return state;
+             })
+        .def("restore",
+             [](Algorithm& self, const std::map<std::string, Doubles>& state) {
+                 Snapshot snapshot;
+                 for (const auto& [name, array] : state)
+                     snapshot.emplace(name, Matrix(view_of(array)));
+                 self.restore(snapshot);
+             })
         .def("note", [](const Algorithm&) { return ""; });
 }
 

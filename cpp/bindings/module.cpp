@@ -4,7 +4,8 @@
 
 PYBIND11_MODULE(_core, module) {
     using namespace beamfront;
-    module.doc() = "The C++ core of beamfront. It is private, and the package checks its arguments.";
+    module.doc() =
+        "The C++ core of beamfront. It is private, and the package checks its arguments.";
     module.attr("openmp") = built_with_openmp();
     module.def("simd", [] { return kernels().name; });
     module.def("thread_count", thread_count);

@@ -13,7 +13,9 @@ using namespace pybind11::literals;
 using Kind = Metric::Kind;
 using Axis = std::tuple<double, double, size_t>;
 
-GridAxis axis_of(const Axis& axis) { return {std::get<0>(axis), std::get<1>(axis), std::get<2>(axis)}; }
+GridAxis axis_of(const Axis& axis) {
+    return {std::get<0>(axis), std::get<1>(axis), std::get<2>(axis)};
+}
 
 std::vector<double> in_radians(std::vector<double> angles) {
     for (double& angle : angles) angle = radians(angle);
@@ -21,15 +23,22 @@ std::vector<double> in_radians(std::vector<double> angles) {
 }
 
 Metric make_metric(const std::string& name, double beyond_deg, double beyond_uv,
-                   const std::vector<std::array<double, 4>>& points, const std::vector<std::array<double, 5>>& sectors,
-                   bool worst, bool normalized, bool elevation, bool across, double step_deg) {
+                   const std::vector<std::array<double, 4>>& points,
+                   const std::vector<std::array<double, 5>>& sectors, bool worst, bool normalized,
+                   bool elevation, bool across, double step_deg) {
     static const std::map<std::string, Kind> kinds = {
-        {"peak-sidelobe", Kind::kPeakSidelobe}, {"mean-sidelobe", Kind::kMeanSidelobe},
-        {"null-depth", Kind::kNullDepth}, {"mask-excess", Kind::kMaskExcess},
-        {"beamwidth", Kind::kBeamwidth}, {"directivity", Kind::kDirectivity},
-        {"sampled-directivity", Kind::kSampledDirectivity}, {"aperture", Kind::kAperture},
-        {"element-count", Kind::kElementCount}, {"weight-power", Kind::kWeightPower},
-        {"pointing-loss", Kind::kPointingLoss}, {"polarization-error", Kind::kPolarizationError}};
+        {"peak-sidelobe", Kind::kPeakSidelobe},
+        {"mean-sidelobe", Kind::kMeanSidelobe},
+        {"null-depth", Kind::kNullDepth},
+        {"mask-excess", Kind::kMaskExcess},
+        {"beamwidth", Kind::kBeamwidth},
+        {"directivity", Kind::kDirectivity},
+        {"sampled-directivity", Kind::kSampledDirectivity},
+        {"aperture", Kind::kAperture},
+        {"element-count", Kind::kElementCount},
+        {"weight-power", Kind::kWeightPower},
+        {"pointing-loss", Kind::kPointingLoss},
+        {"polarization-error", Kind::kPolarizationError}};
     Metric metric{kinds.at(name), {}, {}, worst, normalized, elevation, across, radians(step_deg)};
     if (metric.kind == Kind::kPeakSidelobe || metric.kind == Kind::kMeanSidelobe) {
         Region region;
@@ -38,18 +47,23 @@ Metric make_metric(const std::string& name, double beyond_deg, double beyond_uv,
         metric.zones.push_back({region});
     }
     for (const auto& [theta, phi, tilt, ellipticity] : points) {
-        metric.points.push_back({direction_of({theta, phi}), radians(theta), radians(phi), radians(tilt), radians(ellipticity)});
+        metric.points.push_back({direction_of({theta, phi}), radians(theta), radians(phi),
+                                 radians(tilt), radians(ellipticity)});
     }
     for (const auto& [theta_from, theta_to, phi_from, phi_to, limit_db] : sectors) {
-        const double start = radians(phi_from), stop = phi_to - phi_from >= 360 ? start + kTau + 1e-12 : radians(phi_to);
-        metric.zones.push_back({{Region::Kind::kSector, 0, radians(theta_from), radians(theta_to), start, stop}, limit_db});
+        const double start = radians(phi_from),
+                     stop = phi_to - phi_from >= 360 ? start + kTau + 1e-12 : radians(phi_to);
+        metric.zones.push_back(
+            {{Region::Kind::kSector, 0, radians(theta_from), radians(theta_to), start, stop},
+             limit_db});
     }
     return metric;
 }
 
 // A line on x has a signed theta in the phi = 0 cut.
 Angles angles_of(Vec3 toward, const Frame& frame) {
-    if (frame.dimensions == 1 && frame.first == kX) return {degrees(std::atan2(toward.x, toward.z)), 0};
+    if (frame.dimensions == 1 && frame.first == kX)
+        return {degrees(std::atan2(toward.x, toward.z)), 0};
     return {degrees(theta_of(toward)), degrees(phi_of(toward))};
 }
 
@@ -59,13 +73,17 @@ py::dict analyze(const OwnedArray& self) {
         Viewer viewer;
         Pattern& pattern = viewer.view(array, kReport);
         const double level = measure({Kind::kPeakSidelobe, {{}}, {}}, pattern);
-        const auto cross_width = array.frame.dimensions == 1 ? std::nullopt : std::optional(degrees(pattern.half_power(true).width));
-        return std::tuple(level, degrees(pattern.half_power(false).width), cross_width, decibels(pattern.directivity()),
-                          diameter(array.positions, array.frame), angles_of(pattern.peak().direction, array.frame));
+        const auto cross_width = array.frame.dimensions == 1
+                                     ? std::nullopt
+                                     : std::optional(degrees(pattern.half_power(true).width));
+        return std::tuple(level, degrees(pattern.half_power(false).width), cross_width,
+                          decibels(pattern.directivity()), diameter(array.positions, array.frame),
+                          angles_of(pattern.peak().direction, array.frame));
     });
-    return py::dict("elements"_a = array.size(), "aperture_wl"_a = aperture, "peak_theta_deg"_a = peak.first,
-                    "peak_phi_deg"_a = peak.second, "psll_db"_a = sidelobe, "hpbw_deg"_a = width,
-                    "hpbw_cross_deg"_a = across, "directivity_dbi"_a = directivity);
+    return py::dict("elements"_a = array.size(), "aperture_wl"_a = aperture,
+                    "peak_theta_deg"_a = peak.first, "peak_phi_deg"_a = peak.second,
+                    "psll_db"_a = sidelobe, "hpbw_deg"_a = width, "hpbw_cross_deg"_a = across,
+                    "directivity_dbi"_a = directivity);
 }
 
 Doubles lobes(const OwnedArray& self, const Metric& metric) {
@@ -76,9 +94,11 @@ Doubles lobes(const OwnedArray& self, const Metric& metric) {
         const auto add = [&](const Lobe& lobe, double limit_db) {
             const auto [theta, phi] = angles_of(lobe.direction, self.array.frame);
             rows.resize(rows.rows() + 1, 4);
-            std::ranges::copy(std::array{theta, phi, lobe.power, limit_db}, rows[rows.rows() - 1].begin());
+            std::ranges::copy(std::array{theta, phi, lobe.power, limit_db},
+                              rows[rows.rows() - 1].begin());
         };
-        for (const Metric::Point& point : metric.points) add({point.direction, pattern.power_at(point.direction)}, 0);
+        for (const Metric::Point& point : metric.points)
+            add({point.direction, pattern.power_at(point.direction)}, 0);
         for (const Metric::Zone& zone : metric.zones) {
             for (const Lobe& lobe : pattern.lobes(zone.region, 0)) add(lobe, zone.limit_db);
         }
@@ -95,21 +115,27 @@ Dense<Complex> factor(const OwnedArray& self, const Doubles& theta_deg, const Do
         constexpr size_t kBlock = 64;
         Sources sources;
         sources.load(self.array);
-        sources.line = std::ranges::all_of(self.array.positions, [](Vec3 p) { return p.y == 0 && p.z == 0; });
-        parallel_for((theta.size() + kBlock - 1) / kBlock, real(kBlock * (sources.count + 10)), [&](size_t block) {
-            const size_t first = block * kBlock, count = std::min(kBlock, theta.size() - first);
-            std::array<double, 2 * kBlock> turns{}, cos{}, sin{};
-            std::array<Vec3, kBlock> toward;
-            for (size_t k = 0; k < count; ++k) {
-                turns[2 * k] = theta[first + k] / 360;
-                turns[2 * k + 1] = phi[first + k] / 360;
-            }
-            kernels().phasors(turns.data(), 2 * count, cos.data(), sin.data());
-            for (size_t k = 0; k < count; ++k) toward[k] = {sin[2 * k] * cos[2 * k + 1], sin[2 * k] * sin[2 * k + 1], cos[2 * k]};
-            for (size_t port = 0; port < sources.ports; ++port) {
-                array_factor(sources.view(port), {toward.data(), count}, {out + port * theta.size() + first, count});
-            }
-        });
+        sources.line =
+            std::ranges::all_of(self.array.positions, [](Vec3 p) { return p.y == 0 && p.z == 0; });
+        parallel_for((theta.size() + kBlock - 1) / kBlock, real(kBlock * (sources.count + 10)),
+                     [&](size_t block) {
+                         const size_t first = block * kBlock,
+                                      count = std::min(kBlock, theta.size() - first);
+                         std::array<double, 2 * kBlock> turns{}, cos{}, sin{};
+                         std::array<Vec3, kBlock> toward;
+                         for (size_t k = 0; k < count; ++k) {
+                             turns[2 * k] = theta[first + k] / 360;
+                             turns[2 * k + 1] = phi[first + k] / 360;
+                         }
+                         kernels().phasors(turns.data(), 2 * count, cos.data(), sin.data());
+                         for (size_t k = 0; k < count; ++k)
+                             toward[k] = {sin[2 * k] * cos[2 * k + 1], sin[2 * k] * sin[2 * k + 1],
+                                          cos[2 * k]};
+                         for (size_t port = 0; port < sources.ports; ++port) {
+                             array_factor(sources.view(port), {toward.data(), count},
+                                          {out + port * theta.size() + first, count});
+                         }
+                     });
     });
     return field;
 }
@@ -122,9 +148,11 @@ Dense<Complex> factor_grid(const OwnedArray& self, const Axis& across, const Axi
         Sources sources;
         sources.load(self.array);
         for (size_t port = 0; port < sources.ports; ++port) {
-            grid_factor(sources, port, u, v, [&](size_t row, size_t column, std::span<const Complex> values) {
-                std::ranges::copy(values, out + (port * v.count + row) * u.count + column);
-            });
+            grid_factor(sources, port, u, v,
+                        [&](size_t row, size_t column, std::span<const Complex> values) {
+                            std::ranges::copy(values,
+                                              out + (port * v.count + row) * u.count + column);
+                        });
         }
     });
     return field;
@@ -137,30 +165,39 @@ void bind_pattern(py::module_& module) {
         .def(py::init())
         .def_static("cosine", &Element::cosine)
         .def_static("dipole", &Element::dipole)
-        .def_static("table", [](std::vector<double> theta_deg, std::vector<double> phi_deg, const Dense<Complex>& field) {
-            return Element::table(in_radians(std::move(theta_deg)), in_radians(std::move(phi_deg)), vector_of(field));
-        })
+        .def_static("table",
+                    [](std::vector<double> theta_deg, std::vector<double> phi_deg,
+                       const Dense<Complex>& field) {
+                        return Element::table(in_radians(std::move(theta_deg)),
+                                              in_radians(std::move(phi_deg)), vector_of(field));
+                    })
         .def("field", [](const Element& self, const Doubles& theta_deg, const Doubles& phi_deg) {
             const ConstRow theta = span_of(theta_deg), phi = span_of(phi_deg);
             Dense<Complex> field(std::min(theta_deg.size(), phi_deg.size()));
             const std::span<Complex> out(field.mutable_data(), static_cast<size_t>(field.size()));
-            without_gil([&] { parallel_for(out.size(), 80, [&](size_t k) { out[k] = self.field(direction_of({theta[k], phi[k]})); }); });
+            without_gil([&] {
+                parallel_for(out.size(), 80, [&](size_t k) {
+                    out[k] = self.field(direction_of({theta[k], phi[k]}));
+                });
+            });
             return field;
         });
 
     py::class_<Metric>(module, "Metric")
-        .def(py::init(&make_metric), "kind"_a, "beyond_deg"_a = 0, "beyond_uv"_a = 0, "points"_a = py::tuple(),
-             "sectors"_a = py::tuple(), "worst"_a = true, "normalized"_a = true, "elevation"_a = true,
-             "cross"_a = true, "step_deg"_a = 0);
+        .def(py::init(&make_metric), "kind"_a, "beyond_deg"_a = 0, "beyond_uv"_a = 0,
+             "points"_a = py::tuple(), "sectors"_a = py::tuple(), "worst"_a = true,
+             "normalized"_a = true, "elevation"_a = true, "cross"_a = true, "step_deg"_a = 0);
 
     py::class_<OwnedArray>(module, "Array")
-        .def(py::init([](const Doubles& positions, const Dense<Complex>& weights, std::shared_ptr<Element> element, std::optional<Angles> aim) {
+        .def(py::init([](const Doubles& positions, const Dense<Complex>& weights,
+                         std::shared_ptr<Element> element, std::optional<Angles> aim) {
             OwnedArray owned{{}, std::move(element)};
             Array& array = owned.array;
             array.positions = positions_of(positions);
             array.weights = vector_of(weights);
             array.ports = array.weights.size() / array.size();
-            if (array.ports < 1 || array.ports > 2) throw py::value_error("expected one or two weights per element");
+            if (array.ports < 1 || array.ports > 2)
+                throw py::value_error("expected one or two weights per element");
             array.frame = frame_of(array.positions);
             array.element = owned.element.get();
             if (aim) array.aim = direction_of(*aim);
@@ -171,19 +208,24 @@ void bind_pattern(py::module_& module) {
         .def("factor_grid", factor_grid)
         .def("analyze", analyze)
         .def("lobes", lobes)
-        .def("measure", [](const OwnedArray& self, const std::vector<Metric>& metrics) {
-            return without_gil([&] {
-                Viewer viewer;
-                Pattern& pattern = viewer.view(self.array, kReport);
-                std::vector<double> values(metrics.size());
-                std::ranges::transform(metrics, values.begin(), [&](const Metric& metric) { return measure(metric, pattern); });
-                return values;
-            });
-        })
-        .def("measure_faulty", [](const OwnedArray& self, const std::vector<Metric>& metrics, double position_wl, double amplitude_db,
-                                  double phase_deg, double failure_rate, size_t trials, std::uint64_t seed) {
+        .def("measure",
+             [](const OwnedArray& self, const std::vector<Metric>& metrics) {
+                 return without_gil([&] {
+                     Viewer viewer;
+                     Pattern& pattern = viewer.view(self.array, kReport);
+                     std::vector<double> values(metrics.size());
+                     std::ranges::transform(metrics, values.begin(), [&](const Metric& metric) {
+                         return measure(metric, pattern);
+                     });
+                     return values;
+                 });
+             })
+        .def("measure_faulty", [](const OwnedArray& self, const std::vector<Metric>& metrics,
+                                  double position_wl, double amplitude_db, double phase_deg,
+                                  double failure_rate, size_t trials, std::uint64_t seed) {
             const Errors errors{position_wl, amplitude_db, radians(phase_deg), failure_rate};
-            return to_numpy(without_gil([&] { return measure_faulty_copies(self.array, metrics, errors, trials, seed); }));
+            return to_numpy(without_gil(
+                [&] { return measure_faulty_copies(self.array, metrics, errors, trials, seed); }));
         });
 }
 

@@ -51,7 +51,8 @@ std::vector<T> vector_of(const Dense<T>& array) {
 
 inline std::vector<Vec3> positions_of(const Doubles& array) {
     const MatrixView rows = view_of(array);
-    if (rows.columns != 3 || rows.rows == 0) throw py::value_error("expected positions of shape (n, 3)");
+    if (rows.columns != 3 || rows.rows == 0)
+        throw py::value_error("expected positions of shape (n, 3)");
     std::vector<Vec3> positions(rows.rows);
     for (size_t n = 0; n < rows.rows; ++n) positions[n] = {rows[n][0], rows[n][1], rows[n][2]};
     return positions;
@@ -66,7 +67,9 @@ inline std::vector<Limit> limits_of(const LimitList& list) {
     return limits;
 }
 
-inline Vec3 direction_of(Angles angles) { return direction(radians(angles.first), radians(angles.second)); }
+inline Vec3 direction_of(Angles angles) {
+    return direction(radians(angles.first), radians(angles.second));
+}
 
 inline Doubles to_numpy(MatrixView matrix) {
     Doubles array({matrix.rows, matrix.columns});

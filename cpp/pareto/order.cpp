@@ -23,7 +23,8 @@ public:
     bool operator()(const Item& a, const Item& b) const {
         if (a.key != b.key) return a.key < b.key;
         for (size_t m = column_ + 1; m < values_.columns; ++m) {
-            if (values_[a.row][m] != values_[b.row][m]) return values_[a.row][m] < values_[b.row][m];
+            if (values_[a.row][m] != values_[b.row][m])
+                return values_[a.row][m] < values_[b.row][m];
         }
         return a.row < b.row;
     }
@@ -55,7 +56,8 @@ public:
             end = total += end;
         }
         for (const Item& item : std::span(spare, items.size())) items[ends[item.bucket]++] = item;
-        for (size_t bucket = 0, begin = 0; largest > kInsertionSize && bucket < buckets; begin = ends[bucket++]) {
+        for (size_t bucket = 0, begin = 0; largest > kInsertionSize && bucket < buckets;
+             begin = ends[bucket++]) {
             const size_t size = ends[bucket] - begin;
             if (size > kInsertionSize) distribute(items.subspan(begin, size), spare, depth + 1);
         }
@@ -66,7 +68,8 @@ public:
             if (items[i - 1].key < items[i].key) continue;
             const Item item = items[i];
             size_t place = i;
-            for (; place > 0 && (*this)(item, items[place - 1]); --place) items[place] = items[place - 1];
+            for (; place > 0 && (*this)(item, items[place - 1]); --place)
+                items[place] = items[place - 1];
             items[place] = item;
         }
     }

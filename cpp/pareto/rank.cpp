@@ -10,6 +10,9 @@
 namespace beamfront {
 namespace {
 
+// Up to here, comparing all pairs in SIMD beats a search whose branches cannot be predicted.
+constexpr size_t kFewPoints = 1000;
+
 // How many of the rising values are <= limit, with no unpredictable branch.
 template <class T, class Key>
 size_t count_up_to(const std::vector<T>& values, double limit, Key key) {
@@ -34,7 +37,8 @@ public:
     void insert(double y, double z) {
         const size_t home = count_up_to(starts_, y, std::identity{});
         std::vector<Step>& steps = home == 0 ? first_ : others_[home - 1];
-        auto begin = steps.begin() + static_cast<std::ptrdiff_t>(count_up_to(steps, y, [](const Step& step) { return step.y; }));
+        auto begin = steps.begin() + static_cast<std::ptrdiff_t>(count_up_to(
+                                         steps, y, [](const Step& step) { return step.y; }));
         if (begin != steps.begin() && begin[-1].y == y) --begin;
         const auto uncovered = [z](const Step& step) { return step.z < z; };
         const auto end = std::find_if(begin, steps.end(), uncovered);
@@ -91,7 +95,8 @@ public:
         constexpr std::int32_t kAboveAll = 1 << 30;
         const size_t block = point.size() * kRankBlock, lane = count_++ % kRankBlock;
         if (lane == 0) ranks_.resize(ranks_.size() + block, kAboveAll);
-        for (size_t m = 0; m < point.size(); ++m) ranks_[ranks_.size() - block + m * kRankBlock + lane] = point[m];
+        for (size_t m = 0; m < point.size(); ++m)
+            ranks_[ranks_.size() - block + m * kRankBlock + lane] = point[m];
     }
 
 private:
@@ -102,7 +107,8 @@ private:
 // Puts a point into the first front that does not cover it, and returns that front's number.
 template <class Front, class... Point>
 Index place(std::vector<Front>& fronts, Point... point) {
-    const auto home = std::ranges::partition_point(fronts, [&](const Front& front) { return front.covers(point...); });
+    const auto home = std::ranges::partition_point(
+        fronts, [&](const Front& front) { return front.covers(point...); });
     const auto number = static_cast<Index>(home - fronts.begin());
     if (home == fronts.end()) fronts.emplace_back();
     fronts[number].insert(point...);
@@ -127,11 +133,13 @@ std::vector<std::int32_t> column_ranks(MatrixView values) {
 
 // Ranks sorted rows by front_of(position), except that repeats share a front. Returns the count.
 template <class FrontOf>
-Index sweep(MatrixView sorted, std::span<const Index> rows, Ranking& ranking, const FrontOf& front_of) {
+Index sweep(MatrixView sorted, std::span<const Index> rows, Ranking& ranking,
+            const FrontOf& front_of) {
     Index fronts = 0, front = 0;
     for (size_t i = 0; i < rows.size(); ++i) {
         if (i % 1024 == 1023) poll();
-        if (i > 0 && sorted[i][0] == sorted[i - 1][0] && std::ranges::equal(sorted[i], sorted[i - 1])) {
+        if (i > 0 && sorted[i][0] == sorted[i - 1][0] &&
+            std::ranges::equal(sorted[i], sorted[i - 1])) {
             ranking.repeats[rows[i]] = 1;
         } else {
             front = front_of(i);
@@ -158,14 +166,30 @@ Index rank_feasible(MatrixView objectives, std::span<Index> rows, Ranking& ranki
             return static_cast<Index>(front);
         });
     }
+    if (objectives.columns == 3 && rows.size() <= kFewPoints) {
+        // A point's front is the one after the last that dominates it.
+        Matrix earlier(3, round_up(rows.size(), kSourcePadding));
+        const Row y = earlier[0], z = earlier[1], next_front = earlier[2];
+        for (size_t i = 0; i < rows.size(); ++i)
+            std::tie(y[i], z[i]) = std::pair(sorted[i][1], sorted[i][2]);
+        return sweep(sorted, rows, ranking, [&, highest_below = kernels().highest_below](size_t i) {
+            const double front =
+                highest_below(y.data(), z.data(), next_front.data(), i, y[i], z[i]);
+            next_front[i] = front + 1;
+            return static_cast<Index>(front);
+        });
+    }
     if (objectives.columns == 3) {
         std::vector<Staircase> fronts;
-        return sweep(sorted, rows, ranking, [&](size_t i) { return place(fronts, sorted[i][1], sorted[i][2]); });
+        return sweep(sorted, rows, ranking,
+                     [&](size_t i) { return place(fronts, sorted[i][1], sorted[i][2]); });
     }
     const std::vector<std::int32_t> ranks = column_ranks(sorted);
     const size_t width = objectives.columns - 1;
     std::vector<RankBlocks> fronts;
-    return sweep(sorted, rows, ranking, [&](size_t i) { return place(fronts, std::span(ranks).subspan(i * width, width)); });
+    return sweep(sorted, rows, ranking, [&](size_t i) {
+        return place(fronts, std::span(ranks).subspan(i * width, width));
+    });
 }
 
 }  // namespace
@@ -175,7 +199,9 @@ Ranking rank_rows(MatrixView objectives, ConstRow violation) {
     Ranking ranking{std::vector<Index>(count), all_rows(count), std::vector<std::uint8_t>(count)};
     size_t feasible = count;
     if (std::ranges::any_of(violation, [](double amount) { return amount > 0; })) {
-        feasible -= std::ranges::partition(ranking.order, [&](Index row) { return violation[row] <= 0; }).size();
+        feasible -= std::ranges::partition(ranking.order, [&](Index row) {
+                        return violation[row] <= 0;
+                    }).size();
     }
     Index next = rank_feasible(objectives, std::span(ranking.order).first(feasible), ranking);
     if (feasible == count) return ranking;

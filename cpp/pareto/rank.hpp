@@ -17,8 +17,8 @@ struct Ranking {
     std::vector<std::uint8_t> repeats;
 };
 
-// Nondominated sorting of minimized objectives. With violations, every feasible row (0) comes before
-// the others, and those rank by violation alone (Deb et al. 2002).
+// Nondominated sorting of minimized objectives. With violations, every feasible row (0) comes
+// before the others, and those rank by violation alone (Deb et al. 2002).
 //
 // Rows are taken in lexicographic order and placed by a binary search over the fronts (Zhang et al.
 // 2015). That is O(n log n) for two objectives and O(n log^2 n) for three; beyond, O(m n^2) in the

@@ -18,7 +18,8 @@ struct Chain {
     std::vector<bool> gone;
     Index size;
 
-    explicit Chain(size_t count) : before(count + 1), after(count + 1), gone(count + 1), size(static_cast<Index>(count)) {
+    explicit Chain(size_t count)
+        : before(count + 1), after(count + 1), gone(count + 1), size(static_cast<Index>(count)) {
         for (Index i = 0; i <= size; ++i) {
             before[i] = i == 0 ? size : i - 1;
             after[i] = i == size ? 0 : i + 1;
@@ -66,8 +67,9 @@ std::vector<Index> thin_curve(const Matrix& unit, size_t count) {
         const ConstRow own = unit[rows[i]];
         return (unit[rows[chain.after[i]]][0] - own[0]) * (unit[rows[chain.before[i]]][1] - own[1]);
     };
-    SmallestFirst<std::pair<double, Index>> queue;
-    for (Index i = 0; i < chain.size; ++i) queue.emplace(area(i), i);
+    std::vector<std::pair<double, Index>> areas(rows.size());
+    for (Index i = 0; i < chain.size; ++i) areas[i] = {area(i), i};
+    SmallestFirst<std::pair<double, Index>> queue({}, std::move(areas));
     for (size_t left = rows.size(); left > count;) {
         const auto [noted, i] = queue.top();
         queue.pop();
@@ -79,7 +81,8 @@ std::vector<Index> thin_curve(const Matrix& unit, size_t count) {
         }
     }
     std::vector<Index> kept;
-    for (Index i = chain.after[chain.size]; i != chain.size; i = chain.after[i]) kept.push_back(rows[i]);
+    for (Index i = chain.after[chain.size]; i != chain.size; i = chain.after[i])
+        kept.push_back(rows[i]);
     return kept;
 }
 
@@ -91,7 +94,8 @@ std::vector<Index> thin_surface(const Matrix& unit, size_t count) {
         for (size_t j = 0; j < unit.rows() && !extreme[i]; ++j) {
             if (j == i || gone[j]) continue;
             double worse = 0;
-            for (size_t m = 0; m < unit.columns(); ++m) worse += square(std::max(0.0, unit[j][m] - unit[i][m]));
+            for (size_t m = 0; m < unit.columns(); ++m)
+                worse += square(std::max(0.0, unit[j][m] - unit[i][m]));
             least = std::min(least, worse);
         }
         return least;
@@ -129,7 +133,9 @@ Matrix normalized(MatrixView front) {
         }
         for (size_t i = 0; i < front.rows; ++i) {
             const double value = front[i][m];
-            unit[i][m] = std::isinf(value) ? (value > 0 ? 1.01 : -0.01) : high > low ? (value / 2 - low) / (high - low) : 0;
+            unit[i][m] = std::isinf(value) ? (value > 0 ? 1.01 : -0.01)
+                         : high > low      ? (value / 2 - low) / (high - low)
+                                           : 0;
         }
     }
     return unit;
@@ -143,7 +149,8 @@ std::vector<double> distinct_crowding_distance(MatrixView front) {
         const std::vector<Index> rows = sorted_by(unit, m);
         if (unit[rows.front()][m] == unit[rows.back()][m]) continue;
         distance[rows.front()] = distance[rows.back()] = kInfinity;
-        for (size_t i = 1; i + 1 < rows.size(); ++i) distance[rows[i]] += unit[rows[i + 1]][m] - unit[rows[i - 1]][m];
+        for (size_t i = 1; i + 1 < rows.size(); ++i)
+            distance[rows[i]] += unit[rows[i + 1]][m] - unit[rows[i - 1]][m];
     }
     return distance;
 }
@@ -151,7 +158,8 @@ std::vector<double> distinct_crowding_distance(MatrixView front) {
 std::vector<double> crowding_distance(MatrixView front) {
     std::vector<Index> rows = all_rows(front.rows);
     sort_rows(front, rows);
-    const auto repeats = std::ranges::unique(rows, [&](Index a, Index b) { return std::ranges::equal(front[a], front[b]); });
+    const auto repeats = std::ranges::unique(
+        rows, [&](Index a, Index b) { return std::ranges::equal(front[a], front[b]); });
     rows.erase(repeats.begin(), repeats.end());
     const std::vector<double> distinct = distinct_crowding_distance(gather(front, rows));
     std::vector<double> distance(front.rows, 0);
@@ -175,7 +183,8 @@ std::vector<Match> match_closest(ConstRow points, ConstRow targets) {
     Chain chain(line.size());
     SmallestFirst<std::tuple<double, Index, Index>> queue;
     const auto offer = [&](Index a, Index b) {
-        if (a != chain.size && b != chain.size && line[a].target != line[b].target) queue.emplace(line[b].at - line[a].at, a, b);
+        if (a != chain.size && b != chain.size && line[a].target != line[b].target)
+            queue.emplace(line[b].at - line[a].at, a, b);
     };
     for (Index i = 0; i < chain.size; ++i) offer(i, i + 1);
     std::vector<Match> matches;
@@ -183,7 +192,8 @@ std::vector<Match> match_closest(ConstRow points, ConstRow targets) {
         const auto [error, a, b] = queue.top();
         queue.pop();
         if (chain.gone[a] || chain.gone[b]) continue;
-        matches.push_back({line[line[a].target ? b : a].number, line[line[a].target ? a : b].number, error});
+        matches.push_back(
+            {line[line[a].target ? b : a].number, line[line[a].target ? a : b].number, error});
         chain.remove(a);
         chain.remove(b);
         offer(chain.before[b], chain.after[b]);
@@ -195,13 +205,15 @@ std::vector<Match> uniform_front(MatrixView front, size_t count) {
     count = std::min(count, front.rows);
     std::vector<Match> matches;
     if (front.columns != 2 || count < 2) {
-        for (const Index row : farthest_points(front, count)) matches.push_back({row, static_cast<Index>(matches.size()), 0});
+        for (const Index row : farthest_points(front, count))
+            matches.push_back({row, static_cast<Index>(matches.size()), 0});
         return matches;
     }
     const Matrix unit = normalized(front);
     const std::vector<Index> rows = sorted_by(unit, 0);
     std::vector<double> arc(rows.size()), targets(count);
-    for (size_t i = 1; i < rows.size(); ++i) arc[i] = arc[i - 1] + std::sqrt(distance_squared(unit[rows[i]], unit[rows[i - 1]]));
+    for (size_t i = 1; i < rows.size(); ++i)
+        arc[i] = arc[i - 1] + std::sqrt(distance_squared(unit[rows[i]], unit[rows[i - 1]]));
     for (size_t k = 0; k < count; ++k) targets[k] = arc.back() * (real(k) / real(count - 1));
     matches = match_closest(arc, targets);
     for (Match& match : matches) match.point = rows[match.point];
@@ -226,7 +238,8 @@ std::vector<Index> dynamic_weight_vectors(MatrixView front, size_t count, size_t
     for (size_t q = 0, i = 1; q < share.size(); ++q) {
         while (i + 1 < rows.size() && weight[i] < initial(q)) ++i;
         const ConstRow p = unit[rows[i]], before = unit[rows[i - 1]];
-        share[q] = weight_share((p[1] - before[1]) / std::max(p[0] - before[0], 1e-12), area <= 0.5);
+        share[q] =
+            weight_share((p[1] - before[1]) / std::max(p[0] - before[0], 1e-12), area <= 0.5);
     }
     // Two of the weights are the ends of the front, which the rule alone would let shrink.
     const double quota = std::accumulate(share.begin(), share.end(), 0.0) / real(count - 1);
@@ -253,7 +266,8 @@ std::vector<Index> farthest_points(MatrixView front, size_t count) {
     const auto take = [&](Index row) {
         if (nearest[row] < 0 || taken.size() == count) return;
         taken.push_back(row);
-        for (size_t i = 0; i < front.rows; ++i) nearest[i] = std::min(nearest[i], distance_squared(unit[i], unit[row]));
+        for (size_t i = 0; i < front.rows; ++i)
+            nearest[i] = std::min(nearest[i], distance_squared(unit[i], unit[row]));
         nearest[row] = -1;
     };
     for (size_t m = 0; m < front.columns && count > 0; ++m) take(sorted_by(unit, m)[0]);
@@ -266,12 +280,15 @@ std::vector<Index> farthest_points(MatrixView front, size_t count) {
 
 std::vector<Index> thin_front(MatrixView front, size_t count) {
     if (front.rows <= count) return all_rows(front.rows);
-    return front.columns == 2 ? thin_curve(normalized(front), count) : thin_surface(normalized(front), count);
+    return front.columns == 2 ? thin_curve(normalized(front), count)
+                              : thin_surface(normalized(front), count);
 }
 
 size_t best_compromise(MatrixView front) {
     const Matrix unit = normalized(front);
-    const auto shortfall = [&](Index row) { return std::accumulate(unit[row].begin(), unit[row].end(), 0.0); };
+    const auto shortfall = [&](Index row) {
+        return std::accumulate(unit[row].begin(), unit[row].end(), 0.0);
+    };
     return std::ranges::min(all_rows(front.rows), {}, shortfall);
 }
 

@@ -36,8 +36,9 @@ std::vector<Index> dynamic_weight_vectors(MatrixView front, size_t count, size_t
 // The best point in each objective, then always the one farthest from those already taken.
 std::vector<Index> farthest_points(MatrixView front, size_t count);
 
-// Drops the point that adds least until `count` are left: by hypervolume for two objectives, else by
-// the smallest shift that lets another point dominate it. The best point in each objective stays.
+// Drops the point that adds least until `count` are left: by hypervolume for two objectives, else
+// by the smallest shift that lets another point dominate it. The best point in each objective
+// stays.
 std::vector<Index> thin_front(MatrixView front, size_t count);
 
 // The fuzzy best compromise (Pal et al. 2010, eq. 17-18).

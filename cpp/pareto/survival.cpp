@@ -1,7 +1,6 @@
 #include "pareto/survival.hpp"
 
 #include <algorithm>
-#include <functional>
 #include <numeric>
 
 #include "pareto/order.hpp"
@@ -33,22 +32,30 @@ std::vector<Index> preference(MatrixView front, ConstRow crowding, size_t needed
     return order;
 }
 
-// Han et al. 2017, section 2.4: if the scope alone can fill the population it is spread alone;
-// otherwise all of it is taken, and then the best of the rest.
+// The points of a front in the order in which they should survive.
+//
+// Two kinds of point go first: those in the scope (Han et al. 2017, section 2.4), and under a lax
+// alpha those that nothing truly dominates, as only they lie along an arc. If they alone can fill
+// the population they are spread alone; otherwise all are taken, and then the best of the rest.
 std::vector<Index> truncate(MatrixView front, ConstRow crowding, size_t needed, size_t population,
                             const Survival& parts, Stream& ties) {
-    const auto in_scope = [&](Index point) {
-        return std::ranges::all_of(parts.scope, [&](const Limit& limit) { return limit.holds(front[point][limit.column]); });
+    const std::vector<Index> true_rank =
+        parts.alpha < 0 ? rank_rows(front).rank : std::vector<Index>(front.rows);
+    const auto tier = [&](Index point) {
+        const auto holds = [&](const Limit& limit) {
+            return limit.holds(front[point][limit.column]);
+        };
+        return std::pair(!std::ranges::all_of(parts.scope, holds), true_rank[point]);
     };
-    std::vector<Index> inside = all_rows(front.rows), order;
-    std::erase_if(inside, std::not_fn(in_scope));
-    if (inside.size() >= needed && inside.size() < front.rows) {
-        const Matrix part = gather(front, inside);
+    std::vector<Index> favoured = all_rows(front.rows), order;
+    std::erase_if(favoured, [&](Index point) { return tier(point) != std::pair(false, Index{0}); });
+    if (favoured.size() >= needed && favoured.size() < front.rows) {
+        const Matrix part = gather(front, favoured);
         order = preference(part, distinct_crowding_distance(part), needed, population, parts, ties);
-        for (Index& point : order) point = inside[point];
+        for (Index& point : order) point = favoured[point];
     } else {
         order = preference(front, crowding, needed, population, parts, ties);
-        if (inside.size() < front.rows) std::ranges::stable_partition(order, in_scope);
+        if (favoured.size() < front.rows) std::ranges::stable_sort(order, {}, tier);
     }
     order.resize(needed);
     return order;
@@ -79,8 +86,11 @@ std::vector<Survivor> survive(MatrixView objectives, ConstRow violation, size_t 
         }
         const Matrix front = gather(objectives, rows);
         const std::vector<double> crowding = distinct_crowding_distance(front);
-        const std::vector<Index> points = rows.size() <= needed ? all_rows(rows.size()) : truncate(front, crowding, needed, count, parts, ties);
-        for (const Index point : points) survivors.push_back({rows[point], {rank, crowding[point]}});
+        const std::vector<Index> points =
+            rows.size() <= needed ? all_rows(rows.size())
+                                  : truncate(front, crowding, needed, count, parts, ties);
+        for (const Index point : points)
+            survivors.push_back({rows[point], {rank, crowding[point]}});
     }
     return survivors;
 }

@@ -22,8 +22,8 @@ Four cubic_weights(const Four& knot, double at) {
     const double end_share = after > 0 ? width / (after + width) : 0;
     const double left = before > 0 ? start_slope * start_share / before : 0;
     const double right = after > 0 ? end_slope * end_share / after : 0;
-    const double middle =
-        t * t * (3 - 2 * t) + (start_slope * (1 - start_share) + end_slope * (1 - end_share)) / width;
+    const double middle = t * t * (3 - 2 * t) +
+                          (start_slope * (1 - start_share) + end_slope * (1 - end_share)) / width;
     return {-left, 1 - middle + left, middle - right, right};
 }
 
@@ -69,7 +69,8 @@ Complex Element::interpolate(Vec3 toward) const {
     const double turns = (phi_of(toward) - phi_[0]) / kTau;
     const double phi = phi_[0] + kTau * (turns - std::floor(turns));
     const auto rows = std::ssize(theta_), columns = std::ssize(phi_);
-    const auto row = std::min(std::ranges::upper_bound(theta_, theta) - theta_.begin() - 1, rows - 2);
+    const auto row =
+        std::min(std::ranges::upper_bound(theta_, theta) - theta_.begin() - 1, rows - 2);
     const auto column = std::ranges::upper_bound(phi_, phi) - phi_.begin() - 1;
     Four theta_knots{}, phi_knots{};
     std::array<size_t, 4> row_at{}, column_at{};
@@ -114,7 +115,8 @@ double Element::power(Vec3 toward) const {
 }
 
 double Element::detail_wl() const {
-    if (kind_ == Kind::kTable) return std::min(10.0, kPi / theta_.back() * real(theta_.size()) / 8 + 1);
+    if (kind_ == Kind::kTable)
+        return std::min(10.0, kPi / theta_.back() * real(theta_.size()) / 8 + 1);
     return isotropic() ? 0 : 0.5 + std::sqrt(exponent_) / 2;
 }
 
@@ -130,8 +132,9 @@ double Element::cone_mean(const Frame& line, double u) const {
     // The panels meet at the horizon, where many patterns have a kink.
     double total = 0;
     for (const double start : {-kPi / 2, kPi / 2}) {
-        for_each_node(start, start + kPi, 1 + detail_wl(),
-                      [&](double angle, double weight) { total += weight * on_cone(line, u, angle); });
+        for_each_node(start, start + kPi, 1 + detail_wl(), [&](double angle, double weight) {
+            total += weight * on_cone(line, u, angle);
+        });
     }
     return total / kTau;
 }
@@ -150,7 +153,8 @@ double Element::cone_peak(const Frame& line, double u) const {
 
 bool Element::peaks_in_cut(const Frame& line) const {
     if (kind_ == Kind::kTable) return false;
-    return isotropic() || (kind_ == Kind::kCosine ? line.normal == kZ : line.first == kX && axis_ != 2);
+    return isotropic() ||
+           (kind_ == Kind::kCosine ? line.normal == kZ : line.first == kX && axis_ != 2);
 }
 
 }  // namespace beamfront

@@ -1,14 +1,40 @@
 #include "pattern/factor.hpp"
 
+#include <numeric>
+#include <utility>
+
 #include "runtime/cancel.hpp"
 #include "runtime/parallel.hpp"
 
 namespace beamfront {
 namespace {
 
-constexpr size_t kTileColumns = 128;
-constexpr size_t kTileRows = 64;
+constexpr size_t kTileColumns = 64;
+constexpr size_t kTileRows = 128;
 constexpr size_t kDepth = 64;
+// This many Chebyshev nodes interpolate exp(j t) to 1e-14 for |t| up to kStripPhase.
+constexpr size_t kStripNodes = 28;
+constexpr double kStripPhase = 7;
+
+struct ChebyshevNodes {
+    std::array<double, kStripNodes> at{}, weight{};
+
+    ChebyshevNodes() {
+        for (size_t m = 0; m < kStripNodes; ++m) {
+            const double angle = kPi * (real(m) + 0.5) / kStripNodes;
+            at[m] = std::cos(angle);
+            weight[m] = m % 2 == 0 ? std::sin(angle) : -std::sin(angle);
+        }
+    }
+
+    // The Lagrange polynomials at t, in barycentric form. The tiny term keeps a hit on a node
+    // finite.
+    void shares(double t, double* out) const {
+        for (size_t m = 0; m < kStripNodes; ++m) out[m] = weight[m] / (t - at[m] + 1e-100);
+        const double scale = 1 / std::reduce(out, out + kStripNodes);
+        for (size_t m = 0; m < kStripNodes; ++m) out[m] *= scale;
+    }
+};
 
 // A stretch of an axis as its centre and the offsets +-(start + k) step, k < half, from it.
 struct Folded {
@@ -30,46 +56,58 @@ struct Folded {
 // exp(j(a x + b y)) separates into a factor of x and one of y, so a tile is a matrix product. About
 // the tile's centre, four directions share the same products of cosines and sines, which leaves
 // two real multiplications per element and direction.
+//
+// Elements of one y share a row of the product, which makes lattices cheap. Scattered elements are
+// brought to the same form by interpolating the y factor between a few rows in each strip of y.
 class TileProduct {
 public:
     void compute(const Sources& sources, size_t port, double u_step, const Folded& u, double v_step,
                  const Folded& v) {
-        const Kernels& simd = kernels();
-        rows_ = 2 * v.padded;
+        const size_t count = sources.count, rows = 2 * v.padded;
         columns_ = round_up(4 * u.padded, kProductColumns);
-        // An odd multiple of 4 keeps the rows of `left_` out of each other's cache sets.
-        const size_t stride = rows_ + 4;
-        left_.resize(kDepth * stride);
+        sums_.assign(rows * columns_, 0);
+        left_.resize(kDepth * kLeftStride);
         right_.resize(kDepth * columns_);
-        sums_.assign(rows_ * columns_, 0);
-        turns_.resize(sources.count);
-        cos_.resize(sources.count);
-        sin_.resize(sources.count);
-        for (size_t n = 0; n < sources.count; ++n) {
-            turns_[n] = sources.x[n] * u.centre + sources.y[n] * v.centre;
-        }
-        simd.phasors(turns_.data(), sources.count, cos_.data(), sin_.data());
+        centre_weights(sources, port, u.centre, v.centre);
+        const auto y_factor = [&](double y, double* row) {
+            kernels().phasor_ramp(y * v_step, v.start, v.padded, row, row + v.padded);
+        };
 
-        size_t depth = 0;
-        std::array<double, kTileColumns> wave{};
-        const size_t width = 2 * u.padded;
-        for (size_t n = 0; n < sources.count; ++n) {
-            // The elements of one row of a lattice share their y factor, and so one row here.
-            const bool new_row = n == 0 || sources.y[n] != sources.y[n - 1];
-            if (new_row) {
-                if (depth == kDepth) flush(depth, stride);
-                double* row = &left_[depth++ * stride];
-                simd.phasor_ramp(sources.y[n] * v_step, v.start, v.padded, row, row + v.padded);
-            }
-            simd.phasor_ramp(sources.x[n] * u_step, u.start, u.padded, wave.data(), &wave[u.padded]);
-            const double a = sources.re[port][n], b = sources.im[port][n];
-            const double re = a * cos_[n] - b * sin_[n], im = a * sin_[n] + b * cos_[n];
-            double* row = &right_[(depth - 1) * columns_];
-            if (new_row) std::fill_n(row, columns_, 0.0);
-            for (size_t k = 0; k < width; ++k) row[k] += re * wave[k];
-            for (size_t k = 0; k < width; ++k) row[width + k] += im * wave[k];
+        const auto [low, high] = std::ranges::minmax(std::span(sources.y).first(count));
+        const double needed =
+            std::floor((high - low) * kPi * std::abs(v_step) * real(v.half) / kStripPhase) + 1;
+        size_t distinct = 1;
+        for (size_t n = 1; n < count; ++n) distinct += sources.y[n] != sources.y[n - 1] ? 1U : 0U;
+        order_.resize(count);
+        if (real(kStripNodes) * (real(distinct) + needed * real(rows)) >
+            0.8 * real(distinct * rows)) {
+            std::iota(order_.begin(), order_.end(), 0);
+            return accumulate(sources, order_, u_step, u, rows, y_factor, sums_);
         }
-        flush(depth, stride);
+
+        static const ChebyshevNodes nodes;
+        const auto strips = static_cast<size_t>(needed);
+        const double width = (high - low) / needed;
+        const auto strip_of = [&, bottom = low](size_t n) {
+            return std::min(strips - 1, static_cast<size_t>((sources.y[n] - bottom) / width));
+        };
+        std::vector<size_t> ends(strips + 1);
+        for (size_t n = 0; n < count; ++n) ++ends[strip_of(n) + 1];
+        std::partial_sum(ends.begin(), ends.end(), ends.begin());
+        for (Index n = 0; n < count; ++n) order_[ends[strip_of(n)]++] = n;
+        for (size_t strip = 0, begin = 0; strip < strips; begin = ends[strip++]) {
+            const double middle = low + width * (real(strip) + 0.5);
+            strip_sums_.assign(kStripNodes * columns_, 0);
+            accumulate(
+                sources, std::span(order_).subspan(begin, ends[strip] - begin), u_step, u,
+                kStripNodes,
+                [&](double y, double* row) { nodes.shares(2 * (y - middle) / width, row); },
+                strip_sums_);
+            for (size_t m = 0; m < kStripNodes; ++m)
+                y_factor(middle + nodes.at[m] * width / 2, &left_[m * kLeftStride]);
+            kernels().product(left_.data(), kLeftStride, strip_sums_.data(), kStripNodes, rows,
+                              columns_, sums_.data());
+        }
     }
 
     // The row at offset +-k from the centre of v.
@@ -89,14 +127,49 @@ public:
     }
 
 private:
-    void flush(size_t& depth, size_t stride) {
-        poll();
-        kernels().product(left_.data(), stride, right_.data(), depth, rows_, columns_, sums_.data());
-        depth = 0;
+    // An odd multiple of 4 keeps the rows of `left_` out of each other's cache sets.
+    static constexpr size_t kLeftStride = kTileRows + 4;
+
+    // Turns the weights so that the tile's centre becomes broadside.
+    void centre_weights(const Sources& sources, size_t port, double u, double v) {
+        for (auto* column : {&turns_, &re_, &im_}) column->resize(sources.count);
+        for (size_t n = 0; n < sources.count; ++n) turns_[n] = sources.x[n] * u + sources.y[n] * v;
+        kernels().phasors(turns_.data(), sources.count, re_.data(), im_.data());
+        for (size_t n = 0; n < sources.count; ++n) {
+            const double a = sources.re[port][n], b = sources.im[port][n], cos = re_[n],
+                         sin = im_[n];
+            re_[n] = a * cos - b * sin;
+            im_[n] = a * sin + b * cos;
+        }
     }
 
-    size_t rows_ = 0, columns_ = 0;
-    std::vector<double> left_, right_, sums_, turns_, cos_, sin_;
+    // Adds to `sums`, for each element, the `rows` factors of its y times its weighted factors of
+    // x.
+    template <class YFactors>
+    void accumulate(const Sources& sources, std::span<const Index> elements, double u_step,
+                    const Folded& u, size_t rows, const YFactors& y_factors,
+                    std::vector<double>& sums) {
+        const Kernels& simd = kernels();
+        size_t depth = 0;
+        const auto flush = [&] {
+            poll();
+            simd.product(left_.data(), kLeftStride, right_.data(), std::exchange(depth, 0), rows,
+                         columns_, sums.data());
+        };
+        for (size_t i = 0; i < elements.size(); ++i) {
+            const size_t n = elements[i];
+            const bool new_row = i == 0 || sources.y[n] != sources.y[elements[i - 1]];
+            if (new_row && depth == kDepth) flush();
+            if (new_row) y_factors(sources.y[n], &left_[depth++ * kLeftStride]);
+            simd.weighted_ramp(sources.x[n] * u_step, u.start, u.padded, re_[n], im_[n], !new_row,
+                               &right_[(depth - 1) * columns_]);
+        }
+        flush();
+    }
+
+    size_t columns_ = 0;
+    std::vector<Index> order_;
+    std::vector<double> left_, right_, sums_, strip_sums_, turns_, re_, im_;
 };
 
 }  // namespace

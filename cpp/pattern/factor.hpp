@@ -27,12 +27,9 @@ struct Sources {
     void load(const Array& array, Vec3 origin = {}, const Frame& axes = {});
 
     [[nodiscard]] SourceView view(size_t port) const {
-        return {x.data(),
-                line ? nullptr : y.data(),
-                line ? nullptr : z.data(),
-                re[port].data(),
-                complex ? im[port].data() : nullptr,
-                round_up(count, kSourcePadding)};
+        return {
+            x.data(),        line ? nullptr : y.data(),           line ? nullptr : z.data(),
+            re[port].data(), complex ? im[port].data() : nullptr, round_up(count, kSourcePadding)};
     }
 };
 

@@ -27,7 +27,9 @@ bool lies_along(std::span<const Vec3> positions, Vec3 first, Vec3 second = {}) {
 
 // Of an axis and its opposite, the one that points up, else toward +x, else toward +y.
 Vec3 oriented(Vec3 axis) {
-    const double lead = std::abs(axis.z) > 1e-9 ? axis.z : std::abs(axis.x) > 1e-9 ? axis.x : axis.y;
+    const double lead = std::abs(axis.z) > 1e-9   ? axis.z
+                        : std::abs(axis.x) > 1e-9 ? axis.x
+                                                  : axis.y;
     return lead < 0 ? -1 * axis : axis;
 }
 
@@ -60,7 +62,8 @@ double diameter(std::span<const Vec3> positions, const Frame& frame) {
     }
     // Two points are no further apart than their radii add up to, which leaves few pairs to try.
     Vec3 centre;
-    for (const Vec3& position : positions) centre = centre + (1 / real(positions.size())) * position;
+    for (const Vec3& position : positions)
+        centre = centre + (1 / real(positions.size())) * position;
     std::vector<std::pair<double, Vec3>> points;
     points.reserve(positions.size());
     for (const Vec3& position : positions) points.emplace_back(length(position - centre), position);
@@ -68,7 +71,8 @@ double diameter(std::span<const Vec3> positions, const Frame& frame) {
     double longest = 0;
     for (size_t i = 0; i < points.size() && 2 * points[i].first > longest; ++i) {
         poll();
-        for (size_t j = i + 1; j < points.size() && points[i].first + points[j].first > longest; ++j) {
+        for (size_t j = i + 1; j < points.size() && points[i].first + points[j].first > longest;
+             ++j) {
             longest = std::max(longest, length(points[i].second - points[j].second));
         }
     }

@@ -19,7 +19,8 @@ bool is_mirrored(const Array& array, double centre) {
     const size_t last = array.size() - 1;
     if (array.ports != 1) return false;
     for (size_t n = 0; 2 * n <= last; ++n) {
-        const double offset = dot(array.positions[n] + array.positions[last - n], array.frame.first);
+        const double offset =
+            dot(array.positions[n] + array.positions[last - n], array.frame.first);
         if (offset != 2 * centre || array.weights[n] != array.weights[last - n]) return false;
     }
     return true;
@@ -34,6 +35,7 @@ void Line::load(const Array& array, const Accuracy& accuracy) {
     isotropic_ = array.element->isotropic();
     basis_ = accuracy.exhaustive ? nullptr : array.basis;
     steer_ = dot(array.steer, axis);
+    density_ = accuracy.density;
     sampled_ = envelope_ = false;
 
     const double ends_centre = dot(array.positions[0] + array.positions[count - 1], axis) / 2;
@@ -57,7 +59,8 @@ void Line::load(const Array& array, const Accuracy& accuracy) {
     for (size_t port = 0; port < array.ports; ++port) {
         for (size_t n = 0; n < sources_.count; ++n) {
             const bool doubled = mirrored_ && (n > 0 || count % 2 == 0);
-            const Complex weight = (doubled ? 2.0 : 1.0) * array.weights[(first + n) * array.ports + port];
+            const Complex weight =
+                (doubled ? 2.0 : 1.0) * array.weights[(first + n) * array.ports + port];
             sources_.re[port][n] = weight.real();
             sources_.im[port][n] = weight.imag();
             complex |= weight.imag() != 0;
@@ -139,25 +142,29 @@ void Line::powers_at(std::span<const Vec3> directions, std::span<double> powers)
 }
 
 void Line::sum_waves(const std::vector<double>& amplitudes, bool sine, std::vector<double>& sums) {
-    if (basis_ != nullptr) return basis_->sum(sites_, amplitudes.data(), sine, mirrored_, sums.data());
+    if (basis_ != nullptr)
+        return basis_->sum(sites_, amplitudes.data(), sine, mirrored_, sums.data());
     constexpr size_t kChunk = 1024;
     const size_t sources = round_up(sources_.count, kSourcePadding);
     const double cost = kRecurrenceCost * real(sources * std::min(kChunk, sums.size()));
     parallel_for((sums.size() + kChunk - 1) / kChunk, cost, [&](size_t chunk) {
         const size_t first = chunk * kChunk;
-        kernels().wave_sum(sources_.x.data(), amplitudes.data(), sources, sine, samples_.step, first,
-                           std::min(kChunk, sums.size() - first), &sums[first]);
+        kernels().wave_sum(sources_.x.data(), amplitudes.data(), sources, sine, samples_.step,
+                           first, std::min(kChunk, sums.size() - first), &sums[first]);
     });
 }
 
 const Line::Samples& Line::samples() {
     if (sampled_) return samples_;
-    double density = accuracy().density;
-    if (aperture_ * density * real(sources_.count) > 1e9 || aperture_ > 2e4) density = std::min(density, 8.0);
+    double density = density_;
+    if (aperture_ * density * real(sources_.count) > 1e9 || aperture_ > 2e4)
+        density = std::min(density, 8.0);
     const double detail = isotropic_ ? 0 : array().element->detail_wl();
     const double step = basis_ != nullptr ? basis_->step() : grid_step(aperture_ + detail, density);
     check_work(2 * kRecurrenceCost / step, array().size(), aperture_);
-    if (2 / step > 4e6) throw std::invalid_argument("a line of " + std::to_string(std::llround(aperture_)) + " wavelengths is too long; the limit is 250000");
+    if (2 / step > 4e6)
+        throw std::invalid_argument("a line of " + std::to_string(std::llround(aperture_)) +
+                                    " wavelengths is too long; the limit is 250000");
     // The grid is centred on the steering direction, about which cosines are even and sines odd.
     const size_t above = static_cast<size_t>((1 - steer_) / step) + kGuard;
     const size_t below = folded_ ? kGuard : static_cast<size_t>((1 + steer_) / step) + kGuard;
@@ -168,7 +175,8 @@ const Line::Samples& Line::samples() {
 
     const size_t width = basis_ != nullptr ? basis_->width() : std::max(above, below) + 1;
     auto& [re_cos, im_cos, re_sin, im_sin] = waves_;
-    const auto fill = [&](std::vector<double>& sums, const std::vector<double>& amplitudes, bool sine) {
+    const auto fill = [&](std::vector<double>& sums, const std::vector<double>& amplitudes,
+                          bool sine) {
         sums.resize(width);
         sum_waves(amplitudes, sine, sums);
     };
@@ -178,8 +186,10 @@ const Line::Samples& Line::samples() {
         if (!mirrored_) fill(re_sin, sources_.re[port], true);
         if (sources_.complex && !mirrored_) {
             fill(im_sin, sources_.im[port], true);
-            for (size_t k = 0; k <= above; ++k) centre[k] += square(re_cos[k] - im_sin[k]) + square(im_cos[k] + re_sin[k]);
-            for (size_t k = 1; k <= below; ++k) *(centre - k) += square(re_cos[k] + im_sin[k]) + square(im_cos[k] - re_sin[k]);
+            for (size_t k = 0; k <= above; ++k)
+                centre[k] += square(re_cos[k] - im_sin[k]) + square(im_cos[k] + re_sin[k]);
+            for (size_t k = 1; k <= below; ++k)
+                *(centre - k) += square(re_cos[k] + im_sin[k]) + square(im_cos[k] - re_sin[k]);
             continue;
         }
         const auto add_even = [&](const std::vector<double>& sums) {
@@ -191,13 +201,14 @@ const Line::Samples& Line::samples() {
         if (!mirrored_) add_even(re_sin);
     }
     if (!isotropic_) {
-        for (size_t k = 0; k < samples_.values.size(); ++k) samples_.values[k] *= gain(samples_.at(k));
+        for (size_t k = 0; k < samples_.values.size(); ++k)
+            samples_.values[k] *= gain(samples_.at(k));
     }
     sampled_ = true;
     return samples_;
 }
 
-void Line::mean_nodes(const Region& region, Nodes& nodes) {
+void Line::mean_nodes(const Region& region, bool per_side, Nodes& nodes) {
     nodes.directions.clear();
     nodes.weights.clear();
     const std::array<Interval, 2> sides = intervals(region);
@@ -205,18 +216,21 @@ void Line::mean_nodes(const Region& region, Nodes& nodes) {
     for (const Interval& side : std::span(sides).subspan(twins ? 1 : 0)) {
         if (side.from >= side.to) continue;
         const double from = std::asin(side.from), to = std::asin(side.to);
-        for_each_node(from, to, aperture_ + array().element->detail_wl(), [&](double angle, double weight) {
-            nodes.directions.push_back({angle / kTau, 0, 0});
-            nodes.weights.push_back((twins ? 2 : 1) * weight / (to - from));
-        });
+        for_each_node(
+            from, to, aperture_ + array().element->detail_wl(), [&](double angle, double weight) {
+                nodes.directions.push_back({angle / kTau, 0, 0});
+                nodes.weights.push_back(per_side ? (twins ? 2 : 1) * weight / (to - from) : weight);
+            });
     }
+    if (!per_side) nodes.normalize();
     const size_t count = nodes.directions.size();
     auto& [turns, cos, sin, unused] = waves_;
     for (auto* column : {&turns, &cos, &sin}) column->resize(count);
     for (size_t k = 0; k < count; ++k) turns[k] = nodes.directions[k].x;
     kernels().phasors(turns.data(), count, cos.data(), sin.data());
     const Frame& frame = array().frame;
-    for (size_t k = 0; k < count; ++k) nodes.directions[k] = sin[k] * frame.first + cos[k] * frame.normal;
+    for (size_t k = 0; k < count; ++k)
+        nodes.directions[k] = sin[k] * frame.first + cos[k] * frame.normal;
 }
 
 double Line::sine_weighted_sum(double step) {
@@ -224,7 +238,8 @@ double Line::sine_weighted_sum(double step) {
     if (basis_ == nullptr || !isotropic_) {
         std::vector<Vec3> directions(count);
         std::vector<double> powers(count);
-        for (size_t k = 0; k < count; ++k) directions[k] = array().frame.in_cut(std::sin(step * real(k)));
+        for (size_t k = 0; k < count; ++k)
+            directions[k] = array().frame.in_cut(std::sin(step * real(k)));
         powers_at(directions, powers);
         for (size_t k = 0; k < count; ++k) powers[k] *= along(directions[k]) * step;
         return std::accumulate(powers.begin(), powers.end(), 0.0);
@@ -241,12 +256,14 @@ double Line::sine_weighted_sum(double step) {
             const double offset = (u - grid.at(first)) / grid.step;
             for (size_t i = 0; i < 6; ++i) {
                 double weight = u * step;
-                for (size_t j = 0; j < 6; ++j) weight *= i == j ? 1 : (offset - real(j)) / (real(i) - real(j));
+                for (size_t j = 0; j < 6; ++j)
+                    weight *= i == j ? 1 : (offset - real(j)) / (real(i) - real(j));
                 sum_weights_[first + i] += weight;
             }
         }
     }
-    return std::transform_reduce(sum_weights_.begin(), sum_weights_.end(), grid.values.begin(), 0.0);
+    return std::transform_reduce(sum_weights_.begin(), sum_weights_.end(), grid.values.begin(),
+                                 0.0);
 }
 
 double Line::sphere_peak() {
@@ -261,13 +278,15 @@ double Line::integrate_sphere() {
     const Element& element = *array().element;
     std::vector<double> powers, weights;
     for (const double from : {-kPi / 2, 0.0}) {
-        for_each_node(from, from + kPi / 2, aperture_ + 2 * element.detail_wl(), [&](double angle, double weight) {
-            powers.push_back(std::sin(angle));
-            weights.push_back(weight * std::cos(angle) / 2);
-        });
+        for_each_node(from, from + kPi / 2, aperture_ + 2 * element.detail_wl(),
+                      [&](double angle, double weight) {
+                          powers.push_back(std::sin(angle));
+                          weights.push_back(weight * std::cos(angle) / 2);
+                      });
     }
     check_work(real(powers.size()), array().size(), aperture_);
-    parallel_for(powers.size(), 1000, [&](size_t k) { weights[k] *= element.cone_mean(array().frame, powers[k]); });
+    parallel_for(powers.size(), 1000,
+                 [&](size_t k) { weights[k] *= element.cone_mean(array().frame, powers[k]); });
     factor_powers(powers);
     return std::inner_product(powers.begin(), powers.end(), weights.begin(), 0.0);
 }

@@ -23,7 +23,7 @@ public:
     void powers_at(std::span<const Vec3> directions, std::span<double> powers) override;
     std::span<const Lobe> lobes(const Region& region, double share) override;
     HalfPower half_power(bool across) override;
-    void mean_nodes(const Region& region, Nodes& nodes) override;
+    void mean_nodes(const Region& region, bool per_side, Nodes& nodes) override;
 
     // The sum of power times sin(theta) times `step`, for theta = 0, step, ... up to 90 degrees.
     double sine_weighted_sum(double step);
@@ -49,7 +49,8 @@ private:
         [[nodiscard]] double at(size_t k) const { return first + step * real(k); }
         // The sample at or just before u, moved if need be so that it has two on each side.
         [[nodiscard]] size_t before(double u) const {
-            return static_cast<size_t>(std::clamp((u - first) / step, 2.0, real(values.size() - 3)));
+            return static_cast<size_t>(
+                std::clamp((u - first) / step, 2.0, real(values.size() - 3)));
         }
     };
     // A place that may hold a lobe, with an upper estimate of its power. A step of 0 marks an edge.
@@ -69,6 +70,7 @@ private:
     void sum_waves(const std::vector<double>& amplitudes, bool sine, std::vector<double>& sums);
 
     [[nodiscard]] Lobe climb(double u, double low, double high) const;
+    void find_lobes(const Region& region, double share);
     void collect(Interval interval, double share);
     void refine_candidates(double share, bool maxima_only);
     double main_lobe_edge(double side);
@@ -78,7 +80,7 @@ private:
     Sources sources_;
     std::span<const Index> sites_;
     const LineBasis* basis_ = nullptr;
-    double aperture_ = 0, steer_ = 0;
+    double aperture_ = 0, steer_ = 0, density_ = 0;
     // Only the upper half of a mirrored line is kept, with doubled weights.
     bool mirrored_ = false;
     // The power is even in u, so only u >= 0 is searched.

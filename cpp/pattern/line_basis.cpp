@@ -5,7 +5,8 @@
 
 namespace beamfront {
 
-std::unique_ptr<LineBasis> LineBasis::of(std::span<const Vec3> sites, const Frame& frame, Vec3 steer) {
+std::unique_ptr<LineBasis> LineBasis::of(std::span<const Vec3> sites, const Frame& frame,
+                                         Vec3 steer) {
     constexpr double kMostEntries = 6e6;
     constexpr size_t kCacheLine = 64;
     if (frame.dimensions != 1) return nullptr;
@@ -15,7 +16,8 @@ std::unique_ptr<LineBasis> LineBasis::of(std::span<const Vec3> sites, const Fram
     if (2 * samples * real(sites.size()) > kMostEntries) return nullptr;
 
     auto basis = std::make_unique<LineBasis>();
-    const size_t count = sites.size(), width = round_up(static_cast<size_t>(samples), kSamplePadding);
+    const size_t count = sites.size(),
+                 width = round_up(static_cast<size_t>(samples), kSamplePadding);
     double low = kInfinity;
     for (const Vec3& site : sites) low = std::min(low, dot(site, frame.first));
     basis->centre_ = low + aperture / 2;
@@ -37,7 +39,8 @@ std::unique_ptr<LineBasis> LineBasis::of(std::span<const Vec3> sites, const Fram
             if (n >= count / 2) totals[2 * width + k] += wave[k];
         }
     }
-    for (size_t k = 0; k < 4 * width; ++k) table[2 * count * width + k] = static_cast<float>(totals[k]);
+    for (size_t k = 0; k < 4 * width; ++k)
+        table[2 * count * width + k] = static_cast<float>(totals[k]);
     return basis;
 }
 
@@ -61,7 +64,8 @@ void LineBasis::sum(std::span<const Index> sites, const double* amplitudes, bool
     if (sites[0] >= first && sites_ - first - ordinary + 1 < sites.size()) {
         // A thinned line is mostly on, so the whole line less its gaps is the shorter sum.
         std::fill(factors + first + 1, factors + sites_ + 1, static_cast<float>(-common));
-        for (size_t i = 0; i < sites.size(); ++i) factors[sites[i] + 1] = static_cast<float>(amplitudes[i] - common);
+        for (size_t i = 0; i < sites.size(); ++i)
+            factors[sites[i] + 1] = static_cast<float>(amplitudes[i] - common);
         rows[0] = row(sites_ + (upper_half ? 1 : 0), sine);
         factors[count++] = static_cast<float>(common);
         for (size_t site = first; site < sites_; ++site) {

@@ -13,7 +13,8 @@ namespace beamfront {
 class LineBasis {
 public:
     // Null if the layout is no line, or the table would not stay in cache.
-    static std::unique_ptr<LineBasis> of(std::span<const Vec3> sites, const Frame& frame, Vec3 steer);
+    static std::unique_ptr<LineBasis> of(std::span<const Vec3> sites, const Frame& frame,
+                                         Vec3 steer);
 
     [[nodiscard]] double centre() const { return centre_; }
     [[nodiscard]] double step() const { return step_; }

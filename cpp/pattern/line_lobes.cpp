@@ -9,8 +9,8 @@ namespace {
 
 constexpr Line::Interval kEmpty{1, -1};
 
-// A band narrower than this many grid steps gets a grid of its own: a null squeezes lobes together.
-constexpr double kNarrowBand = 6;
+// A band narrower than this many sidelobes gets a grid of its own: a null squeezes lobes together.
+constexpr double kNarrowBand = 1.5;
 
 }  // namespace
 
@@ -34,7 +34,9 @@ Lobe Line::climb(double u, double low, double high) const {
 
 std::array<Line::Interval, 2> Line::intervals(const Region& region) {
     if (region.kind == Region::Kind::kSector) {
-        const auto sine = [](double theta) { return std::sin(std::clamp(theta, -kPi / 2, kPi / 2)); };
+        const auto sine = [](double theta) {
+            return std::sin(std::clamp(theta, -kPi / 2, kPi / 2));
+        };
         return {kEmpty, Interval{sine(region.theta_from), sine(region.theta_to)}};
     }
     double before = 0, after = 0;
@@ -55,7 +57,9 @@ std::array<Line::Interval, 2> Line::intervals(const Region& region) {
         const double u = std::clamp(along(beam()), -1.0, 1.0);
         const double theta = u == 0 ? 0 : std::asin(u);
         after = theta + region.radius > kPi / 2 ? 2 : std::sin(theta + region.radius);
-        before = u == 0 ? -after : theta - region.radius < -kPi / 2 ? -2 : std::sin(theta - region.radius);
+        before = u == 0                             ? -after
+                 : theta - region.radius < -kPi / 2 ? -2
+                                                    : std::sin(theta - region.radius);
     }
     return {Interval{-1, before}, Interval{after, 1}};
 }
@@ -64,7 +68,7 @@ std::array<Line::Interval, 2> Line::intervals(const Region& region) {
 void Line::collect(Interval interval, double share) {
     const Samples* grid = &samples_;
     const double width = interval.to - interval.from;
-    if (width * accuracy().density * std::max(aperture_, 4.0) < kNarrowBand * accuracy().density / 4) {
+    if (width * std::max(aperture_, 4.0) < kNarrowBand) {
         const auto inner = static_cast<size_t>(std::min(2 * accuracy().density, 64.0));
         local_.step = std::max(width, 1e-12) / real(inner);
         local_.first = interval.from - 2 * local_.step;
@@ -99,11 +103,14 @@ void Line::collect(Interval interval, double share) {
     for (size_t i = 0; i < kept; ++i) {
         // A parabola through the magnitudes, with margins for the cubic and quartic terms it lacks.
         const size_t k = maxima_[i];
-        const double left = std::sqrt(power[k - 1]), top = std::sqrt(power[k]), right = std::sqrt(power[k + 1]);
+        const double left = std::sqrt(power[k - 1]), top = std::sqrt(power[k]),
+                     right = std::sqrt(power[k + 1]);
         const double drop = std::max(top - (left + right) / 2, 1e-300);
         const double shift = (right - left) / (4 * drop);
-        const double bound = top + drop * shift * shift * (1 + 0.7 * drop / top) + 0.07 * top * (std::abs(shift) + 0.03);
-        candidates_.push_back({grid->at(k) + shift * grid->step, grid->step, slack * bound * bound, interval});
+        const double bound = top + drop * shift * shift * (1 + 0.7 * drop / top) +
+                             0.07 * top * (std::abs(shift) + 0.03);
+        candidates_.push_back(
+            {grid->at(k) + shift * grid->step, grid->step, slack * bound * bound, interval});
     }
     for (const double edge : {interval.from, interval.to}) {
         const size_t k = grid->before(edge);
@@ -119,7 +126,8 @@ void Line::refine_candidates(double share, bool maxima_only) {
     const auto refine = [&](const Candidate& candidate) {
         Lobe lobe;
         if (candidate.step > 0) {
-            lobe = climb(candidate.u, candidate.u - 1.5 * candidate.step, candidate.u + 1.5 * candidate.step);
+            lobe = climb(candidate.u, candidate.u - 1.5 * candidate.step,
+                         candidate.u + 1.5 * candidate.step);
             const double u = along(lobe.direction), slack = 1e-9 * candidate.step;
             if (u < candidate.within.from - slack || u > candidate.within.to + slack) return;
         } else {
@@ -157,7 +165,8 @@ Lobe Line::find_peak() {
     if (folded_ || aperture_ == 0) candidates_.push_back({folded_ ? 0 : aim, 0, kInfinity, kEmpty});
     refine_candidates(0.999, false);
     Lobe main = main_lobe(found_);
-    if (folded_ && std::abs(along(main.direction)) < 1e-3 * samples_.step) main.direction = frame.normal;
+    if (folded_ && std::abs(along(main.direction)) < 1e-3 * samples_.step)
+        main.direction = frame.normal;
     if (folded_ && aim < 0) main.direction = frame.in_cut(-along(main.direction));
     return main;
 }
@@ -167,9 +176,11 @@ void Line::find_ripple(double from, double to) {
     const double side = to > from ? 1 : -1, middle = (from + to) / 2;
     if (std::abs(to) > 1) return;
     const auto rise = [&](double u) { return side * jet(u).slope; };
-    const Maximum steepest = maximize(rise, std::min(from, to), {middle, rise(middle)}, std::max(from, to), 1e-4 * samples_.step);
+    const Maximum steepest = maximize(rise, std::min(from, to), {middle, rise(middle)},
+                                      std::max(from, to), 1e-4 * samples_.step);
     if (steepest.value <= 0 || rise(to) > 0) return;
-    found_.push_back(climb((steepest.at + to) / 2, std::min(steepest.at, to), std::max(steepest.at, to)));
+    found_.push_back(
+        climb((steepest.at + to) / 2, std::min(steepest.at, to), std::max(steepest.at, to)));
 }
 
 // The sample at which the main lobe stops falling on one side; past +-1 if it never does.
@@ -178,7 +189,8 @@ double Line::main_lobe_edge(double side) {
     const double top = along(peak().direction);
     // A folded grid holds only u >= 0, so the walk goes on in the mirror image.
     const auto power = [&](double u) {
-        return grid.values[static_cast<size_t>(((folded_ ? std::abs(u) : u) - grid.first) / grid.step + 0.5)];
+        return grid.values[static_cast<size_t>(
+            ((folded_ ? std::abs(u) : u) - grid.first) / grid.step + 0.5)];
     };
     const double step = side * grid.step;
     double u = steer_ + step * std::ceil((top - steer_) / step - 1e-6);
@@ -192,14 +204,33 @@ double Line::main_lobe_edge(double side) {
     return 2 * side;
 }
 
+// Low sidelobes are narrow next to the main lobe, and an optimizer would learn to hide one there,
+// so the grid is made finer as they fall. Switched elements cannot place a lobe that finely.
 std::span<const Lobe> Line::lobes(const Region& region, double share) {
+    find_lobes(region, share);
+    if (!sampled_ || basis_ != nullptr || density_ >= kReport.density) return found_;
+    double top = 0;
+    for (const Lobe& lobe : found_) top = std::max(top, lobe.power);
+    const double level = top / square(weight_sum_), needed = level < 3e-6     ? kReport.density
+                                                             : level < 2.5e-3 ? 16
+                                                                              : 0;
+    if (needed > density_) {
+        density_ = needed;
+        sampled_ = false;
+        find_lobes(region, share);
+    }
+    return found_;
+}
+
+void Line::find_lobes(const Region& region, double share) {
     const bool all_but_main = region.kind == Region::Kind::kSidelobes;
     std::array<Interval, 2> sides{};
     if (all_but_main) {
         const double top = along(peak().direction);
         found_.clear();
         const double after = main_lobe_edge(1);
-        sides = {Interval{-1, folded_ && top == 0 ? -after : main_lobe_edge(-1)}, Interval{after, 1}};
+        sides = {Interval{-1, folded_ && top == 0 ? -after : main_lobe_edge(-1)},
+                 Interval{after, 1}};
     } else {
         sides = intervals(region);
         found_.clear();
@@ -209,7 +240,8 @@ std::span<const Lobe> Line::lobes(const Region& region, double share) {
             if (side.from > side.to || side.from >= 0) continue;
             side = {std::max(0.0, -side.to), std::max(-side.from, side.to)};
         }
-        if (sides[0].from <= sides[0].to && sides[0].to == sides[1].to && sides[1].from <= sides[1].to) {
+        if (sides[0].from <= sides[0].to && sides[0].to == sides[1].to &&
+            sides[1].from <= sides[1].to) {
             sides = {kEmpty, Interval{std::min(sides[0].from, sides[1].from), sides[1].to}};
         }
     }
@@ -224,9 +256,9 @@ std::span<const Lobe> Line::lobes(const Region& region, double share) {
         if (!all_but_main || outer.from <= outer.to || (folded_ && side < 0)) continue;
         const Jet edge = jet(side);
         const bool is_peak = std::abs(along(peak().direction) - side) < samples_.step;
-        if (!is_peak && side * edge.slope > 1e-9 * peak().power) found_.push_back({array().frame.in_cut(side), edge.power});
+        if (!is_peak && side * edge.slope > 1e-9 * peak().power)
+            found_.push_back({array().frame.in_cut(side), edge.power});
     }
-    return found_;
 }
 
 // Steps outward as far as the bound on the curvature proves that no crossing lies in between, which
@@ -240,12 +272,16 @@ double Line::half_power_point(double from, double side, double peak_power) const
     // The bound knows nothing of an element pattern, so with one the steps are short and plain.
     double u = from, above = half, slope = 0;
     while (side * u < 1) {
-        const double safe = steepest > 0 ? (slope + std::sqrt(slope * slope + 2 * steepest * above)) / steepest : 2;
-        const double stride = isotropic_ ? std::max(safe, slope < 0 ? std::min(-above / slope, least) : least) : 4 * least;
+        const double safe =
+            steepest > 0 ? (slope + std::sqrt(slope * slope + 2 * steepest * above)) / steepest : 2;
+        const double stride =
+            isotropic_ ? std::max(safe, slope < 0 ? std::min(-above / slope, least) : least)
+                       : 4 * least;
         const double next = side * std::min(1.0, side * u + stride);
         const Jet there = jet(next);
         const double newton = (half - there.power) / there.slope;
-        if (side * there.slope < 0 && std::abs(newton) < tolerance * std::abs(next - from) && std::abs(next + newton) <= 1) {
+        if (side * there.slope < 0 && std::abs(newton) < tolerance * std::abs(next - from) &&
+            std::abs(next + newton) <= 1) {
             return next + newton * (1 - newton * there.curvature / (2 * there.slope));
         }
         if (there.power < half) return find_root(excess, u, above, next, there.power - half, 1e-14);
@@ -261,7 +297,8 @@ HalfPower Line::half_power(bool /*across*/) {
     const Lobe top = peak();
     if (top.power <= 0) return {frame.normal, frame.normal, kTau};
     const double u = along(top.direction), after = half_power_point(u, 1, top.power);
-    const bool even = isotropic_ ? u == steer_ && (mirrored_ || !sources_.complex) : folded_ && u == 0;
+    const bool even =
+        isotropic_ ? u == steer_ && (mirrored_ || !sources_.complex) : folded_ && u == 0;
     const double before = even && after <= 1 ? 2 * u - after : half_power_point(u, -1, top.power);
     // A beam that is still above half power at endfire goes on into its mirror image.
     double width = kTau;

@@ -23,7 +23,8 @@ std::array<Node, kNodes> legendre_nodes() {
         for (int iteration = 0; iteration < 8; ++iteration) {
             double before = 1, value = x;
             for (int order = 2; order <= kNodes; ++order) {
-                before = std::exchange(value, ((2 * order - 1) * x * value - (order - 1) * before) / order);
+                before = std::exchange(
+                    value, ((2 * order - 1) * x * value - (order - 1) * before) / order);
             }
             slope = kNodes * (x * value - before) / (x * x - 1);
             x -= value / slope;
@@ -39,10 +40,12 @@ void for_each_node(double from, double to, double aperture_wl,
                    FunctionRef<void(double, double)> visit) {
     static const std::array<Node, kNodes> nodes = legendre_nodes();
     if (to <= from) return;
-    const auto panels = static_cast<size_t>(std::ceil(kTau * (aperture_wl + 0.5) * (to - from) / kPanelPhase));
+    const auto panels =
+        static_cast<size_t>(std::ceil(kTau * (aperture_wl + 0.5) * (to - from) / kPanelPhase));
     const double half = (to - from) / real(2 * panels);
     for (size_t panel = 0; panel < panels; ++panel) {
-        for (const Node& node : nodes) visit(from + half * (real(2 * panel + 1) + node.at), half * node.weight);
+        for (const Node& node : nodes)
+            visit(from + half * (real(2 * panel + 1) + node.at), half * node.weight);
     }
 }
 
@@ -57,7 +60,9 @@ Maximum maximize(FunctionRef<double(double)> function, double low, Maximum start
         const double wider = above > below ? above : -below;
         const double r = (best.at - second.at) * (best.value - third.value);
         const double q = (best.at - third.at) * (best.value - second.value);
-        const double vertex = q == r ? kInfinity : ((best.at - second.at) * r - (best.at - third.at) * q) / (2 * (q - r));
+        const double vertex =
+            q == r ? kInfinity
+                   : ((best.at - second.at) * r - (best.at - third.at) * q) / (2 * (q - r));
         const bool trusted = std::abs(vertex) < std::abs(step_before) / 2 &&
                              vertex > tolerance - below && vertex < above - tolerance;
         step_before = trusted ? last_step : wider;

@@ -9,6 +9,11 @@
 
 namespace beamfront {
 
+void Nodes::normalize() {
+    const double total = std::accumulate(weights.begin(), weights.end(), 0.0);
+    for (double& weight : weights) weight /= total;
+}
+
 double Pattern::highest(const Region& region) {
     double power = 0;
     for (const Lobe& lobe : lobes(region, 1)) power = std::max(power, lobe.power);

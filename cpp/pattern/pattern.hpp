@@ -20,7 +20,7 @@ struct Accuracy {
     bool exhaustive;
 };
 inline constexpr Accuracy kSearch{4, 2e-4, false};
-inline constexpr Accuracy kGradient{4, 1e-8, false};
+inline constexpr Accuracy kGradient{8, 1e-8, false};
 inline constexpr Accuracy kReport{32, 1e-17, true};
 
 // The most work that measuring one pattern may take, in elements times directions.
@@ -53,6 +53,9 @@ struct HalfPower {
 struct Nodes {
     std::vector<Vec3> directions;
     std::vector<double> weights;
+
+    // Scales the weights so that they add up to 1.
+    void normalize();
 };
 
 // The continuous power pattern of an array, which must outlive it. Results are worked out on first
@@ -83,8 +86,8 @@ public:
     // In the plane through the z axis and the peak, or in the plane `across` that one.
     virtual HalfPower half_power(bool across) = 0;
 
-    // Nodes whose weights add up to 1 on each side of a line's beam, or to 1 around any other.
-    virtual void mean_nodes(const Region& region, Nodes& nodes) = 0;
+    // Nodes whose weights add up to 1, or with `per_side` to 1 on each side of a line's beam.
+    virtual void mean_nodes(const Region& region, bool per_side, Nodes& nodes) = 0;
 
     // The highest power on the whole sphere over its mean.
     double directivity();

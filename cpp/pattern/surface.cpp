@@ -22,9 +22,11 @@ void Surface::load(const Array& array, const Accuracy& accuracy) {
     extent_ = {spread(sources_.x), spread(sources_.y), spread(sources_.z)};
     double reach = 0;
     for (size_t n = 0; n < array.size(); ++n) {
-        reach = std::max(reach, square(sources_.x[n]) + square(sources_.y[n]) + square(sources_.z[n]));
+        reach =
+            std::max(reach, square(sources_.x[n]) + square(sources_.y[n]) + square(sources_.z[n]));
     }
-    aperture_ = std::max(1.0, std::min(length(extent_), 2 * std::sqrt(reach)) + array.element->detail_wl());
+    aperture_ =
+        std::max(1.0, std::min(length(extent_), 2 * std::sqrt(reach)) + array.element->detail_wl());
 }
 
 Vec3 Surface::local(Vec3 toward) const {
@@ -51,7 +53,8 @@ double Surface::power_at(Vec3 toward) {
 }
 
 void Surface::powers_at(std::span<const Vec3> directions, std::span<double> powers) {
-    parallel_for(directions.size(), real(sources_.count) + 30, [&](size_t k) { powers[k] = power_at(directions[k]); });
+    parallel_for(directions.size(), real(sources_.count) + 30,
+                 [&](size_t k) { powers[k] = power_at(directions[k]); });
 }
 
 Surface::Jet Surface::jet(Vec3 toward, const Tangents& tangents) const {
@@ -74,9 +77,11 @@ Surface::Jet Surface::jet(Vec3 toward, const Tangents& tangents) const {
     if (array().element->isotropic()) return f;
     constexpr double h = 3e-5;
     const auto gain = [&](double a, double b) {
-        return array().element->power(in_front(unit(toward + a * tangents.theta + b * tangents.phi)));
+        return array().element->power(
+            in_front(unit(toward + a * tangents.theta + b * tangents.phi)));
     };
-    const double g = gain(0, 0), a1 = gain(h, 0), a0 = gain(-h, 0), b1 = gain(0, h), b0 = gain(0, -h);
+    const double g = gain(0, 0), a1 = gain(h, 0), a0 = gain(-h, 0), b1 = gain(0, h),
+                 b0 = gain(0, -h);
     const double ga = (a1 - a0) / (2 * h), gb = (b1 - b0) / (2 * h);
     const double gaa = (a1 - 2 * g + a0) / (h * h), gbb = (b1 - 2 * g + b0) / (h * h);
     const double gab = ((gain(h, h) - 2 * g + gain(-h, -h)) / (h * h) - gaa - gbb) / 2;
@@ -95,7 +100,8 @@ Lobe Surface::climb(Vec3 start) const {
     Jet now = jet(here, tangents);
     double radius = 0.2 / aperture_;
     for (int iteration = 0; iteration < 200 && radius > 1e-11; ++iteration) {
-        // Along each principal axis of the curvature: Newton's step, or a full one where it is flat.
+        // Along each principal axis of the curvature: Newton's step, or a full one where it is
+        // flat.
         const double turn = std::atan2(2 * now.ab, now.aa - now.bb) / 2;
         const double c = std::cos(turn), s = std::sin(turn);
         const std::array<double, 2> slope = {c * now.a + s * now.b, c * now.b - s * now.a};
@@ -112,7 +118,8 @@ Lobe Surface::climb(Vec3 start) const {
         }
         const Vec3 next = in_front(unit(here + (c * step[0] - s * step[1]) * tangents.theta +
                                         (s * step[0] + c * step[1]) * tangents.phi));
-        if (!bounded && gain <= std::max(accuracy().tolerance, 1e-14) * now.power) return {next, now.power + gain};
+        if (!bounded && gain <= std::max(accuracy().tolerance, 1e-14) * now.power)
+            return {next, now.power + gain};
         if (gain <= 1e-14 * now.power) break;
         const Tangents next_tangents = tangents_at(next);
         const Jet there = jet(next, next_tangents);
@@ -121,7 +128,8 @@ Lobe Surface::climb(Vec3 start) const {
             continue;
         }
         // Lobes are long near the horizon, and there the model stays good over longer steps.
-        if (bounded && std::abs(there.power - now.power - gain) < gain / 4) radius = std::min(2 * radius, 0.2);
+        if (bounded && std::abs(there.power - now.power - gain) < gain / 4)
+            radius = std::min(2 * radius, 0.2);
         here = next;
         tangents = next_tangents;
         now = there;
@@ -131,7 +139,8 @@ Lobe Surface::climb(Vec3 start) const {
 
 bool Surface::contains(const Region& region, Vec3 toward) {
     constexpr double kSlack = 1e-12;
-    if (region.kind == Region::Kind::kBeyondAngle) return dot(toward, beam()) <= std::cos(region.radius) + kSlack;
+    if (region.kind == Region::Kind::kBeyondAngle)
+        return dot(toward, beam()) <= std::cos(region.radius) + kSlack;
     if (region.kind == Region::Kind::kBeyondSine) {
         const Vec3 offset = local(toward - beam());
         return std::hypot(offset.x, offset.y) >= region.radius - kSlack;
@@ -145,7 +154,8 @@ std::optional<Vec3> Surface::on_edge(const Region& region, double angle, double 
     const Vec3 centre = beam();
     if (region.kind == Region::Kind::kBeyondAngle) {
         const Tangents tangents = tangents_at(centre);
-        const Vec3 toward = turned(centre, turned(tangents.theta, tangents.phi, angle), region.radius);
+        const Vec3 toward =
+            turned(centre, turned(tangents.theta, tangents.phi, angle), region.radius);
         return toward == in_front(toward) ? std::optional(toward) : std::nullopt;
     }
     const Frame& frame = array().frame;
@@ -158,27 +168,38 @@ std::optional<Vec3> Surface::on_edge(const Region& region, double angle, double 
 
 HalfPower Surface::half_power(bool across) {
     const Lobe top = peak();
-    const Tangents tangents = tangents_at(top.direction);
-    const Vec3 tangent = across ? tangents.phi : tangents.theta;
-    const auto excess = [&](double angle) { return power_at(turned(top.direction, tangent, angle)) - top.power / 2; };
+    // Next to the z axis, phi swings with the least error in pointing, and the planes must not.
+    const auto near = [&](Vec3 toward) { return length(top.direction - toward) * aperture_ < 0.2; };
+    const Vec3 aim = array().aim.value_or(kZ);
+    const Tangents tangents = tangents_at(near(aim) ? aim : top.direction);
+    const Vec3 wanted = across ? tangents.phi : tangents.theta;
+    const Vec3 tangent = unit(wanted - dot(wanted, top.direction) * top.direction);
+    const auto excess = [&](double angle) {
+        return power_at(turned(top.direction, tangent, angle)) - top.power / 2;
+    };
     const double stride = (accuracy().exhaustive ? 0.03 : 0.25) / aperture_;
     const auto crossing = [&](double side) {
         double above = top.power / 2;
         for (size_t k = 0; real(k) * stride < kTau && top.power > 0; ++k) {
             if (k % 64 == 63) poll();
-            const double from = side * real(k) * stride, to = from + side * stride, next = excess(to);
-            if (next <= 0) return find_root(excess, from, above, to, next, stride * std::max(accuracy().tolerance / 10, 1e-11));
+            const double from = side * real(k) * stride, to = from + side * stride,
+                         next = excess(to);
+            if (next <= 0)
+                return find_root(excess, from, above, to, next,
+                                 stride * std::max(accuracy().tolerance / 10, 1e-11));
             above = next;
         }
         return side * kPi;
     };
     const double before = crossing(-1), after = crossing(1);
-    return {turned(top.direction, tangent, before), turned(top.direction, tangent, after), std::min(after - before, kTau)};
+    return {turned(top.direction, tangent, before), turned(top.direction, tangent, after),
+            std::min(after - before, kTau)};
 }
 
 // Polar coordinates about the beam: each spoke runs from the region's edge to the horizon.
-void Surface::mean_nodes(const Region& region, Nodes& nodes) {
-    if (region.kind == Region::Kind::kSidelobes || (region.kind == Region::Kind::kBeyondSine && !planar())) {
+void Surface::mean_nodes(const Region& region, bool /*per_side*/, Nodes& nodes) {
+    if (region.kind == Region::Kind::kSidelobes ||
+        (region.kind == Region::Kind::kBeyondSine && !planar())) {
         throw std::invalid_argument("mean-sidelobe needs beyond_deg on this array");
     }
     nodes.directions.clear();
@@ -186,11 +207,15 @@ void Surface::mean_nodes(const Region& region, Nodes& nodes) {
     const Vec3 centre = beam(), normal = array().frame.normal;
     const Tangents tangents = tangents_at(centre);
     const double thoroughness = accuracy().exhaustive ? 1 : 0.5;
-    const auto spokes = static_cast<size_t>(thoroughness * (8 * aperture_ + (accuracy().exhaustive ? 256 : 32)));
-    check_work(real(spokes) * 15 * aperture_ * std::max(1.0, 3000 / real(sources_.count)), sources_.count, aperture_);
+    const auto spokes =
+        static_cast<size_t>(thoroughness * (8 * aperture_ + (accuracy().exhaustive ? 256 : 32)));
+    check_work(real(spokes) * 15 * aperture_ * std::max(1.0, 3000 / real(sources_.count)),
+               sources_.count, aperture_);
     for (size_t spoke = 0; spoke < spokes; ++spoke) {
-        const Vec3 tangent = turned(tangents.theta, tangents.phi, kTau * (real(spoke) + 0.5) / real(spokes));
-        const double to = planar() ? std::atan2(std::max(0.0, dot(centre, normal)), -dot(tangent, normal)) : kPi;
+        const Vec3 tangent =
+            turned(tangents.theta, tangents.phi, kTau * (real(spoke) + 0.5) / real(spokes));
+        const double to =
+            planar() ? std::atan2(std::max(0.0, dot(centre, normal)), -dot(tangent, normal)) : kPi;
         double from = region.radius;
         if (region.kind == Region::Kind::kBeyondSine) {
             const auto outside = [&](double angle) {
@@ -205,8 +230,7 @@ void Surface::mean_nodes(const Region& region, Nodes& nodes) {
             nodes.weights.push_back(weight * std::sin(angle));
         });
     }
-    const double total = std::accumulate(nodes.weights.begin(), nodes.weights.end(), 0.0);
-    for (double& weight : nodes.weights) weight /= total;
+    nodes.normalize();
 }
 
 double Surface::integrate_sphere() {
@@ -215,10 +239,11 @@ double Surface::integrate_sphere() {
     const bool level = planar() && array().frame.normal == kZ;
     std::vector<double> thetas, rings;
     for (size_t half = 0; half < (level ? 1U : 2U); ++half) {
-        for_each_node(real(half) * kPi / 2, real(half + 1) * kPi / 2, aperture_ + 2, [&](double theta, double weight) {
-            thetas.push_back(theta);
-            rings.push_back(weight * std::sin(theta) / 2);
-        });
+        for_each_node(real(half) * kPi / 2, real(half + 1) * kPi / 2, aperture_ + 2,
+                      [&](double theta, double weight) {
+                          thetas.push_back(theta);
+                          rings.push_back(weight * std::sin(theta) / 2);
+                      });
     }
     const double widest = 1.1 * kTau * aperture_, spare = 16 + 8 * element.detail_wl();
     check_work(0.7 * widest * real(thetas.size()), sources_.count, aperture_);
@@ -230,7 +255,8 @@ double Surface::integrate_sphere() {
         for (size_t k = 0; k < count; ++k) {
             const Vec3 toward = direction(thetas[ring], kTau * real(k) / real(count));
             own[k] = local(toward);
-            gains[k] = element.power(toward) + (level ? element.power({toward.x, toward.y, -toward.z}) : 0);
+            gains[k] = element.power(toward) +
+                       (level ? element.power({toward.x, toward.y, -toward.z}) : 0);
         }
         double total = 0;
         for (size_t port = 0; port < sources_.ports; ++port) {

@@ -15,7 +15,7 @@ public:
     void powers_at(std::span<const Vec3> directions, std::span<double> powers) override;
     std::span<const Lobe> lobes(const Region& region, double share) override;
     HalfPower half_power(bool across) override;
-    void mean_nodes(const Region& region, Nodes& nodes) override;
+    void mean_nodes(const Region& region, bool per_side, Nodes& nodes) override;
 
     // Whether a direction lies in a region other than kSidelobes.
     bool contains(const Region& region, Vec3 toward);

@@ -19,26 +19,27 @@ double level(const Metric& metric, Pattern& pattern) {
     const bool add_fields = !metric.worst && metric.normalized;
     double total = 0;
     const auto add = [&](double power) {
-        total = metric.worst ? std::max(total, power) : total + (add_fields ? std::sqrt(power) : power);
+        total =
+            metric.worst ? std::max(total, power) : total + (add_fields ? std::sqrt(power) : power);
     };
     for (const Metric::Point& point : metric.points) add(pattern.power_at(point.direction));
     for (const Metric::Zone& zone : metric.zones) {
-        add(pattern.highest(zone.region) * (zone.limit_db == 0 ? 1 : std::pow(10, -zone.limit_db / 10)));
+        add(pattern.highest(zone.region) *
+            (zone.limit_db == 0 ? 1 : std::pow(10, -zone.limit_db / 10)));
     }
-    return metric.normalized ? decibels(relative(add_fields ? total * total : total, pattern)) : total;
+    return metric.normalized ? decibels(relative(add_fields ? total * total : total, pattern))
+                             : total;
 }
 
 double mean_sidelobe(const Metric& metric, Pattern& pattern) {
     thread_local Nodes nodes;
     thread_local std::vector<double> powers;
     const Region& region = metric.zones[0].region;
-    pattern.mean_nodes(region, nodes);
+    pattern.mean_nodes(region, !metric.normalized, nodes);
     powers.resize(nodes.weights.size());
     pattern.powers_at(nodes.directions, powers);
     const double sum = std::inner_product(powers.begin(), powers.end(), nodes.weights.begin(), 0.0);
-    if (!metric.normalized) return sum;
-    const double extent = std::accumulate(nodes.weights.begin(), nodes.weights.end(), 0.0);
-    return decibels(extent > 0 ? relative(sum / extent, pattern) : 0);
+    return metric.normalized ? decibels(relative(sum, pattern)) : sum;
 }
 
 double beamwidth(const Metric& metric, Pattern& pattern) {
@@ -72,19 +73,24 @@ double polarization_error(const Metric& metric, const Array& array) {
     double total = 0;
     for (const Metric::Point& point : metric.points) {
         std::array<Complex, 2> port;
-        for (size_t p = 0; p < array.ports; ++p) array_factor(sources.view(p), {&point.direction, 1}, {&port[p], 1});
+        for (size_t p = 0; p < array.ports; ++p)
+            array_factor(sources.view(p), {&point.direction, 1}, {&port[p], 1});
         // Chen et al. 2020, eq. 6 and 18; the ellipse comes from the Stokes parameters.
-        const double across = std::sin(point.phi), along = std::cos(point.theta) * std::cos(point.phi);
-        const Complex h = along * port[1] - across * port[0], v = along * port[0] + across * port[1];
+        const double across = std::sin(point.phi),
+                     along = std::cos(point.theta) * std::cos(point.phi);
+        const Complex h = along * port[1] - across * port[0],
+                      v = along * port[0] + across * port[1];
         const Complex mixed = 2.0 * std::conj(h) * v;
         const double linear = power_of(h) - power_of(v);
         const double tilt = std::atan2(mixed.real(), linear) / 2;
         const double ellipticity = std::atan2(mixed.imag(), std::hypot(linear, mixed.real())) / 2;
         const bool circular = std::abs(point.ellipticity) > kPi / 4 - 1e-9;
-        const double tilt_error = circular ? 0 : degrees(std::abs(std::remainder(tilt - point.tilt, kPi)));
+        const double tilt_error =
+            circular ? 0 : degrees(std::abs(std::remainder(tilt - point.tilt, kPi)));
         const double shape_error = degrees(std::abs(ellipticity - point.ellipticity));
         total = metric.worst ? std::max({total, tilt_error, shape_error})
-                             : total + (square(tilt_error) + square(shape_error)) / real(metric.points.size());
+                             : total + (square(tilt_error) + square(shape_error)) /
+                                           real(metric.points.size());
     }
     return total;
 }
@@ -115,7 +121,8 @@ double measure(const Metric& metric, Pattern& pattern) {
         case Kind::kDirectivity:
             return decibels(pattern.directivity());
         case Kind::kSampledDirectivity:
-            return -decibels(relative(dynamic_cast<Line&>(pattern).sine_weighted_sum(metric.step), pattern));
+            return -decibels(
+                relative(dynamic_cast<Line&>(pattern).sine_weighted_sum(metric.step), pattern));
         case Kind::kAperture:
             return diameter(radiating_positions(array), array.frame);
         case Kind::kElementCount:

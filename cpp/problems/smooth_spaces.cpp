@@ -24,13 +24,15 @@ const Phasors& phasors_of(const Array& array, Vec3 toward, size_t first) {
 
 // The all-zero vector is in the box but is no array; it stands for equal weights.
 void avoid_silence(Array& array) {
-    if (std::ranges::all_of(array.weights, [](Complex weight) { return weight == 0.0; })) std::ranges::fill(array.weights, 1);
+    if (std::ranges::all_of(array.weights, [](Complex weight) { return weight == 0.0; }))
+        std::ranges::fill(array.weights, 1);
 }
 
 }  // namespace
 
 SpacedLine::SpacedLine(size_t elements, bool symmetric, Range gap, Range centre_gap,
-                       std::optional<Range> amplitude, std::shared_ptr<const Element> element, Vec3 aim)
+                       std::optional<Range> amplitude, std::shared_ptr<const Element> element,
+                       Vec3 aim)
     : SmoothSpace({}, 1, std::move(element), aim, true),
       elements_(elements),
       gaps_(symmetric ? elements / 2 : elements - 1),
@@ -68,7 +70,8 @@ void SpacedLine::decode(ConstRow x, Array& array) const {
     if (tapered) avoid_silence(array);
 }
 
-Complex SpacedLine::factor_gradient(const Array& array, Vec3 toward, size_t /*port*/, std::span<Complex> gradient) const {
+Complex SpacedLine::factor_gradient(const Array& array, Vec3 toward, size_t /*port*/,
+                                    std::span<Complex> gradient) const {
     const size_t first = symmetric_ ? elements_ / 2 : 0, odd = elements_ % 2;
     const Phasors& phasor = phasors_of(array, toward, first);
     const double rate = kTau * (toward.x - array.steer.x);
@@ -77,7 +80,8 @@ Complex SpacedLine::factor_gradient(const Array& array, Vec3 toward, size_t /*po
     if (symmetric_) {
         double factor = 0, beyond = 0;
         for (size_t k = gaps_ + odd; k-- > 0;) {
-            const double copies = k < odd ? 1 : 2, weight = copies * array.weights[first + k].real();
+            const double copies = k < odd ? 1 : 2,
+                         weight = copies * array.weights[first + k].real();
             factor += weight * phasor.cos[k];
             beyond -= weight * rate * phasor.sin[k];
             if (k >= odd) gradient[k - odd] = k == 0 ? beyond / 2 : beyond;
@@ -98,7 +102,8 @@ Complex SpacedLine::factor_gradient(const Array& array, Vec3 toward, size_t /*po
     return factor;
 }
 
-FreeWeights::FreeWeights(std::vector<Vec3> sites, size_t ports, std::shared_ptr<const Element> element, Vec3 aim)
+FreeWeights::FreeWeights(std::vector<Vec3> sites, size_t ports,
+                         std::shared_ptr<const Element> element, Vec3 aim)
     : SmoothSpace(std::move(sites), ports, std::move(element), aim, false) {
     lower.assign(2 * layout_.size() * ports, -1);
     upper.assign(lower.size(), 1);
@@ -109,7 +114,8 @@ void FreeWeights::sample(Stream& stream, Row x) const {
     const size_t count = x.size() / 2;
     const double disorder = stream.uniform();
     for (size_t i = 0; i < count; ++i) {
-        const double slope = -kTau * dot(layout_.positions[i / layout_.ports], layout_.aim.value_or(kZ));
+        const double slope =
+            -kTau * dot(layout_.positions[i / layout_.ports], layout_.aim.value_or(kZ));
         const double amplitude = 0.6 + disorder * stream.uniform(-0.4, 0.4);
         const Complex weight = std::polar(amplitude, slope + disorder * stream.uniform(-0.5, 0.5));
         x[i] = weight.real();
@@ -126,7 +132,8 @@ void FreeWeights::decode(ConstRow x, Array& array) const {
     avoid_silence(array);
 }
 
-Complex FreeWeights::factor_gradient(const Array& array, Vec3 toward, size_t port, std::span<Complex> gradient) const {
+Complex FreeWeights::factor_gradient(const Array& array, Vec3 toward, size_t port,
+                                     std::span<Complex> gradient) const {
     const Phasors& phasor = phasors_of(array, toward, 0);
     const size_t count = gradient.size() / 2;
     std::ranges::fill(gradient, 0);

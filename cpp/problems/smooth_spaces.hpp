@@ -12,11 +12,12 @@ using Range = std::pair<double, double>;
 // A line on x with free gaps, and optionally free amplitudes after them in the decision vector.
 class SpacedLine final : public SmoothSpace {
 public:
-    SpacedLine(size_t elements, bool symmetric, Range gap, Range centre_gap, std::optional<Range> amplitude,
-               std::shared_ptr<const Element> element, Vec3 aim);
+    SpacedLine(size_t elements, bool symmetric, Range gap, Range centre_gap,
+               std::optional<Range> amplitude, std::shared_ptr<const Element> element, Vec3 aim);
 
     void decode(ConstRow x, Array& array) const override;
-    Complex factor_gradient(const Array& array, Vec3 toward, size_t port, std::span<Complex> gradient) const override;
+    Complex factor_gradient(const Array& array, Vec3 toward, size_t port,
+                            std::span<Complex> gradient) const override;
 
 private:
     size_t elements_, gaps_;
@@ -26,11 +27,13 @@ private:
 // Free complex weights on a fixed layout: all the real parts, then all the imaginary parts.
 class FreeWeights final : public SmoothSpace {
 public:
-    FreeWeights(std::vector<Vec3> sites, size_t ports, std::shared_ptr<const Element> element, Vec3 aim);
+    FreeWeights(std::vector<Vec3> sites, size_t ports, std::shared_ptr<const Element> element,
+                Vec3 aim);
 
     void sample(Stream& stream, Row x) const override;
     void decode(ConstRow x, Array& array) const override;
-    Complex factor_gradient(const Array& array, Vec3 toward, size_t port, std::span<Complex> gradient) const override;
+    Complex factor_gradient(const Array& array, Vec3 toward, size_t port,
+                            std::span<Complex> gradient) const override;
 };
 
 }  // namespace beamfront

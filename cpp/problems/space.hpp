@@ -18,7 +18,8 @@ public:
 
 protected:
     // With `slope`, decoded weights leave out the phase slope that steers them to `aim`.
-    Space(std::vector<Vec3> sites, size_t ports, std::shared_ptr<const Element> element, Vec3 aim, bool slope)
+    Space(std::vector<Vec3> sites, size_t ports, std::shared_ptr<const Element> element, Vec3 aim,
+          bool slope)
         : element_(std::move(element)) {
         layout_.frame = sites.empty() ? Frame{} : frame_of(sites);
         layout_.positions = std::move(sites);
@@ -50,8 +51,10 @@ private:
 // A space in which the array factor is a smooth function of the decision vector.
 class SmoothSpace : public Space {
 public:
-    // Returns one port's array factor of a decoded array, and fills in its derivative by each variable.
-    virtual Complex factor_gradient(const Array& array, Vec3 toward, size_t port, std::span<Complex> gradient) const = 0;
+    // Returns one port's array factor of a decoded array, and fills in its derivative by each
+    // variable.
+    virtual Complex factor_gradient(const Array& array, Vec3 toward, size_t port,
+                                    std::span<Complex> gradient) const = 0;
 
 protected:
     using Space::Space;

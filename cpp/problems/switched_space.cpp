@@ -20,7 +20,8 @@ bool can_add_up_to(size_t total, const GroupCounts& groups) {
 }  // namespace
 
 SwitchedSpace::SwitchedSpace(Sites sites, std::vector<Complex> multipliers)
-    : Space(sites.positions, sites.weights.size() / sites.positions.size(), sites.element, sites.aim, sites.slope),
+    : Space(sites.positions, sites.weights.size() / sites.positions.size(), sites.element,
+            sites.aim, sites.slope),
       multipliers_(std::move(multipliers)) {
     layout_.weights = std::move(sites.weights);
     sizes_.resize(static_cast<size_t>(*std::ranges::max_element(sites.variables) + 1));
@@ -29,7 +30,8 @@ SwitchedSpace::SwitchedSpace(Sites sites, std::vector<Complex> multipliers)
         if (variable >= 0) ++sizes_[variables_.back()];
     }
     for (const Index size : sizes_) {
-        if (size != 1 && size != 2 && size != 4) throw std::invalid_argument("sites switch in groups of 1, 2 or 4");
+        if (size != 1 && size != 2 && size != 4)
+            throw std::invalid_argument("sites switch in groups of 1, 2 or 4");
         equal_sizes_ = equal_sizes_ && size == sizes_[0];
     }
     lower.assign(sizes_.size(), 0);
@@ -47,7 +49,8 @@ std::shared_ptr<SwitchedSpace> SwitchedSpace::thinned(Sites sites, std::optional
 
 std::shared_ptr<SwitchedSpace> SwitchedSpace::phased(Sites sites, size_t states, double step) {
     std::vector<Complex> multipliers(states);
-    for (size_t state = 0; state < states; ++state) multipliers[state] = std::polar(1.0, step * real(state));
+    for (size_t state = 0; state < states; ++state)
+        multipliers[state] = std::polar(1.0, step * real(state));
     auto space = std::make_shared<SwitchedSpace>(std::move(sites), std::move(multipliers));
     space->cyclic_ = std::abs(step * real(states) - kTau) < 1e-9;
     return space;
@@ -115,7 +118,8 @@ void SwitchedSpace::to_states(ConstRow x, std::vector<State>& states) const {
 }
 
 void SwitchedSpace::from_states(std::span<const State> states, Row x) const {
-    for (size_t i = 0; i < x.size(); ++i) x[i] = thinning_ ? states[i] : (states[i] + 0.5) / real(multipliers_.size());
+    for (size_t i = 0; i < x.size(); ++i)
+        x[i] = thinning_ ? states[i] : (states[i] + 0.5) / real(multipliers_.size());
 }
 
 void SwitchedSpace::canonicalize(Row x) const {
@@ -130,8 +134,10 @@ void SwitchedSpace::build(std::span<const State> states, Array& array) const {
         prepare(sites, array);
         array.positions = layout_.positions;
         for (Index site = 0; site < sites; ++site) {
-            const Complex base = layout_.weights[site], turn = multipliers_[states[variables_[site]]];
-            array.weights[site] = {inner(std::conj(base), turn), base.real() * turn.imag() + base.imag() * turn.real()};
+            const Complex base = layout_.weights[site],
+                          turn = multipliers_[states[variables_[site]]];
+            array.weights[site] = {inner(std::conj(base), turn),
+                                   base.real() * turn.imag() + base.imag() * turn.real()};
             array.sites[site] = site;
         }
         return;

@@ -7,7 +7,8 @@ namespace {
 
 size_t finite_ends(const std::vector<Limit>& limits) {
     size_t count = 0;
-    for (const Limit& limit : limits) count += (std::isinf(limit.low) ? 0U : 1U) + (std::isinf(limit.high) ? 0U : 1U);
+    for (const Limit& limit : limits)
+        count += (std::isinf(limit.low) ? 0U : 1U) + (std::isinf(limit.high) ? 0U : 1U);
     return count;
 }
 
@@ -18,8 +19,8 @@ double unit_of(const Metric& metric, double limit) {
 
 }  // namespace
 
-Synthesis::Synthesis(std::shared_ptr<const Space> space, std::vector<Metric> metrics, std::vector<double> signs,
-                     std::vector<Limit> requirements)
+Synthesis::Synthesis(std::shared_ptr<const Space> space, std::vector<Metric> metrics,
+                     std::vector<double> signs, std::vector<Limit> requirements)
     : Problem(space, signs.size(), finite_ends(requirements)),
       space_(std::move(space)),
       metrics_(std::move(metrics)),
@@ -37,7 +38,8 @@ ConstRow Synthesis::assess(ConstRow x, const Accuracy& accuracy, double* g) cons
     space_->decode(x, array);
     Pattern& pattern = viewer.view(array, accuracy);
     values.resize(metrics_.size());
-    for (size_t i = 0; i < metrics_.size(); ++i) values[i] = beamfront::measure(metrics_[i], pattern);
+    for (size_t i = 0; i < metrics_.size(); ++i)
+        values[i] = beamfront::measure(metrics_[i], pattern);
     for (const auto& [column, low, high] : requirements_) {
         if (!std::isinf(low)) *g++ = (low - values[column]) / unit_of(metrics_[column], low);
         if (!std::isinf(high)) *g++ = (values[column] - high) / unit_of(metrics_[column], high);
@@ -54,7 +56,8 @@ void Synthesis::evaluate(MatrixView x, double* f, double* g) const {
 
 void Synthesis::measure(MatrixView x, double* values, double* g) const {
     for (size_t row = 0; row < x.rows; ++row) {
-        std::ranges::copy(assess(x[row], kReport, g + row * constraints()), values + row * metrics_.size());
+        std::ranges::copy(assess(x[row], kReport, g + row * constraints()),
+                          values + row * metrics_.size());
     }
 }
 

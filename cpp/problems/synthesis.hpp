@@ -10,8 +10,8 @@ namespace beamfront {
 // A design space with metrics. The first of them are the objectives, one for each sign.
 class Synthesis final : public Problem {
 public:
-    Synthesis(std::shared_ptr<const Space> space, std::vector<Metric> metrics, std::vector<double> signs,
-              std::vector<Limit> requirements);
+    Synthesis(std::shared_ptr<const Space> space, std::vector<Metric> metrics,
+              std::vector<double> signs, std::vector<Limit> requirements);
 
     void evaluate(MatrixView x, double* f, double* g) const override;
     [[nodiscard]] size_t values() const override { return metrics_.size(); }

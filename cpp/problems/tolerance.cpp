@@ -24,13 +24,15 @@ Array faulty_copy(const Array& array, const Errors& errors, Stream stream) {
     if (alive.empty()) alive.push_back(spare);
     for (const size_t n : alive) {
         Vec3 position = array.positions[n];
-        for (const Vec3& axis : std::span(axes).first(static_cast<size_t>(array.frame.dimensions))) {
+        for (const Vec3& axis :
+             std::span(axes).first(static_cast<size_t>(array.frame.dimensions))) {
             position = position + errors.position_wl * stream.normal() * axis;
         }
         copy.positions.push_back(position);
         for (size_t port = 0; port < array.ports; ++port) {
             const double gain = std::pow(10, errors.amplitude_db * stream.normal() / 20);
-            copy.weights.push_back(array.true_weight(n, port) * std::polar(gain, errors.phase * stream.normal()));
+            copy.weights.push_back(array.true_weight(n, port) *
+                                   std::polar(gain, errors.phase * stream.normal()));
         }
     }
     return copy;
@@ -38,8 +40,8 @@ Array faulty_copy(const Array& array, const Errors& errors, Stream stream) {
 
 }  // namespace
 
-Matrix measure_faulty_copies(const Array& array, const std::vector<Metric>& metrics, const Errors& errors,
-                             size_t trials, std::uint64_t seed) {
+Matrix measure_faulty_copies(const Array& array, const std::vector<Metric>& metrics,
+                             const Errors& errors, size_t trials, std::uint64_t seed) {
     Matrix values(trials, metrics.size());
     parallel_for(trials, 1000 * real(array.size()), [&](size_t trial) {
         thread_local Viewer viewer;

@@ -13,7 +13,7 @@ struct Errors {
 
 // The metrics of `trials` randomly faulty copies of an array, one row each. Elements move only
 // within the line, plane or volume that they span. Every copy keeps at least one element.
-Matrix measure_faulty_copies(const Array& array, const std::vector<Metric>& metrics, const Errors& errors,
-                             size_t trials, std::uint64_t seed);
+Matrix measure_faulty_copies(const Array& array, const std::vector<Metric>& metrics,
+                             const Errors& errors, size_t trials, std::uint64_t seed);
 
 }  // namespace beamfront

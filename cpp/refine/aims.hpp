@@ -30,7 +30,8 @@ inline std::vector<Aim> aims_of(const Synthesis& problem, const Goal& goal) {
     return aims;
 }
 
-// A level as a field magnitude, in which it is nearly linear in the design; other values as they are.
+// A level as a field magnitude, in which it is nearly linear in the design; other values as they
+// are.
 inline double linearized(const Metric& metric, double value) {
     if (!metric.is_level()) return value;
     return metric.normalized ? std::pow(10, value / 20) : std::sqrt(std::max(value, 0.0));

@@ -5,19 +5,25 @@
 namespace beamfront {
 namespace {
 
-double signed_value(const Aim& aim, Pattern& pattern) { return aim.sign * linearized(*aim.metric, measure(*aim.metric, pattern)); }
+double signed_value(const Aim& aim, Pattern& pattern) {
+    return aim.sign * linearized(*aim.metric, measure(*aim.metric, pattern));
+}
 
-Complex times(Complex a, Complex b) { return {inner(std::conj(a), b), a.real() * b.imag() + a.imag() * b.real()}; }
+Complex times(Complex a, Complex b) {
+    return {inner(std::conj(a), b), a.real() * b.imag() + a.imag() * b.real()};
+}
 
 }  // namespace
 
-Guide::Guide(const Columns& columns, std::vector<Aim> aims, ConstRow start, double widening) : space_(columns.space()), aims_(std::move(aims)) {
+Guide::Guide(const Columns& columns, std::vector<Aim> aims, ConstRow start, double widening)
+    : space_(columns.space()), aims_(std::move(aims)) {
     space_.to_states(start, states_);
     Pattern& pattern = view(kSearch);
     columns.at(pattern.beam(), beam_column_);
     for (const Aim& aim : aims_) {
         Term term{&aim, &aim == aims_.data(), aim.sign * linearized(*aim.metric, aim.bound)};
-        // Levels are taken relative to the field at the aim, which is enough to hold the beam there.
+        // Levels are taken relative to the field at the aim, which is enough to hold the beam
+        // there.
         if (aim.metric->kind == Metric::Kind::kPointingLoss && !term.objective) continue;
         if (aim.metric->is_level() && aim.sign > 0) {
             term.probes = &probes_.emplace_back(columns, *aim.metric, pattern, widening);
@@ -27,7 +33,9 @@ Guide::Guide(const Columns& columns, std::vector<Aim> aims, ConstRow start, doub
         terms_.push_back(term);
     }
     // Cheap terms come first, as each tells the next how much of the limit is left.
-    std::ranges::stable_sort(terms_, {}, [](const Term& term) { return term.probes == nullptr ? 0 : 1 + term.probes->size(); });
+    std::ranges::stable_sort(terms_, {}, [](const Term& term) {
+        return term.probes == nullptr ? 0 : 1 + term.probes->size();
+    });
     refresh(true);
 }
 
@@ -37,12 +45,17 @@ Pattern& Guide::view(const Accuracy& accuracy) {
     return viewer_.view(array_, accuracy);
 }
 
-double Guide::reference(const Term& term, Complex beam) { return term.aim->metric->normalized ? magnitude(beam) + 1e-12 : 1; }
+double Guide::reference(const Term& term, Complex beam) {
+    return term.aim->metric->normalized ? magnitude(beam) + 1e-12 : 1;
+}
 
-double Guide::estimate(const Term& term) const { return term.probes == nullptr ? term.value : term.probes->level() / reference(term, beam_); }
+double Guide::estimate(const Term& term) const {
+    return term.probes == nullptr ? term.value : term.probes->level() / reference(term, beam_);
+}
 
 Complex Guide::beam_after(const Move& move) const {
-    return beam_ + times(beam_column_[move.variable[0]], move.change[0]) + times(beam_column_[move.variable[1]], move.change[1]);
+    return beam_ + times(beam_column_[move.variable[0]], move.change[0]) +
+           times(beam_column_[move.variable[1]], move.change[1]);
 }
 
 // A term becomes Re(conj(slope) multiplier), summed over the variables. On and off differ along one
@@ -64,22 +77,29 @@ void Guide::fit_sums() {
         std::array<Complex, 2> change{};
         std::array<std::vector<double>, 2> effect;
         for (size_t k = 0; k < std::min<size_t>(count - 1, 2); ++k) {
-            states_[v] = static_cast<State>((own + (k + 1) * std::max<size_t>(count / 3, 1)) % count);
+            states_[v] =
+                static_cast<State>((own + (k + 1) * std::max<size_t>(count / 3, 1)) % count);
             change[k] = multipliers[states_[v]] - multipliers[own];
             Pattern& pattern = view(kSearch);
-            for (const Term* term : sums) effect[k].push_back(signed_value(*term->aim, pattern) - term->value);
+            for (const Term* term : sums)
+                effect[k].push_back(signed_value(*term->aim, pattern) - term->value);
         }
         states_[v] = own;
-        const double area = change[0].real() * change[1].imag() - change[0].imag() * change[1].real();
+        const double area =
+            change[0].real() * change[1].imag() - change[0].imag() * change[1].real();
         for (size_t t = 0; t < sums.size(); ++t) {
-            sums[t]->slopes[v] = std::abs(area) < 1e-9 ? change[0] * (effect[0][t] / power_of(change[0]))
-                                                       : Complex(0, 1 / area) * (effect[1][t] * change[0] - effect[0][t] * change[1]);
+            sums[t]->slopes[v] =
+                std::abs(area) < 1e-9
+                    ? change[0] * (effect[0][t] / power_of(change[0]))
+                    : Complex(0, 1 / area) * (effect[1][t] * change[0] - effect[0][t] * change[1]);
         }
     }
     for (Term* term : sums) {
         double squares = 0;
         for (const Complex slope : term->slopes) squares += power_of(slope);
-        term->unit = magnitude(multipliers[1] - multipliers[0]) * std::sqrt(squares / real(states_.size())) + 1e-9;
+        term->unit =
+            magnitude(multipliers[1] - multipliers[0]) * std::sqrt(squares / real(states_.size())) +
+            1e-9;
     }
 }
 
@@ -91,7 +111,8 @@ void Guide::jump_to(std::span<const State> states) {
 void Guide::refresh(bool refit) {
     const std::vector<Complex>& multipliers = space_.multipliers();
     beam_ = beam_column_.back();
-    for (size_t v = 0; v < states_.size(); ++v) beam_ += times(beam_column_[v], multipliers[states_[v]]);
+    for (size_t v = 0; v < states_.size(); ++v)
+        beam_ += times(beam_column_[v], multipliers[states_[v]]);
     Pattern& pattern = view(kSearch);
     for (Term& term : terms_) {
         if (term.probes == nullptr) term.value = signed_value(*term.aim, pattern);
@@ -99,7 +120,8 @@ void Guide::refresh(bool refit) {
     if (refit) fit_sums();
     for (Term& term : terms_) {
         if (term.probes == nullptr) {
-            // An objective's cost is counted from a little below, so that single precision holds it.
+            // An objective's cost is counted from a little below, so that single precision holds
+            // it.
             term.threshold = term.objective ? term.value - 200 * term.unit : term.bound;
             continue;
         }
@@ -107,42 +129,58 @@ void Guide::refresh(bool refit) {
         const double scale = reference(term, beam_);
         term.probes->set(states_);
         work_ += 0.3 * real(term.probes->size() * states_.size());
-        term.unit = magnitude(multipliers[1] - multipliers[0]) * term.probes->typical_column() / scale;
+        term.unit =
+            magnitude(multipliers[1] - multipliers[0]) * term.probes->typical_column() / scale;
         const double level = estimate(term), bound = term.objective ? 0 : term.bound;
         const bool null = metric.kind == Metric::Kind::kNullDepth;
-        term.probes->centre_on(square(scale * (null ? std::max({bound, 0.02 * term.unit, level / 300}) : std::max(level, term.unit))));
+        term.probes->centre_on(
+            square(scale * (null ? std::max({bound, 0.02 * term.unit, level / 300})
+                                 : std::max(level, term.unit))));
         // The norm is not the metric, so its threshold is the bound times their usual ratio.
         const double points = real(std::max<size_t>(metric.points.size(), 1));
         const double summed = std::min(1.0, 1.2 / (metric.normalized ? points : std::sqrt(points)));
-        const double lobes = 0.97 * std::min(term.probes->norm_after({}, kInfinity) / (scale * level + 1e-12), 1.5);
+        const double lobes =
+            0.97 * std::min(term.probes->norm_after({}, kInfinity) / (scale * level + 1e-12), 1.5);
         term.threshold = bound * (!null ? lobes : metric.worst ? 1 : summed);
     }
 }
 
-void Guide::screen(std::span<const Change> firsts, std::span<const Change> seconds, std::span<float> costs) {
+void Guide::screen(std::span<const Change> firsts, std::span<const Change> seconds,
+                   std::span<float> costs) {
     const size_t width = costs.size() / firsts.size();
     const auto fill = [&](const auto& share_of) {
         first_shares_.resize(firsts.size());
         second_shares_.assign(width, 0);
-        std::ranges::transform(firsts, first_shares_.begin(), [&](const Change& c) { return static_cast<float>(share_of(c)); });
-        std::ranges::transform(seconds, second_shares_.begin(), [&](const Change& c) { return static_cast<float>(share_of(c)); });
+        std::ranges::transform(firsts, first_shares_.begin(),
+                               [&](const Change& c) { return static_cast<float>(share_of(c)); });
+        std::ranges::transform(seconds, second_shares_.begin(),
+                               [&](const Change& c) { return static_cast<float>(share_of(c)); });
     };
     for (const Term& term : terms_) {
         if (term.probes != nullptr) {
             // To first order, each change scales the level by its own effect on the beam.
-            const Complex toward = term.aim->metric->normalized ? beam_ / (power_of(beam_) + 1e-24) : 0;
-            fill([&](const Change& c) { return 0.5 - inner(toward, times(beam_column_[c.variable], c.change)); });
+            const Complex toward =
+                term.aim->metric->normalized ? beam_ / (power_of(beam_) + 1e-24) : 0;
+            fill([&](const Change& c) {
+                return 0.5 - inner(toward, times(beam_column_[c.variable], c.change));
+            });
             const double scale = reference(term, beam_);
-            work_ += term.probes->screen(firsts, seconds, {first_shares_.data(), second_shares_.data(), scale * term.threshold, term.price() / scale}, costs);
+            work_ += term.probes->screen(firsts, seconds,
+                                         {first_shares_.data(), second_shares_.data(),
+                                          scale * term.threshold, term.price() / scale},
+                                         costs);
             continue;
         }
         const double excess = (term.value - term.threshold) / 2;
-        fill([&](const Change& c) { return term.price() * (excess + inner(term.slopes[c.variable], c.change)); });
+        fill([&](const Change& c) {
+            return term.price() * (excess + inner(term.slopes[c.variable], c.change));
+        });
         const float* second = second_shares_.data();
         for (size_t a = 0; a < firsts.size(); ++a) {
             const float first = first_shares_[a];
             float* row = &costs[a * width];
-            for (size_t b = 0; b < width; ++b) row[b] += (first + second[b] + std::abs(first + second[b])) / 2;
+            for (size_t b = 0; b < width; ++b)
+                row[b] += (first + second[b] + std::abs(first + second[b])) / 2;
         }
     }
     work_ += real(costs.size()) + 20 * real(firsts.size() + seconds.size());
@@ -153,10 +191,13 @@ double Guide::cost_after(const Move& move, double limit) {
     double cost = 0;
     for (const Term& term : terms_) {
         if (term.probes == nullptr) {
-            cost += term.cost(term.value + inner(term.slopes[move.variable[0]], move.change[0]) + inner(term.slopes[move.variable[1]], move.change[1]));
+            cost += term.cost(term.value + inner(term.slopes[move.variable[0]], move.change[0]) +
+                              inner(term.slopes[move.variable[1]], move.change[1]));
         } else {
             const double scale = reference(term, beam);
-            cost += term.cost(term.probes->norm_after(move, scale * ((limit - cost) / term.price() + term.threshold)) / scale);
+            cost += term.cost(term.probes->norm_after(
+                                  move, scale * ((limit - cost) / term.price() + term.threshold)) /
+                              scale);
             work_ += 30 + 0.06 * real(term.probes->size());
         }
         if (cost >= limit) return kInfinity;
@@ -174,12 +215,15 @@ void Guide::make(const Change& first, const Change& second) {
     }
     for (Term& term : terms_) {
         if (term.probes == nullptr) {
-            for (size_t k = 0; k < 2; ++k) term.value += inner(term.slopes[move.variable[k]], move.change[k]);
+            for (size_t k = 0; k < 2; ++k)
+                term.value += inner(term.slopes[move.variable[k]], move.change[k]);
         } else {
             term.probes->apply(move);
             work_ += 2.5 * real(term.probes->size());
         }
-        if (!term.objective) term.penalty = std::clamp(term.penalty * (estimate(term) > term.bound ? kRaise : kEase), 0.01, 5.0);
+        if (!term.objective)
+            term.penalty = std::clamp(term.penalty * (estimate(term) > term.bound ? kRaise : kEase),
+                                      0.01, 5.0);
     }
 }
 
@@ -188,7 +232,7 @@ double Guide::confirmed(double best) {
         const double doubt = term.probes == nullptr ? 0.02 * term.unit : 0;
         if (estimate(term) - doubt >= (term.objective ? best : term.bound)) return kInfinity;
     }
-    Pattern& pattern = view(kGradient);
+    Pattern& pattern = view(kSearch);
     for (Term& term : terms_) {
         if (term.probes == nullptr) term.value = signed_value(*term.aim, pattern);
     }

@@ -22,14 +22,14 @@ public:
     // Clears the rounding that updates have gathered, and with `refit` fits the sums again.
     void refresh(bool refit);
 
-    // Estimates the cost of every pair of a first and a second change, from the highest lobes alone,
-    // and adds it to `costs`, which has a padded row for each first change.
-    void screen(std::span<const Change> firsts, std::span<const Change> seconds, std::span<float> costs);
+    // Estimates the cost of every pair of a first and a second change, from the highest lobes
+    // alone, and adds it to `costs`, which has a padded row for each first change.
+    void screen(std::span<const Change> firsts, std::span<const Change> seconds,
+                std::span<float> costs);
     // The cost after a move, or infinity if it is above `limit`.
     double cost_after(const Move& move, double limit);
     // Makes a move, and raises the penalty on each bound that is broken, or eases it.
     void make(const Change& first, const Change& second);
-
 
     // The objective on the continuous pattern if the design meets every bound and is below `best`;
     // otherwise infinity. Most designs are turned away on their probes alone.
@@ -50,7 +50,9 @@ private:
         double penalty = 1;
 
         [[nodiscard]] double price() const { return penalty / unit; }
-        [[nodiscard]] double cost(double measure) const { return price() * std::max(0.0, measure - threshold); }
+        [[nodiscard]] double cost(double measure) const {
+            return price() * std::max(0.0, measure - threshold);
+        }
     };
 
     Pattern& view(const Accuracy& accuracy);

@@ -13,7 +13,8 @@ constexpr double kRelevantShare = 0.02;
 constexpr size_t kBandPoints = 7;
 
 const LocalModel::Piece& highest_piece(const LocalModel& model) {
-    return *std::ranges::max_element(model.pieces, {}, [&](const LocalModel::Piece& piece) { return model.value(piece, {}); });
+    return *std::ranges::max_element(
+        model.pieces, {}, [&](const LocalModel::Piece& piece) { return model.value(piece, {}); });
 }
 
 // Only the highest piece holds a maximum up, so raising a metric means raising that piece.
@@ -21,7 +22,8 @@ void negate(LocalModel& model) {
     const LocalModel::Piece top = highest_piece(model);
     std::vector<double> factors, gradient(model.gradients.columns());
     model.tangent(top, {}, factors);
-    for (size_t i = 0; i < top.count; ++i) add_scaled(gradient, -factors[i], model.gradients[top.first + i]);
+    for (size_t i = 0; i < top.count; ++i)
+        add_scaled(gradient, -factors[i], model.gradients[top.first + i]);
     model.values = {-model.value(top, {})};
     model.gradients = Matrix({gradient.data(), 1, gradient.size()});
     model.pieces = {{0, 1, 0, {}}};
@@ -44,7 +46,8 @@ double LocalModel::value(const Piece& piece, ConstRow step) const {
 void LocalModel::tangent(const Piece& piece, ConstRow step, std::vector<double>& factors) const {
     if (piece.group == 0) return factors.push_back(1);
     for (size_t begin = piece.first; begin < piece.first + piece.count; begin += piece.group) {
-        for (size_t i = begin; i < begin + piece.group; ++i) factors.push_back(values[i] + dot(step, gradients[i]));
+        for (size_t i = begin; i < begin + piece.group; ++i)
+            factors.push_back(values[i] + dot(step, gradients[i]));
         const Row group = Row(factors).last(piece.group);
         const double size = std::sqrt(dot(group, group)) + 1e-300;
         for (double& factor : group) factor /= size;
@@ -55,7 +58,8 @@ const LocalModel::Piece* LocalModel::counterpart(const Piece& other) const {
     const Piece* nearest = nullptr;
     for (const Piece& piece : pieces) {
         if (piece.count != other.count || piece.group != other.group) continue;
-        const Vec3 gap = piece.where - other.where, best = nearest == nullptr ? Vec3{} : nearest->where - other.where;
+        const Vec3 gap = piece.where - other.where,
+                   best = nearest == nullptr ? Vec3{} : nearest->where - other.where;
         if (nearest == nullptr || dot(gap, gap) < dot(best, best)) nearest = &piece;
     }
     return nearest;
@@ -64,7 +68,8 @@ const LocalModel::Piece* LocalModel::counterpart(const Piece& other) const {
 double LocalModel::steepness() const {
     const Piece& top = highest_piece(*this);
     double steepest = 0;
-    for (size_t i = top.first; i < top.first + top.count; ++i) steepest = std::max(steepest, dot(gradients[i], gradients[i]));
+    for (size_t i = top.first; i < top.first + top.count; ++i)
+        steepest = std::max(steepest, dot(gradients[i], gradients[i]));
     return std::sqrt(steepest);
 }
 
@@ -75,7 +80,9 @@ void Modeller::move_to(ConstRow x) {
     peak_gradient_.clear();
 }
 
-double Modeller::value(const Aim& aim) { return aim.sign * linearized(*aim.metric, measure(*aim.metric, *pattern_)); }
+double Modeller::value(const Aim& aim) {
+    return aim.sign * linearized(*aim.metric, measure(*aim.metric, *pattern_));
+}
 
 Row Modeller::add_row(LocalModel& model, double value) const {
     model.values.push_back(value);
@@ -93,7 +100,8 @@ double Modeller::add_power_gradient(Vec3 toward, double scale, Row into) {
     for (size_t port = 0; port < array_.ports; ++port) {
         const Complex field = space_.factor_gradient(array_, toward, port, gradient_);
         power += gain * power_of(field);
-        for (size_t i = 0; i < into.size(); ++i) into[i] += 2 * scale * gain * inner(field, gradient_[i]);
+        for (size_t i = 0; i < into.size(); ++i)
+            into[i] += 2 * scale * gain * inner(field, gradient_[i]);
     }
     return power;
 }
@@ -118,7 +126,8 @@ void Modeller::model_level(const Metric& metric, LocalModel& model) {
     };
     for (const Metric::Point& point : metric.points) add_null(point.direction);
     for (const auto& [region, limit_db] : metric.zones) {
-        const std::span<const Lobe> lobes = pattern_->lobes(region, metric.worst ? kRelevantShare : 1);
+        const std::span<const Lobe> lobes =
+            pattern_->lobes(region, metric.worst ? kRelevantShare : 1);
         if (!metric.worst) {
             if (!lobes.empty()) add_null(std::ranges::max(lobes, {}, &Lobe::power).direction);
             continue;
@@ -130,27 +139,36 @@ void Modeller::model_level(const Metric& metric, LocalModel& model) {
             } else if (lobe.power > 0) {
                 const double field = std::sqrt(lobe.power);
                 model.pieces.push_back({model.values.size(), 1, 0, lobe.direction});
-                add_power_gradient(lobe.direction, scale / (2 * field), add_row(model, scale * field));
+                add_power_gradient(lobe.direction, scale / (2 * field),
+                                   add_row(model, scale * field));
             }
         }
         // The lobes within a null come and go as it deepens, so fixed directions steady the model.
-        for (size_t k = 0; metric.kind == Kind::kNullDepth && array_.frame.dimensions == 1 && k < kBandPoints; ++k) {
+        for (size_t k = 0;
+             metric.kind == Kind::kNullDepth && array_.frame.dimensions == 1 && k < kBandPoints;
+             ++k) {
             const double share = (real(k) + 1) / (kBandPoints + 1);
-            add_null(array_.frame.in_cut(std::sin(std::lerp(region.theta_from, region.theta_to, share))));
+            add_null(array_.frame.in_cut(
+                std::sin(std::lerp(region.theta_from, region.theta_to, share))));
         }
     }
     const size_t count = model.values.size();
-    if (!metric.worst && count > 0) model.pieces.push_back({0, count, metric.normalized ? rows : count, {}});
-    for (size_t i = 0; metric.normalized && i < count; ++i) add_scaled(model.gradients[i], -model.values[i] / 2, peak_gradient_);
+    if (!metric.worst && count > 0)
+        model.pieces.push_back({0, count, metric.normalized ? rows : count, {}});
+    for (size_t i = 0; metric.normalized && i < count; ++i)
+        add_scaled(model.gradients[i], -model.values[i] / 2, peak_gradient_);
 }
 
 void Modeller::model_mean(const Metric& metric, LocalModel& model) {
-    pattern_->mean_nodes(metric.zones[0].region, nodes_);
+    pattern_->mean_nodes(metric.zones[0].region, !metric.normalized, nodes_);
     const Row row = add_row(model, measure(metric, *pattern_));
     model.pieces.push_back({0, 1, 0, {}});
     double total = 0;
-    for (size_t k = 0; k < nodes_.weights.size(); ++k) total += nodes_.weights[k] * add_power_gradient(nodes_.directions[k], nodes_.weights[k], row);
-    for (size_t i = 0; metric.normalized && total > 0 && i < row.size(); ++i) row[i] = 10 / std::numbers::ln10 * (row[i] / total - peak_gradient_[i]);
+    for (size_t k = 0; k < nodes_.weights.size(); ++k)
+        total +=
+            nodes_.weights[k] * add_power_gradient(nodes_.directions[k], nodes_.weights[k], row);
+    for (size_t i = 0; metric.normalized && total > 0 && i < row.size(); ++i)
+        row[i] = 10 / std::numbers::ln10 * (row[i] / total - peak_gradient_[i]);
 }
 
 // Each half-power point moves outward by the change in its level over the slope of the flank.
@@ -166,7 +184,8 @@ void Modeller::model_beamwidth(const Metric& metric, LocalModel& model) {
         for (const Vec3 point : {beam.before, beam.after}) {
             const Vec3 away = dot(point, peak.direction) * point - peak.direction;
             if (length(away) < 1e-12) continue;
-            const double fall = pattern_->power_at(turned(point, unit(away), -nudge)) - pattern_->power_at(turned(point, unit(away), nudge));
+            const double fall = pattern_->power_at(turned(point, unit(away), -nudge)) -
+                                pattern_->power_at(turned(point, unit(away), nudge));
             if (fall <= 1e-9 * peak.power) continue;
             const double scale = degrees(2 * nudge / fall);
             add_power_gradient(point, scale, row);
@@ -217,7 +236,8 @@ void Modeller::model(const Aim& aim, LocalModel& model) {
         add_row(model, 0);
     }
     for (size_t row = 0; row < model.values.size(); ++row) {
-        for (size_t i = 0; i < space_.size(); ++i) model.gradients[row][i] *= space_.upper[i] - space_.lower[i];
+        for (size_t i = 0; i < space_.size(); ++i)
+            model.gradients[row][i] *= space_.upper[i] - space_.lower[i];
     }
     if (aim.sign < 0) negate(model);
 }

@@ -8,8 +8,10 @@ namespace beamfront {
 std::unique_ptr<LocalSearch> local_search_for(const Problem& problem) {
     const auto* synthesis = dynamic_cast<const Synthesis*>(&problem);
     if (synthesis == nullptr) return nullptr;
-    if (const auto* smooth = dynamic_cast<const SmoothSpace*>(&synthesis->space())) return make_sqp(*synthesis, *smooth);
-    if (const auto* switched = dynamic_cast<const SwitchedSpace*>(&synthesis->space())) return make_tabu(*synthesis, *switched);
+    if (const auto* smooth = dynamic_cast<const SmoothSpace*>(&synthesis->space()))
+        return make_sqp(*synthesis, *smooth);
+    if (const auto* switched = dynamic_cast<const SwitchedSpace*>(&synthesis->space()))
+        return make_tabu(*synthesis, *switched);
     return nullptr;
 }
 

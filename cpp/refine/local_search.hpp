@@ -3,8 +3,8 @@
 #include <memory>
 #include <vector>
 
-#include "problems/problem.hpp"
 #include "pareto/survival.hpp"
+#include "problems/problem.hpp"
 
 namespace beamfront {
 
@@ -24,7 +24,8 @@ public:
 
     // Designs found from `start`, the best last. `reach` runs from 0, which only settles into the
     // nearest optimum, to 1, which may end anywhere. The work is fixed by the arguments.
-    [[nodiscard]] virtual Matrix improve(const Goal& goal, ConstRow start, double reach, Stream stream) const = 0;
+    [[nodiscard]] virtual Matrix improve(const Goal& goal, ConstRow start, double reach,
+                                         Stream stream) const = 0;
 
     // The work of a search of full reach, and what a run of effort 1 should spend on searches. The
     // unit is a nanosecond of a typical core, but both are counted and not timed.
@@ -41,7 +42,8 @@ public:
     [[nodiscard]] virtual bool can_aim_at(size_t column) const = 0;
 };
 
-// The search that suits a problem, or null if it has no known structure. The problem must outlive it.
+// The search that suits a problem, or null if it has no known structure. The problem must outlive
+// it.
 std::unique_ptr<LocalSearch> local_search_for(const Problem& problem);
 
 }  // namespace beamfront

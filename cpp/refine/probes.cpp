@@ -38,23 +38,31 @@ double first_minimum(Pattern& pattern, Vec3 tangent, double step) {
 class RegionTest {
 public:
     RegionTest(Pattern& pattern, const Region& region, double spacing, double widening)
-        : region_(region), frame_(pattern.array().frame), beam_(pattern.beam()), surface_(dynamic_cast<Surface*>(&pattern)) {
+        : region_(region),
+          frame_(pattern.array().frame),
+          beam_(pattern.beam()),
+          surface_(dynamic_cast<Surface*>(&pattern)) {
         const bool sidelobes = region.kind == Region::Kind::kSidelobes;
         if (surface_ == nullptr) {
             sides_ = dynamic_cast<Line&>(pattern).intervals(region);
             if (!sidelobes) return;
-            const double u = dot(beam_, frame_.first), reach = widening * (sides_[1].from - sides_[0].to) / 2;
+            const double u = dot(beam_, frame_.first),
+                         reach = widening * (sides_[1].from - sides_[0].to) / 2;
             sides_[0].to = u - reach;
             sides_[1].from = u + reach;
         } else if (sidelobes) {
             const Tangents tangents = tangents_at(pattern.peak().direction);
             for (size_t ray = 0; ray < kRays; ++ray) {
-                reach_.push_back(widening * first_minimum(pattern, turned(tangents.theta, tangents.phi, kTau * real(ray) / kRays), spacing / 4));
+                reach_.push_back(widening * first_minimum(pattern,
+                                                          turned(tangents.theta, tangents.phi,
+                                                                 kTau * real(ray) / kRays),
+                                                          spacing / 4));
             }
             // A ray that runs down a valley meets no minimum for a long way.
             std::vector<double> sorted = reach_;
             for (size_t ray = 0; ray < kRays; ++ray) {
-                const double beside = std::min(reach_[(ray + 1) % kRays], reach_[(ray + kRays - 1) % kRays]);
+                const double beside =
+                    std::min(reach_[(ray + 1) % kRays], reach_[(ray + kRays - 1) % kRays]);
                 sorted[ray] = std::min(reach_[ray], 1.15 * beside);
             }
             reach_ = sorted;
@@ -64,13 +72,17 @@ public:
     [[nodiscard]] bool holds(Vec3 toward) const {
         if (surface_ == nullptr) {
             const double u = dot(toward, frame_.first);
-            return std::ranges::any_of(sides_, [u](const Line::Interval& side) { return u >= side.from && u <= side.to; });
+            return std::ranges::any_of(
+                sides_, [u](const Line::Interval& side) { return u >= side.from && u <= side.to; });
         }
         if (reach_.empty()) return surface_->contains(region_, toward);
         const Tangents tangents = tangents_at(beam_);
-        const double ray = kRays * (1 + std::atan2(dot(toward, tangents.phi), dot(toward, tangents.theta)) / kTau);
+        const double ray =
+            kRays * (1 + std::atan2(dot(toward, tangents.phi), dot(toward, tangents.theta)) / kTau);
         const auto before = static_cast<size_t>(ray);
-        return dot(toward, beam_) <= std::cos(std::lerp(reach_[before % kRays], reach_[(before + 1) % kRays], ray - real(before)));
+        return dot(toward, beam_) <=
+               std::cos(std::lerp(reach_[before % kRays], reach_[(before + 1) % kRays],
+                                  ray - real(before)));
     }
 
     // For a region too small for the grid: its own directions, edges included. Otherwise the edges.
@@ -81,22 +93,28 @@ public:
             complete = sector && sides_[1].to - sides_[1].from < kProbeBlock * spacing;
             const size_t steps = complete ? kProbeBlock - 1 : 1;
             for (const auto& [from, to] : sides_) {
-                for (size_t k = 0; k <= steps && from <= to; ++k) found.push_back(frame_.in_cut(std::lerp(from, to, real(k) / real(steps))));
+                for (size_t k = 0; k <= steps && from <= to; ++k)
+                    found.push_back(frame_.in_cut(std::lerp(from, to, real(k) / real(steps))));
             }
         } else if (sector) {
-            const auto steps = [&](double arc) { return static_cast<size_t>(std::max(2.0, std::ceil(arc / spacing))); };
-            const size_t down = steps(region_.theta_to - region_.theta_from), across = steps(region_.phi_to - region_.phi_from);
+            const auto steps = [&](double arc) {
+                return static_cast<size_t>(std::max(2.0, std::ceil(arc / spacing)));
+            };
+            const size_t down = steps(region_.theta_to - region_.theta_from),
+                         across = steps(region_.phi_to - region_.phi_from);
             complete = down * across < 64;
             for (size_t i = 0; i <= down; ++i) {
                 for (size_t j = 0; j <= across; j += complete || i % down == 0 ? 1 : across) {
-                    found.push_back(direction(std::lerp(region_.theta_from, region_.theta_to, real(i) / real(down)),
-                                              std::lerp(region_.phi_from, region_.phi_to, real(j) / real(across))));
+                    found.push_back(direction(
+                        std::lerp(region_.theta_from, region_.theta_to, real(i) / real(down)),
+                        std::lerp(region_.phi_from, region_.phi_to, real(j) / real(across))));
                 }
             }
         } else if (reach_.empty()) {
             const auto count = static_cast<size_t>(2 * kTau * region_.radius / spacing) + 8;
             for (size_t k = 0; k < count; ++k) {
-                if (const auto toward = surface_->on_edge(region_, kTau * real(k) / real(count), 1)) found.push_back(*toward);
+                if (const auto toward = surface_->on_edge(region_, kTau * real(k) / real(count), 1))
+                    found.push_back(*toward);
             }
         }
         return found;
@@ -111,17 +129,21 @@ private:
     std::vector<double> reach_;
 };
 
-std::vector<Probe> probes_of(const Columns& columns, const Metric& metric, Pattern& pattern, double widening) {
+std::vector<Probe> probes_of(const Columns& columns, const Metric& metric, Pattern& pattern,
+                             double widening) {
     std::vector<Probe> probes;
     for (const Metric::Point& point : metric.points) probes.push_back({point.direction, 1});
     for (const auto& [region, limit_db] : metric.zones) {
         const double weight = std::pow(10, -limit_db / 20);
         const RegionTest test(pattern, region, columns.spacing(), widening);
         bool complete = false;
-        for (const Vec3 toward : test.own_directions(columns.spacing(), complete)) probes.push_back({toward, weight});
+        for (const Vec3 toward : test.own_directions(columns.spacing(), complete))
+            probes.push_back({toward, weight});
         if (complete) continue;
         for (const Vec3 toward : columns.grid()) {
-            if (std::ranges::any_of(columns.images(toward), [&](Vec3 image) { return test.holds(image); })) probes.push_back({toward, weight});
+            if (std::ranges::any_of(columns.images(toward),
+                                    [&](Vec3 image) { return test.holds(image); }))
+                probes.push_back({toward, weight});
         }
     }
     return probes;
@@ -131,16 +153,21 @@ std::vector<Probe> probes_of(const Columns& columns, const Metric& metric, Patte
 
 Columns::Columns(const SwitchedSpace& space) : space_(space) {
     const Array& layout = space.layout();
-    for (const Vec3& position : layout.positions) centre_ = centre_ + (1 / real(layout.size())) * position;
-    real_multipliers_ = std::ranges::all_of(space.multipliers(), [](Complex z) { return z.imag() == 0; });
+    for (const Vec3& position : layout.positions)
+        centre_ = centre_ + (1 / real(layout.size())) * position;
+    real_multipliers_ =
+        std::ranges::all_of(space.multipliers(), [](Complex z) { return z.imag() == 0; });
     std::vector<Complex> column;
     for (const double theta : {0.3137, 0.9431}) {
         at(direction(theta, 2.1 * theta), column);
-        real_columns_ = real_columns_ && std::ranges::all_of(column, [](Complex z) { return std::abs(z.imag()) < 1e-7; });
+        real_columns_ = real_columns_ && std::ranges::all_of(column, [](Complex z) {
+                            return std::abs(z.imag()) < 1e-7;
+                        });
     }
     symmetries_ = {{1, 1, 1}};
     for (const Vec3 signs : {Vec3{-1, -1, 1}, Vec3{-1, 1, 1}, Vec3{1, -1, 1}}) {
-        if ((layout.frame.dimensions > 1 || signs.x * signs.y > 0) && is_symmetry(signs)) symmetries_.push_back(signs);
+        if ((layout.frame.dimensions > 1 || signs.x * signs.y > 0) && is_symmetry(signs))
+            symmetries_.push_back(signs);
     }
     lay_grid();
 }
@@ -151,19 +178,22 @@ void Columns::at(Vec3 toward, std::vector<Complex>& column) const {
     thread_local std::vector<double> scratch;
     scratch.resize(3 * sites);
     double *turns = scratch.data(), *cos = turns + sites, *sin = cos + sites;
-    for (size_t n = 0; n < sites; ++n) turns[n] = dot(layout.positions[n] - centre_, toward - layout.steer);
+    for (size_t n = 0; n < sites; ++n)
+        turns[n] = dot(layout.positions[n] - centre_, toward - layout.steer);
     kernels().phasors(turns, sites, cos, sin);
     const double gain = std::sqrt(layout.element->power(toward));
     column.assign(space_.size() + 1, 0);
     for (size_t n = 0; n < sites; ++n) {
         const Complex w = gain * layout.weights[n];
-        column[space_.variables()[n]] += Complex(w.real() * cos[n] - w.imag() * sin[n], w.real() * sin[n] + w.imag() * cos[n]);
+        column[space_.variables()[n]] +=
+            Complex(w.real() * cos[n] - w.imag() * sin[n], w.real() * sin[n] + w.imag() * cos[n]);
     }
 }
 
 Vec3 Columns::flipped(Vec3 toward, Vec3 signs) const {
     const Frame& frame = space_.layout().frame;
-    return toward + (signs.x - 1) * dot(toward, frame.first) * frame.first + (signs.y - 1) * dot(toward, frame.second) * frame.second;
+    return toward + (signs.x - 1) * dot(toward, frame.first) * frame.first +
+           (signs.y - 1) * dot(toward, frame.second) * frame.second;
 }
 
 // Columns are sums of waves, so two that agree in arbitrary directions agree in all.
@@ -197,14 +227,18 @@ void Columns::lay_grid() {
     double aperture = 2;
     for (const Vec3& position : layout.positions) {
         const Vec3 offset = position - centre_;
-        aperture = std::max({aperture, 2 * std::abs(dot(offset, frame.first)), 2 * std::abs(dot(offset, frame.second)), 2 * std::abs(dot(offset, frame.normal))});
+        aperture = std::max({aperture, 2 * std::abs(dot(offset, frame.first)),
+                             2 * std::abs(dot(offset, frame.second)),
+                             2 * std::abs(dot(offset, frame.normal))});
     }
     const double half = std::ceil((line ? kLineDensity : kPlaneDensity) * aperture);
     spacing_ = 1 / half;
     if ((line ? half : 2 * half * half) * real(space_.size()) > 4e7) return;
     const auto keep = [&](Vec3 toward) {
         const auto order = [&](Vec3 d) { return dot(d, frame.first) + 1.7 * dot(d, frame.second); };
-        if (std::ranges::all_of(images(toward), [&](Vec3 image) { return order(image) <= order(toward) + 1e-12; })) grid_.push_back(toward);
+        if (std::ranges::all_of(images(toward),
+                                [&](Vec3 image) { return order(image) <= order(toward) + 1e-12; }))
+            grid_.push_back(toward);
     };
     const int edge = static_cast<int>(half);
     if (line) {
@@ -214,10 +248,12 @@ void Columns::lay_grid() {
         for (int strip = -edge; strip <= edge; strip += 3) {
             for (int cell = 0; cell < 3 * (2 * edge + 1); ++cell) {
                 const int column = cell / 3 - edge, row = strip + cell % 3;
-                if (Frame::height_squared(column / half, row / half) > 0) keep(frame.above(column / half, row / half));
+                if (Frame::height_squared(column / half, row / half) > 0)
+                    keep(frame.above(column / half, row / half));
             }
         }
-        for (int k = 0; k < 8 * edge; ++k) keep(turned(frame.first, frame.second, kTau * k / (8 * edge)));
+        for (int k = 0; k < 8 * edge; ++k)
+            keep(turned(frame.first, frame.second, kTau * k / (8 * edge)));
     } else {
         for (int ring = 0; ring <= 3 * edge; ++ring) {
             const double theta = kPi * ring / (3 * edge);
@@ -251,7 +287,8 @@ Probes::Probes(const Columns& columns, const Metric& metric, Pattern& pattern, d
             if (v < variables) typical_column_ += power_of(value);
         }
     }
-    typical_column_ = std::sqrt(typical_column_ / real(std::max<size_t>(count_, 1) * variables)) + 1e-12;
+    typical_column_ =
+        std::sqrt(typical_column_ / real(std::max<size_t>(count_, 1) * variables)) + 1e-12;
     field_.resize(blocks_ * kProbeBlock * (complex_field_ ? 2 : 1));
     power_.resize(blocks_ * kProbeBlock);
     block_power_.resize(blocks_);
@@ -261,7 +298,8 @@ Probes::Probes(const Columns& columns, const Metric& metric, Pattern& pattern, d
 
 void Probes::set(std::span<const State> states) {
     std::ranges::fill(field_, 0.0F);
-    for (Index v = 0; v < states.size(); ++v) add_column(v, columns_.space().multipliers()[states[v]]);
+    for (Index v = 0; v < states.size(); ++v)
+        add_column(v, columns_.space().multipliers()[states[v]]);
     add_column(static_cast<Index>(states.size()), 1);
     order_blocks();
 }
@@ -288,7 +326,8 @@ void Probes::expect_rest() {
         for (int i = 0; i < squarings_; ++i) power *= power;
         total += power;
     }
-    sum_ = simd_.move_norm(trial_of({}), order_.data(), blocks_, scale_, squarings_, std::numeric_limits<float>::infinity(), rest_.data());
+    sum_ = simd_.move_norm(trial_of({}), order_.data(), blocks_, scale_, squarings_,
+                           std::numeric_limits<float>::infinity(), rest_.data());
     for (float& rest : rest_) rest *= kSureShare * std::min(sum_, 1e30F) / total;
 }
 
@@ -301,7 +340,8 @@ void Probes::add_column(Index variable, Complex factor) {
         for (size_t k = 0; k < stride_; ++k) field[k] += re * column[k];
         return;
     }
-    for (size_t block = 0; block < blocks_; ++block, field += 2 * kProbeBlock, column += kProbeBlock * (complex_columns_ ? 2 : 1)) {
+    for (size_t block = 0; block < blocks_;
+         ++block, field += 2 * kProbeBlock, column += kProbeBlock * (complex_columns_ ? 2 : 1)) {
         for (size_t k = 0; k < kProbeBlock; ++k) {
             field[k] += re * column[k];
             field[kProbeBlock + k] += im * column[k];
@@ -321,8 +361,11 @@ void Probes::order_blocks() {
     if (!complex_field_) {
         for (size_t k = 0; k < power_.size(); ++k) power[k] = field[k] * field[k];
     }
-    for (size_t first = 0; complex_field_ && first < power_.size(); first += kProbeBlock, field += 2 * kProbeBlock) {
-        for (size_t k = 0; k < kProbeBlock; ++k) power[first + k] = field[k] * field[k] + field[kProbeBlock + k] * field[kProbeBlock + k];
+    for (size_t first = 0; complex_field_ && first < power_.size();
+         first += kProbeBlock, field += 2 * kProbeBlock) {
+        for (size_t k = 0; k < kProbeBlock; ++k)
+            power[first + k] =
+                field[k] * field[k] + field[kProbeBlock + k] * field[kProbeBlock + k];
     }
     float highest = 1e-30F;
     for (size_t block = 0; block < blocks_; ++block, power += kProbeBlock) {
@@ -334,11 +377,14 @@ void Probes::order_blocks() {
     highest_ = highest;
     if (blocks_ == 1) return;
     const float per_level = (kLevels - 1) / highest;
-    const auto level_of = [&](float top) { return static_cast<size_t>(static_cast<int>((highest - top) * per_level)); };
+    const auto level_of = [&](float top) {
+        return static_cast<size_t>(static_cast<int>((highest - top) * per_level));
+    };
     std::array<std::uint32_t, kLevels + 1> next{};
     for (const float top : block_power_) ++next[level_of(top) + 1];
     std::partial_sum(next.begin(), next.end(), next.begin());
-    for (std::uint32_t block = 0; block < blocks_; ++block) order_[next[level_of(block_power_[block])]++] = block;
+    for (std::uint32_t block = 0; block < blocks_; ++block)
+        order_[next[level_of(block_power_[block])]++] = block;
 }
 
 ProbeMove Probes::trial_of(const Move& move) const {
@@ -355,7 +401,8 @@ double Probes::norm_after(const Move& move, double limit) const {
     double most = std::min(limit * limit * scale_, 1e9);
     for (int k = 0; k < squarings_; ++k) most *= most;
     const auto ceiling = static_cast<float>(std::min(most, 1e38));
-    float total = simd_.move_norm(trial_of(move), order_.data(), blocks_, scale_, squarings_, ceiling, rest_.data());
+    float total = simd_.move_norm(trial_of(move), order_.data(), blocks_, scale_, squarings_,
+                                  ceiling, rest_.data());
     if (total > ceiling) return kInfinity;
     for (int k = 0; k < squarings_; ++k) total = std::sqrt(total);
     return std::sqrt(total / scale_);
@@ -384,25 +431,32 @@ float Probes::choose_hot_probes() {
         for (size_t k = 0; k < kProbeBlock; ++k) sum += raised(power[k]);
         float gain = sum / raised(block_power_[block]);
         for (int i = 0; i < squarings_; ++i) gain = std::sqrt(gain);
-        hot_.push_back(static_cast<size_t>(std::find(power, power + kProbeBlock - 1, block_power_[block]) - power_.data()));
+        hot_.push_back(static_cast<size_t>(
+            std::find(power, power + kProbeBlock - 1, block_power_[block]) - power_.data()));
         hot_scale_.push_back(std::sqrt(scale_ * gain));
         covered += sum;
     }
     return std::max(0.0F, sum_ - covered);
 }
 
-double Probes::screen(std::span<const Change> firsts, std::span<const Change> seconds, const Pricing& pricing, std::span<float> costs) {
+double Probes::screen(std::span<const Change> firsts, std::span<const Change> seconds,
+                      const Pricing& pricing, std::span<float> costs) {
     const float rest = choose_hot_probes();
     const size_t hot = hot_.size(), width = costs.size() / firsts.size();
-    const auto offset = [](size_t probe, bool complex) { return probe + (complex ? probe / kProbeBlock * kProbeBlock : 0); };
+    const auto offset = [](size_t probe, bool complex) {
+        return probe + (complex ? probe / kProbeBlock * kProbeBlock : 0);
+    };
     // What a change adds at every hot probe, written `stride` apart.
     const auto write = [&](const Change& change, float* re, float* im, size_t stride) {
         const float* column = &table_[change.variable * stride_];
-        const auto a = static_cast<float>(change.change.real()), b = static_cast<float>(change.change.imag());
-        for (size_t h = 0; h < hot && !complex_field_; ++h) re[h * stride] = a * hot_scale_[h] * column[hot_[h]];
+        const auto a = static_cast<float>(change.change.real()),
+                   b = static_cast<float>(change.change.imag());
+        for (size_t h = 0; h < hot && !complex_field_; ++h)
+            re[h * stride] = a * hot_scale_[h] * column[hot_[h]];
         for (size_t h = 0; h < hot && complex_field_; ++h) {
             const float* entry = column + offset(hot_[h], complex_columns_);
-            const float cos = hot_scale_[h] * entry[0], sin = complex_columns_ ? hot_scale_[h] * entry[kProbeBlock] : 0;
+            const float cos = hot_scale_[h] * entry[0],
+                        sin = complex_columns_ ? hot_scale_[h] * entry[kProbeBlock] : 0;
             re[h * stride] = a * cos - b * sin;
             im[h * stride] = a * sin + b * cos;
         }
@@ -410,22 +464,34 @@ double Probes::screen(std::span<const Change> firsts, std::span<const Change> se
     added_.assign(2 * hot * width + 1, 0);
     screened_.resize(4 * hot + 1);
     float *added_im = &added_[hot * width], *now = screened_.data(), *after = now + 2 * hot;
-    for (size_t b = 0; b < seconds.size() && hot > 0; ++b) write(seconds[b], &added_[b], added_im + b, width);
+    for (size_t b = 0; b < seconds.size() && hot > 0; ++b)
+        write(seconds[b], &added_[b], added_im + b, width);
     for (size_t h = 0; h < hot; ++h) {
         const float* entry = &field_[offset(hot_[h], complex_field_)];
         now[h] = hot_scale_[h] * entry[0];
         now[hot + h] = complex_field_ ? hot_scale_[h] * entry[kProbeBlock] : 0;
     }
     const double unit = std::sqrt(scale_);
-    MoveScreen screen{after, complex_field_ ? after + hot : nullptr, added_.data(), added_im, hot, width, squarings_, kLikelyShare * rest, 0,
-                      pricing.second_shares, static_cast<float>(pricing.threshold * unit), static_cast<float>(pricing.price / unit)};
+    MoveScreen screen{after,
+                      complex_field_ ? after + hot : nullptr,
+                      added_.data(),
+                      added_im,
+                      hot,
+                      width,
+                      squarings_,
+                      kLikelyShare * rest,
+                      0,
+                      pricing.second_shares,
+                      static_cast<float>(pricing.threshold * unit),
+                      static_cast<float>(pricing.price / unit)};
     for (size_t a = 0; a < firsts.size(); ++a) {
         write(firsts[a], after, after + hot, 1);
         for (size_t h = 0; h < (complex_field_ ? 2 : 1) * hot; ++h) after[h] += now[h];
         screen.first_share = pricing.first_shares[a];
         simd_.screen_moves(screen, &costs[a * width]);
     }
-    return real(hot) * (complex_field_ ? 1.6 : 1) * (0.1 * real(costs.size()) + real(firsts.size() + width) + 20);
+    return real(hot) * (complex_field_ ? 1.6 : 1) *
+           (0.1 * real(costs.size()) + real(firsts.size() + width) + 20);
 }
 
 double Probes::level() const {
@@ -433,7 +499,8 @@ double Probes::level() const {
     const auto points = power_.begin() + std::ssize(metric_.points);
     const double bands = points == power_.end() ? 0 : *std::max_element(points, power_.end());
     if (!metric_.normalized) return std::sqrt(std::accumulate(power_.begin(), points, bands));
-    return std::accumulate(power_.begin(), points, std::sqrt(bands), [](double sum, float power) { return sum + std::sqrt(power); });
+    return std::accumulate(power_.begin(), points, std::sqrt(bands),
+                           [](double sum, float power) { return sum + std::sqrt(power); });
 }
 
 }  // namespace beamfront

@@ -20,7 +20,9 @@ struct Move {
     std::array<Complex, 2> change{};
 };
 
-inline Move paired(const Change& first, const Change& second) { return {{first.variable, second.variable}, {first.change, second.change}}; }
+inline Move paired(const Change& first, const Change& second) {
+    return {{first.variable, second.variable}, {first.change, second.change}};
+}
 
 // What each variable of a switched space adds to the field in a direction, per unit of multiplier.
 // The sites that are always on count as one more variable.
@@ -60,7 +62,8 @@ private:
 // the highest lobes come first.
 class Probes {
 public:
-    // `pattern` is that of a design whose main lobe, times `widening`, is left out of the sidelobes.
+    // `pattern` is that of a design whose main lobe, times `widening`, is left out of the
+    // sidelobes.
     Probes(const Columns& columns, const Metric& metric, Pattern& pattern, double widening);
 
     void set(std::span<const State> states);
@@ -70,14 +73,16 @@ public:
 
     // A high p-norm of the field after a move, or infinity as soon as it is known to pass `limit`.
     [[nodiscard]] double norm_after(const Move& move, double limit) const;
-    // A norm times the sum of its two changes' shares costs `price` for each unit above `threshold`.
+    // A norm times the sum of its two changes' shares costs `price` for each unit above
+    // `threshold`.
     struct Pricing {
         const float *first_shares, *second_shares;
         double threshold, price;
     };
     // Adds to `costs` an estimate for every pair of changes, from the top of each of the highest
     // lobes. Returns the work done, in about nanoseconds.
-    double screen(std::span<const Change> firsts, std::span<const Change> seconds, const Pricing& pricing, std::span<float> costs);
+    double screen(std::span<const Change> firsts, std::span<const Change> seconds,
+                  const Pricing& pricing, std::span<float> costs);
 
     // The metric's own field measure on these directions, which is never above the true one.
     [[nodiscard]] double level() const;

@@ -21,7 +21,8 @@ bool QuadraticProgram::factorize(const Matrix& hessian) {
         }
         std::ranges::fill(basis_[i], 0);
         basis_[i][i] = 1 / factor[i][i];
-        for (size_t j = 0; j < i; ++j) add_scaled(basis_[i], -factor[i][j] / factor[i][i], basis_[j].first(j + 1));
+        for (size_t j = 0; j < i; ++j)
+            add_scaled(basis_[i], -factor[i][j] / factor[i][i], basis_[j].first(j + 1));
     }
     return true;
 }
@@ -43,7 +44,8 @@ void QuadraticProgram::add(Active constraint) {
 void QuadraticProgram::drop(size_t position) {
     active_.erase(active_.begin() + static_cast<std::ptrdiff_t>(position));
     const size_t q = active_.size();
-    for (size_t k = position; k < q; ++k) std::copy_n(active_rows_[k + 1].begin(), k + 2, active_rows_[k].begin());
+    for (size_t k = position; k < q; ++k)
+        std::copy_n(active_rows_[k + 1].begin(), k + 2, active_rows_[k].begin());
     for (size_t k = position; k < q; ++k) {
         const double size = std::sqrt(square(active_rows_[k][k]) + square(active_rows_[k][k + 1]));
         const double c = active_rows_[k][k] / size, s = active_rows_[k][k + 1] / size;
@@ -84,12 +86,14 @@ bool QuadraticProgram::enforce(const Cut& cut) {
             }
         }
         const bool independent = room > 1e-20 * dot(coordinates_, coordinates_);
-        const double full = independent ? std::max(0.0, dot(normal_, z_) - cut.bound) / room : kInfinity;
+        const double full =
+            independent ? std::max(0.0, dot(normal_, z_) - cut.bound) / room : kInfinity;
         const bool reached = full <= step;
         step = std::min(step, full);
         if (!(step < kInfinity)) return false;
         if (independent) add_scaled(z_, -step, direction_);
-        for (size_t k = 0; k < q; ++k) active_[k].multiplier = std::max(0.0, active_[k].multiplier - step * dual_[k]);
+        for (size_t k = 0; k < q; ++k)
+            active_[k].multiplier = std::max(0.0, active_[k].multiplier - step * dual_[k]);
         multiplier += step;
         if (reached) break;
         drop(blocking);

@@ -9,7 +9,9 @@
 
 namespace beamfront {
 
-inline double dot(ConstRow a, ConstRow b) { return std::transform_reduce(a.begin(), a.end(), b.begin(), 0.0); }
+inline double dot(ConstRow a, ConstRow b) {
+    return std::transform_reduce(a.begin(), a.end(), b.begin(), 0.0);
+}
 
 inline void add_scaled(Row to, double scale, ConstRow from) {
     for (size_t i = 0; i < from.size(); ++i) to[i] += scale * from[i];

@@ -18,8 +18,8 @@ constexpr double kHighestPenalty = 1e4;
 // One run from one start. Every aim is divided by its slope there, so that all are in units of
 // distance; the merit is the objective plus a penalty on the largest violation.
 //
-// The subproblem's variables are the step, the objective's change t, and a slack s >= 0 by which all
-// bounds are relaxed, so it always has a solution.
+// The subproblem's variables are the step, the objective's change t, and a slack s >= 0 by which
+// all bounds are relaxed, so it always has a solution.
 class Descent {
 public:
     Descent(const SmoothSpace& space, std::vector<Aim> aims, ConstRow start, double penalty)
@@ -35,7 +35,8 @@ public:
         for (size_t k = 0; k < aims_.size(); ++k) {
             const Aim& aim = aims_[k];
             modeller_.model(aim, models_[k]);
-            const double steepness = models_[k].steepness(), bound = aim.sign * linearized(*aim.metric, aim.bound);
+            const double steepness = models_[k].steepness(),
+                         bound = aim.sign * linearized(*aim.metric, aim.bound);
             const bool counted = aim.metric->kind == Metric::Kind::kElementCount;
             scales_.push_back(steepness > 1e-9 ? 1 / steepness : 1);
             bounds_.push_back(bound);
@@ -80,14 +81,17 @@ private:
     };
     static constexpr size_t kPlainBound = ~size_t{0};
 
-    [[nodiscard]] double merit(const Standing& standing) const { return standing.objective + penalty_ * standing.violation; }
+    [[nodiscard]] double merit(const Standing& standing) const {
+        return standing.objective + penalty_ * standing.violation;
+    }
 
     Standing assess() {
         Standing standing{scales_[0] * modeller_.value(aims_[0])};
         for (size_t k = 1; k < aims_.size(); ++k) {
             const double value = modeller_.value(aims_[k]);
             standing.violation = std::max(standing.violation, scales_[k] * (value - targets_[k]));
-            standing.feasible = standing.feasible && value <= std::lerp(bounds_[k], targets_[k], 0.1);
+            standing.feasible =
+                standing.feasible && value <= std::lerp(bounds_[k], targets_[k], 0.1);
         }
         return standing;
     }
@@ -105,7 +109,9 @@ private:
         double worst = 1e-11, bound = 0, sign = 0;
         size_t variable = 0;
         const auto check = [&](size_t i, double side, double limit) {
-            if (side * z[i] - limit > worst) std::tie(worst, variable, sign, bound) = std::tuple(side * z[i] - limit, i, side, limit);
+            if (side * z[i] - limit > worst)
+                std::tie(worst, variable, sign, bound) =
+                    std::tuple(side * z[i] - limit, i, side, limit);
         };
         for (size_t i = 0; i < n_; ++i) {
             const double range = space_.upper[i] - space_.lower[i];
@@ -116,7 +122,8 @@ private:
         std::optional<Plane> plane;
         const double size = std::sqrt(dot(step, step));
         for (size_t k = 0; k < aims_.size(); ++k) {
-            const double allowed = k == 0 ? here_.objective + z[n_] : scales_[k] * targets_[k] + z[n_ + 1];
+            const double allowed =
+                k == 0 ? here_.objective + z[n_] : scales_[k] * targets_[k] + z[n_ + 1];
             for (size_t p = 0; p < models_[k].pieces.size(); ++p) {
                 const LocalModel::Piece& piece = models_[k].pieces[p];
                 const double excess = scales_[k] * models_[k].value(piece, step) - allowed;
@@ -152,7 +159,8 @@ private:
         linear[n_] = 1;
         linear[n_ + 1] = penalty_;
         hessian_[n_ + 1][n_ + 1] = kLevelCurvature * penalty_;
-        return program_.solve(hessian_, linear, [this](ConstRow z, Row normal) { return violated(z, normal); });
+        return program_.solve(hessian_, linear,
+                              [this](ConstRow z, Row normal) { return violated(z, normal); });
     }
 
     Outcome iterate(double tolerance) {
@@ -160,20 +168,24 @@ private:
         const ConstRow z = program_.solution();
         const double slack = std::max(z[n_ + 1], 0.0);
         const double predicted = penalty_ * (here_.violation - slack) - z[n_];
-        if (predicted < (here_.feasible || slack > 1e-9 ? tolerance * std::abs(here_.objective) : 0) + 1e-15) return Outcome::kConverged;
+        if (predicted <
+            (here_.feasible || slack > 1e-9 ? tolerance * std::abs(here_.objective) : 0) + 1e-15)
+            return Outcome::kConverged;
 
         std::vector<double> trial(n_), step(n_);
         for (double share = 1; share > 1e-4;) {
             for (size_t i = 0; i < n_; ++i) {
                 step[i] = share * z[i];
-                trial[i] = std::clamp(x_[i] + step[i] * (space_.upper[i] - space_.lower[i]), space_.lower[i], space_.upper[i]);
+                trial[i] = std::clamp(x_[i] + step[i] * (space_.upper[i] - space_.lower[i]),
+                                      space_.lower[i], space_.upper[i]);
             }
             modeller_.move_to(trial);
             const Standing there = assess();
             const double gain = merit(here_) - merit(there);
             if (gain >= 0.01 * share * predicted) {
                 // A penalty that buys too little feasibility is too low.
-                if (slack > 0.8 * here_.violation && slack > 1e-9) penalty_ = std::min(1.5 * penalty_, kHighestPenalty);
+                if (slack > 0.8 * here_.violation && slack > 1e-9)
+                    penalty_ = std::min(1.5 * penalty_, kHighestPenalty);
                 x_ = trial;
                 here_ = there;
                 std::swap(models_, earlier_);
@@ -233,7 +245,8 @@ class Sqp final : public LocalSearch {
 public:
     Sqp(const Synthesis& problem, const SmoothSpace& space) : problem_(problem), space_(space) {}
 
-    [[nodiscard]] Matrix improve(const Goal& goal, ConstRow start, double reach, Stream stream) const override {
+    [[nodiscard]] Matrix improve(const Goal& goal, ConstRow start, double reach,
+                                 Stream stream) const override {
         std::vector<double> x(start.begin(), start.end()), random(x.size());
         space_.sample(stream, random);
         // Half the searches shift every variable a little, and the others redraw a few of them.
@@ -253,7 +266,9 @@ public:
         return 0.5 * real(iterations()) * (2e4 + pattern + 2.5 * n * n * n);
     }
 
-    [[nodiscard]] double work_per_run() const override { return std::min(6e9, 4000 * work_per_search()); }
+    [[nodiscard]] double work_per_run() const override {
+        return std::min(6e9, 4000 * work_per_search());
+    }
     [[nodiscard]] double share_of_work(double reach) const override { return reach > 0 ? 1 : 0.4; }
 
     [[nodiscard]] double exploring_reach(double progress, Stream& stream) const override {

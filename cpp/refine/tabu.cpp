@@ -1,6 +1,5 @@
 #include "refine/tabu.hpp"
 
-
 #include "refine/guide.hpp"
 #include "runtime/cancel.hpp"
 
@@ -19,13 +18,18 @@ constexpr float kForbidden = 1e30F;
 class Walk {
 public:
     Walk(const SwitchedSpace& space, Guide& guide, size_t tenure, Stream stream)
-        : space_(space), guide_(guide), tenure_(tenure), stream_(stream), free_from_(space.size()) {}
+        : space_(space),
+          guide_(guide),
+          tenure_(tenure),
+          stream_(stream),
+          free_from_(space.size()) {}
 
     void kick(size_t moves) {
         for (size_t k = 0; k < moves; ++k) {
             list_changes();
             if (firsts_.empty()) return;
-            const Change first = firsts_[stream_.below(firsts_.size())], second = seconds_[stream_.below(seconds_.size())];
+            const Change first = firsts_[stream_.below(firsts_.size())],
+                         second = seconds_[stream_.below(seconds_.size())];
             if (allowed(first, second)) guide_.make(first, second);
         }
         guide_.refresh(false);
@@ -34,7 +38,8 @@ public:
     Matrix run(double work) {
         Matrix found(0, space_.size());
         const auto record = [&] {
-            if (found.rows() == kKept) std::copy_n(found[1].data(), (kKept - 1) * found.columns(), found.data());
+            if (found.rows() == kKept)
+                std::copy_n(found[1].data(), (kKept - 1) * found.columns(), found.data());
             found.resize(std::min(found.rows() + 1, kKept), found.columns());
             space_.from_states(guide_.states(), found[found.rows() - 1]);
         };
@@ -67,23 +72,32 @@ private:
         seconds_.clear();
         for (Index v = 0; v < states.size(); ++v) {
             if (free_from_[v] > step_) continue;
-            const auto change_to = [&](int state) { return Change{v, static_cast<State>(state), multipliers[static_cast<size_t>(state)] - multipliers[states[v]]}; };
+            const auto change_to = [&](int state) {
+                return Change{v, static_cast<State>(state),
+                              multipliers[static_cast<size_t>(state)] - multipliers[states[v]]};
+            };
             if (space_.binary()) {
                 (states[v] == 0 ? firsts_ : seconds_).push_back(change_to(1 - states[v]));
                 continue;
             }
-            const auto offer = [&](int state) { (stream_.chance(0.5) ? firsts_ : seconds_).push_back(change_to(state)); };
+            const auto offer = [&](int state) {
+                (stream_.chance(0.5) ? firsts_ : seconds_).push_back(change_to(state));
+            };
             // Now and then a longer step, or the mirror state: phase tapers pair opposite extremes.
-            const int size = count > 4 && stream_.chance(0.2) ? 2 + static_cast<int>(stream_.below(multipliers.size() / 8)) : 1;
+            const int size = count > 4 && stream_.chance(0.2)
+                                 ? 2 + static_cast<int>(stream_.below(multipliers.size() / 8))
+                                 : 1;
             const int mirror = count - 1 - states[v];
             if (stream_.chance(0.2) && std::abs(mirror - states[v]) > size) offer(mirror);
             for (const int to : {states[v] - size, states[v] + size}) {
-                if (space_.cyclic() ? count > 2 || to > states[v] : to >= 0 && to < count) offer(to & (count - 1));
+                if (space_.cyclic() ? count > 2 || to > states[v] : to >= 0 && to < count)
+                    offer(to & (count - 1));
             }
         }
         if (firsts_.size() > seconds_.size()) std::swap(firsts_, seconds_);
         const auto sample = [&](std::vector<Change>& changes, size_t most) {
-            for (size_t k = 0; k < most && changes.size() > most; ++k) std::swap(changes[k], changes[k + stream_.below(changes.size() - k)]);
+            for (size_t k = 0; k < most && changes.size() > most; ++k)
+                std::swap(changes[k], changes[k + stream_.below(changes.size() - k)]);
             changes.resize(std::min(most, changes.size()));
         };
         sample(firsts_, 48);
@@ -97,11 +111,14 @@ private:
 
     [[nodiscard]] bool allowed(const Change& first, const Change& second) const {
         if (first.change == 0.0 || second.change == 0.0) {
-            const bool last_one_off = space_.binary() && (first.change + second.change).real() < 0 && std::ranges::count(guide_.states(), 1) == 1;
+            const bool last_one_off = space_.binary() &&
+                                      (first.change + second.change).real() < 0 &&
+                                      std::ranges::count(guide_.states(), 1) == 1;
             return first.change != second.change && !last_one_off;
         }
         const std::vector<Index>& sizes = space_.group_sizes();
-        return first.variable != second.variable && (!space_.fixed_count() || sizes[first.variable] == sizes[second.variable]);
+        return first.variable != second.variable &&
+               (!space_.fixed_count() || sizes[first.variable] == sizes[second.variable]);
     }
 
     void step() {
@@ -109,11 +126,13 @@ private:
         if (firsts_.empty() || seconds_.empty()) return guide_.refresh(false);
         const size_t width = round_up(seconds_.size(), kScreenWidth);
         costs_.assign(firsts_.size() * width, 0);
-        for (size_t a = 0; a < firsts_.size(); ++a) std::fill_n(&costs_[a * width + seconds_.size() - 1] + 1, width - seconds_.size(), kForbidden);
+        for (size_t a = 0; a < firsts_.size(); ++a)
+            std::fill_n(&costs_[a * width + seconds_.size() - 1] + 1, width - seconds_.size(),
+                        kForbidden);
         guide_.screen(firsts_, seconds_, costs_);
 
-        // The estimates are about a lower bound. The best of each quarter are tested first, and give a
-        // cost that most of the other moves cannot reach.
+        // The estimates are about a lower bound. The best of each quarter are tested first, and
+        // give a cost that most of the other moves cannot reach.
         double best = kInfinity;
         size_t chosen = costs_.size();
         const auto test = [&](size_t k) {
@@ -124,8 +143,10 @@ private:
             if (cost < best) std::tie(best, chosen) = std::pair(cost, k);
         };
         for (size_t part = 0; part < 4; ++part) {
-            const auto begin = costs_.begin() + static_cast<std::ptrdiff_t>(part * costs_.size() / 4);
-            test(static_cast<size_t>(std::min_element(begin, begin + std::ssize(costs_) / 4) - costs_.begin()));
+            const auto begin =
+                costs_.begin() + static_cast<std::ptrdiff_t>(part * costs_.size() / 4);
+            test(static_cast<size_t>(std::min_element(begin, begin + std::ssize(costs_) / 4) -
+                                     costs_.begin()));
         }
         for (size_t k = 0; k < costs_.size(); ++k) {
             if (costs_[k] < best) test(k);
@@ -134,7 +155,8 @@ private:
         const Change first = firsts_[chosen / width], second = seconds_[chosen % width];
         guide_.make(first, second);
         for (const Change& change : {first, second}) {
-            if (change.change != 0.0) free_from_[change.variable] = step_ + 2 + stream_.below(tenure_);
+            if (change.change != 0.0)
+                free_from_[change.variable] = step_ + 2 + stream_.below(tenure_);
         }
     }
 
@@ -150,34 +172,50 @@ private:
 
 class Tabu final : public LocalSearch {
 public:
-    Tabu(const Synthesis& problem, const SwitchedSpace& space) : problem_(problem), columns_(space) {}
+    Tabu(const Synthesis& problem, const SwitchedSpace& space)
+        : problem_(problem), columns_(space) {}
 
     [[nodiscard]] bool usable() const { return !columns_.grid().empty(); }
 
-    [[nodiscard]] Matrix improve(const Goal& goal, ConstRow start, double reach, Stream stream) const override {
+    [[nodiscard]] Matrix improve(const Goal& goal, ConstRow start, double reach,
+                                 Stream stream) const override {
         Guide guide(columns_, aims_of(problem_, goal), start, stream.uniform(1, 1.2));
         const size_t tenure = std::min(3 + stream.below(6), 1 + start.size() / 4);
         Walk walk(columns_.space(), guide, tenure, stream.branch(0));
-        walk.kick(static_cast<size_t>(reach * reach * real(start.size()) * 0.5 * stream.uniform()) + 1);
+        walk.kick(static_cast<size_t>(reach * reach * real(start.size()) * 0.5 * stream.uniform()) +
+                  1);
         return walk.run(work_per_search() * share_of_work(reach));
     }
 
-    [[nodiscard]] double work_per_search() const override { return 4e8 * std::clamp(size() * std::min(size(), 1.0), 0.002, 3.0); }
-    [[nodiscard]] double work_per_run() const override { return 90 * std::min(work_per_search(), 4e8); }
-    [[nodiscard]] double share_of_work(double reach) const override { return std::max(reach * reach, 0.02); }
+    [[nodiscard]] double work_per_search() const override {
+        return 4e8 * std::clamp(size() * std::min(size(), 1.0), 0.002, 3.0);
+    }
+    [[nodiscard]] double work_per_run() const override {
+        return 90 * std::min(work_per_search(), 4e8);
+    }
+    [[nodiscard]] double share_of_work(double reach) const override {
+        return std::max(reach * reach, 0.02);
+    }
 
-    [[nodiscard]] double exploring_reach(double /*progress*/, Stream& /*stream*/) const override { return 1; }
+    [[nodiscard]] double exploring_reach(double /*progress*/, Stream& /*stream*/) const override {
+        return 1;
+    }
     [[nodiscard]] double settling_reach() const override { return 0.25; }
 
     [[nodiscard]] bool can_aim_at(size_t column) const override {
-        const auto guides_well = [](const Metric& metric) { return metric.is_level() && metric.kind != Metric::Kind::kNullDepth; };
+        const auto guides_well = [](const Metric& metric) {
+            return metric.is_level() && metric.kind != Metric::Kind::kNullDepth;
+        };
         const auto objectives = std::span(problem_.metrics()).first(problem_.objectives());
-        return guides_well(problem_.metrics()[column]) || std::ranges::none_of(objectives, guides_well);
+        return guides_well(problem_.metrics()[column]) ||
+               std::ranges::none_of(objectives, guides_well);
     }
 
 private:
     // 1 for a hundred variables.
-    [[nodiscard]] double size() const { return real(columns_.space().size()) / (columns_.space().binary() ? 100 : 60); }
+    [[nodiscard]] double size() const {
+        return real(columns_.space().size()) / (columns_.space().binary() ? 100 : 60);
+    }
 
     const Synthesis& problem_;
     Columns columns_;

@@ -70,6 +70,11 @@ struct Kernels {
     // cos and sin of 2 pi step (first + i), for a count that is a multiple of 4.
     void (*phasor_ramp)(double step, double first, std::size_t count, double* cos, double* sin);
 
+    // That ramp as four runs of `count` numbers: re cos, re sin, im cos and im sin. With `add` they
+    // are added to `row`.
+    void (*weighted_ramp)(double step, double first, std::size_t count, double re, double im,
+                          bool add, double* row);
+
     // The array factor in (x, y, z) directions, as (re, im) pairs.
     void (*factor)(const SourceView& sources, const double* directions, std::size_t count,
                    double* field);
@@ -104,8 +109,9 @@ struct Kernels {
     // element's power times the pair's phase term. `dipole_axis` is 0 to 2, or -1 for isotropic.
     double (*coupling)(const SourceView& sources, std::size_t i, int dipole_axis);
 
-    // The sum of (scale |field after the move|^2)^(2^squarings) over the blocks in `order`. It gives
-    // up and returns infinity once the sum passes `limit` less `rest[g]`, after group g of blocks.
+    // The sum of (scale |field after the move|^2)^(2^squarings) over the blocks in `order`. It
+    // gives up and returns infinity once the sum passes `limit` less `rest[g]`, after group g of
+    // blocks.
     float (*move_norm)(const ProbeMove& move, const std::uint32_t* order, std::size_t blocks,
                        float scale, int squarings, float limit, const float* rest);
 
@@ -116,6 +122,15 @@ struct Kernels {
     // holds kRankBlock points, one rank after the other.
     bool (*any_below)(const std::int32_t* blocks, std::size_t count, std::size_t width,
                       const std::int32_t* point);
+
+    // The largest level[j] among the j < count with y[j] <= at_y and z[j] <= at_z, or 0. The arrays
+    // are read in whole multiples of kSourcePadding.
+    double (*highest_below)(const double* y, const double* z, const double* level,
+                            std::size_t count, double at_y, double at_z);
+
+    // Does about `count` multiply-adds and nothing else, to measure the most that a core can do.
+    // Returns how many it did.
+    double (*multiply_add)(std::size_t count);
 };
 
 // The best set that this CPU runs, capped by the environment variable BEAMFRONT_SIMD.

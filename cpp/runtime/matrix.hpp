@@ -38,8 +38,7 @@ struct MatrixView {
 class Matrix {
 public:
     Matrix() = default;
-    Matrix(size_t rows, size_t columns)
-        : rows_(rows), columns_(columns), values_(rows * columns) {}
+    Matrix(size_t rows, size_t columns) : rows_(rows), columns_(columns), values_(rows * columns) {}
     explicit Matrix(MatrixView view)
         : rows_(view.rows),
           columns_(view.columns),

@@ -135,10 +135,12 @@ int thread_count() {
 
 int set_thread_count(int threads) { return std::exchange(requested_threads, threads); }
 
-void parallel_ranges(size_t count, double nanoseconds_each, FunctionRef<void(size_t, size_t)> body) {
+void parallel_ranges(size_t count, double nanoseconds_each,
+                     FunctionRef<void(size_t, size_t)> body) {
     if (real(count) * nanoseconds_each < kWorthThreadsNs) return body(0, count);
 #ifdef _OPENMP
-    const double useful = std::min(real(count), 2 * real(count) * nanoseconds_each / kWorthThreadsNs);
+    const double useful =
+        std::min(real(count), 2 * real(count) * nanoseconds_each / kWorthThreadsNs);
     const int threads = static_cast<int>(std::min(real(thread_count()), useful));
     if (threads > 1) return run_team(count, nanoseconds_each, threads, body);
 #endif

@@ -16,12 +16,16 @@ public:
     explicit Stream(std::uint64_t seed) : state_(mix(seed)) {}
 
     // An independent stream named by `key`. This one does not advance.
-    [[nodiscard]] Stream branch(std::uint64_t key) const { return Stream(state_ ^ mix(key + kGamma)); }
+    [[nodiscard]] Stream branch(std::uint64_t key) const {
+        return Stream(state_ ^ mix(key + kGamma));
+    }
 
     std::uint64_t bits() { return mix(state_ += kGamma); }
 
     // In [0, 1).
-    double uniform() { return static_cast<double>(static_cast<std::int64_t>(bits() >> 11)) * 0x1p-53; }
+    double uniform() {
+        return static_cast<double>(static_cast<std::int64_t>(bits() >> 11)) * 0x1p-53;
+    }
     double uniform(double low, double high) {
         const double value = low + (high - low) * uniform();
         return value < high ? value : high;

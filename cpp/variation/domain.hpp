@@ -11,7 +11,8 @@ namespace beamfront {
 class Domain {
 public:
     Domain() = default;
-    Domain(std::vector<double> low, std::vector<double> high) : lower(std::move(low)), upper(std::move(high)) {}
+    Domain(std::vector<double> low, std::vector<double> high)
+        : lower(std::move(low)), upper(std::move(high)) {}
     virtual ~Domain() = default;
 
     [[nodiscard]] size_t size() const { return lower.size(); }

@@ -33,11 +33,13 @@ void for_half(size_t count, Stream& stream, const Visit& visit) {
     for (size_t first = 0; first < count; first += 64) {
         std::uint64_t mask = stream.bits();
         if (count - first < 64) mask &= (std::uint64_t{1} << (count - first)) - 1;
-        for (; mask != 0; mask &= mask - 1) visit(first + static_cast<size_t>(std::countr_zero(mask)));
+        for (; mask != 0; mask &= mask - 1)
+            visit(first + static_cast<size_t>(std::countr_zero(mask)));
     }
 }
 
-// base^exponent for a base in [0, 1]. The usual exponents are whole, and squaring is faster than pow.
+// base^exponent for a base in [0, 1]. The usual exponents are whole, and squaring is faster than
+// pow.
 double small_power(double base, double exponent) {
     auto whole = static_cast<unsigned>(exponent);
     if (real(whole) != exponent) return std::pow(base, exponent);
@@ -59,9 +61,12 @@ void sbx(const Domain& domain, double eta, Stream& stream, Row a, Row b) {
         if (gap <= 1e-14 * (domain.upper[i] - domain.lower[i])) return;
         const double u = stream.uniform();
         // The spread's distribution is cut off where a child would pass its bound.
-        const auto quantile = [&](double room) { return u * (2 - small_power(gap / (gap + 2 * room), eta + 1)); };
+        const auto quantile = [&](double room) {
+            return u * (2 - small_power(gap / (gap + 2 * room), eta + 1));
+        };
         const auto spread = [&](double p) { return std::pow(p <= 1 ? p : 1 / (2 - p), root); };
-        const double p_low = quantile(low - domain.lower[i]), p_high = quantile(domain.upper[i] - high);
+        const double p_low = quantile(low - domain.lower[i]),
+                     p_high = quantile(domain.upper[i] - high);
         const double down = spread(p_low), up = p_high == p_low ? down : spread(p_high);
         const double middle = low + gap / 2;
         const std::array<double, 2> children = {std::max(middle - down * gap / 2, domain.lower[i]),
@@ -80,7 +85,8 @@ void polynomial_mutation(const Domain& domain, double rate, double eta, Stream& 
         const bool down = u < 0.5;
         const double room = (down ? x[i] - domain.lower[i] : domain.upper[i] - x[i]) / range;
         const double p = down ? 2 * u : 2 * (1 - u);
-        const double size = 1 - std::pow(p + (1 - p) * small_power(1 - room, eta + 1), 1 / (eta + 1));
+        const double size =
+            1 - std::pow(p + (1 - p) * small_power(1 - room, eta + 1), 1 / (eta + 1));
         x[i] = std::clamp(x[i] + (down ? -size : size) * range, domain.lower[i], domain.upper[i]);
     });
 }
@@ -92,7 +98,8 @@ void uniform_crossover(double rate, Stream& stream, Row a, Row b) {
 }
 
 void uniform_mutation(const Domain& domain, double rate, Stream& stream, Row x) {
-    for_each_drawn(x.size(), rate, stream, [&](size_t i) { x[i] = stream.uniform(domain.lower[i], domain.upper[i]); });
+    for_each_drawn(x.size(), rate, stream,
+                   [&](size_t i) { x[i] = stream.uniform(domain.lower[i], domain.upper[i]); });
 }
 
 void bit_mutation(double rate, Stream& stream, Row bits) {
@@ -143,7 +150,8 @@ void differential_trial(const Domain& domain, const Differential& settings, Matr
     const ConstRow base = population[own_base != 0 ? donors[0] : toward_best ? target : best];
     const auto add = [&](ConstRow from, size_t plus, size_t minus) {
         const ConstRow p = population[plus], m = population[minus];
-        for (size_t i = 0; i < trial.size(); ++i) trial[i] = from[i] + settings.scale * (p[i] - m[i]);
+        for (size_t i = 0; i < trial.size(); ++i)
+            trial[i] = from[i] + settings.scale * (p[i] - m[i]);
     };
     add(base, donors[own_base], donors[own_base + 1]);
     if (donors.size() > 3) add(trial, donors[own_base + 2], donors[own_base + 3]);

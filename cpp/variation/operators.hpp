@@ -31,7 +31,14 @@ void pick_distinct(size_t count, size_t excluded, Stream& stream, std::span<size
 void affine_crossover(const Domain& domain, MatrixView population, std::span<const size_t> parents,
                       Stream& stream, Row child);
 
-enum class DeStrategy : std::uint8_t { kRand1, kBest1, kCurrentToBest2, kBest2, kRand2, kTournamentBest1 };
+enum class DeStrategy : std::uint8_t {
+    kRand1,
+    kBest1,
+    kCurrentToBest2,
+    kBest2,
+    kRand2,
+    kTournamentBest1
+};
 
 // How many random donors a strategy takes.
 size_t donors_of(DeStrategy strategy);
@@ -42,8 +49,8 @@ struct Differential {
     double crossover_rate = 1;
 };
 
-// A differential mutant, crossed binomially with `target`. For kTournamentBest1 the best donor comes
-// first. A variable that leaves its range is drawn between the bound and the target's value.
+// A differential mutant, crossed binomially with `target`. For kTournamentBest1 the best donor
+// comes first. A variable that leaves its range is drawn between the bound and the target's value.
 void differential_trial(const Domain& domain, const Differential& settings, MatrixView population,
                         size_t target, size_t best, std::span<const size_t> donors, Stream& stream,
                         Row trial);

@@ -153,5 +153,7 @@ def within(name: str, rows: Floats, lower: Floats, upper: Floats) -> Floats:
         raise InputError(f"{name} has shape {rows.shape}: need {len(lower)} variables")
     for place in np.argwhere((rows < lower) | (rows > upper))[:1].tolist():
         low, high = lower[place[-1]], upper[place[-1]]
-        raise InputError(f"{name}{place} = {rows[tuple(place)]:g}: must be from {low:g} to {high:g}")
+        raise InputError(
+            f"{name}{place} = {rows[tuple(place)]:g}: must be from {low:g} to {high:g}"
+        )
     return rows

@@ -39,7 +39,9 @@ def read(path: PathLike, what: str) -> tuple[dict[str, Any], dict[str, Floats]]:
             with zipfile.ZipFile(file) as archive:
                 if sum(entry.file_size for entry in archive.infolist()) > limits.STORED_BYTES:
                     raise ValueError(f"it unpacks to over {limits.STORED_BYTES:,} bytes")
-                parts = {name.removesuffix(".npy"): _array(archive, name) for name in archive.namelist()}
+                parts = {
+                    name.removesuffix(".npy"): _array(archive, name) for name in archive.namelist()
+                }
             version = int(parts.pop("format_version"))
             if version <= FORMAT_VERSION:
                 header = json.loads(parts.pop("header").tobytes())

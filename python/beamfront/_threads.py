@@ -8,7 +8,7 @@ from . import _checks, _core, limits
 
 @contextmanager
 def using_threads(threads: int | None) -> Iterator[None]:
-    """Within the block, calls from this Python thread use `threads` threads; None changes nothing."""
+    """Within the block, calls from this Python thread use so many; None changes nothing."""
     if threads is None:
         yield
         return

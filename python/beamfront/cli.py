@@ -35,7 +35,9 @@ def _add_search(parser: ArgumentParser) -> None:
     parser.add_argument("--threads", type=int, metavar="N", help="default: all cores")
     parser.add_argument("--population", type=int, metavar="N")
     parser.add_argument("--generations", type=int, metavar="N")
-    parser.add_argument("--effort", type=float, metavar="X", help="scales the work of memetic and convex")
+    parser.add_argument(
+        "--effort", type=float, metavar="X", help="scales the work of memetic and convex"
+    )
 
 
 def _add_wave(parser: ArgumentParser, purpose: str) -> None:
@@ -45,10 +47,16 @@ def _add_wave(parser: ArgumentParser, purpose: str) -> None:
 
 
 def _add_table(parser: ArgumentParser) -> None:
-    parser.add_argument("file", metavar="FILE", help="a table of positions and weights, or Acoular XML")
+    parser.add_argument(
+        "file", metavar="FILE", help="a table of positions and weights, or Acoular XML"
+    )
     _add_wave(parser, "needed unless the positions are in wavelengths")
-    parser.add_argument("--unit", metavar="mm", help="of positions whose header names none; wl, m, mm, ...")
-    parser.add_argument("--element", help="isotropic, cosine, dipole, or '{kind = \"cosine\", q = 1.5}'")
+    parser.add_argument(
+        "--unit", metavar="mm", help="of positions whose header names none; wl, m, mm, ..."
+    )
+    parser.add_argument(
+        "--element", help="isotropic, cosine, dipole, or '{kind = \"cosine\", q = 1.5}'"
+    )
 
 
 def _add_plot(parser: ArgumentParser, what: str) -> None:
@@ -68,9 +76,15 @@ def _parser() -> ArgumentParser:
 
     run = command("run", "run.run", "find the trade-off front and write the picked design")
     _add_search(run)
-    run.add_argument("--algorithm", metavar="NAME", help="default: memetic, or convex for free weights")
-    run.add_argument("--seed", type=int, metavar="N", help="default: a random one, which is recorded")
-    run.add_argument("--out", type=Path, metavar="DIR", help="default: a new folder in beamfront-out")
+    run.add_argument(
+        "--algorithm", metavar="NAME", help="default: memetic, or convex for free weights"
+    )
+    run.add_argument(
+        "--seed", type=int, metavar="N", help="default: a random one, which is recorded"
+    )
+    run.add_argument(
+        "--out", type=Path, metavar="DIR", help="default: a new folder in beamfront-out"
+    )
     run.add_argument("--resume", action="store_true", help="go on from the folder's checkpoint")
     run.add_argument("--overwrite", action="store_true", help="replace the folder's results")
 
@@ -93,7 +107,9 @@ def _parser() -> ArgumentParser:
 
     errors = command("tolerance", "inspect.show_tolerance", "measure a design under random errors")
     _add_table(errors)
-    errors.add_argument("--problem", metavar="CASE|SPEC.toml", help="whose metrics and limits to use")
+    errors.add_argument(
+        "--problem", metavar="CASE|SPEC.toml", help="whose metrics and limits to use"
+    )
     for flag in ("--position-wl", "--amplitude-db", "--phase-deg"):
         errors.add_argument(flag, type=float, default=0, metavar="X", help="a standard deviation")
     errors.add_argument("--failure-rate", type=float, default=0, metavar="P")
@@ -107,7 +123,9 @@ def _parser() -> ArgumentParser:
     compare.add_argument("--seed", type=int, default=1, metavar="N", help="of the first run")
     _add_plot(compare, "the indicators")
 
-    cases = command("cases", "inspect.list_cases", "list the cases, or print one's spec to start from")
+    cases = command(
+        "cases", "inspect.list_cases", "list the cases, or print one's spec to start from"
+    )
     cases.add_argument("name", nargs="?", metavar="NAME")
     command("info", "inspect.info", "show the version, instruction set and threads")
     return parser
@@ -120,7 +138,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         options = _parser().parse_args(arguments)
         module, function = options.action.split(".")
-        status: int = getattr(importlib.import_module(f".commands.{module}", __package__), function)(options)
+        status: int = getattr(
+            importlib.import_module(f".commands.{module}", __package__), function
+        )(options)
         sys.stdout.flush()
         return status
     except BrokenPipeError:

@@ -23,7 +23,9 @@ __all__ = [
 Seed = int | None
 
 
-def _bounded(name: str, X: ArrayLike, lower: ArrayLike, upper: ArrayLike) -> tuple[Floats, _core.Domain]:
+def _bounded(
+    name: str, X: ArrayLike, lower: ArrayLike, upper: ArrayLike
+) -> tuple[Floats, _core.Domain]:
     rows = _checks.matrix(name, X)
     low, high = _checks.bounds(lower, upper)
     if len(low) == 1:
@@ -48,7 +50,13 @@ def _bits(X: ArrayLike) -> Floats:
 
 
 def sbx(
-    A: ArrayLike, B: ArrayLike, lower: ArrayLike, upper: ArrayLike, *, eta: float = 20, seed: Seed = None
+    A: ArrayLike,
+    B: ArrayLike,
+    lower: ArrayLike,
+    upper: ArrayLike,
+    *,
+    eta: float = 20,
+    seed: Seed = None,
 ) -> tuple[Floats, Floats]:
     """Simulated binary crossover of each row of A with that of B."""
     first, domain = _bounded("A", A, lower, upper)
@@ -82,7 +90,12 @@ def uniform_crossover(
 
 
 def uniform_mutation(
-    X: ArrayLike, lower: ArrayLike, upper: ArrayLike, *, rate: float | None = None, seed: Seed = None
+    X: ArrayLike,
+    lower: ArrayLike,
+    upper: ArrayLike,
+    *,
+    rate: float | None = None,
+    seed: Seed = None,
 ) -> Floats:
     """Draws each variable afresh with probability `rate`."""
     rows, domain = _bounded("X", X, lower, upper)

@@ -30,16 +30,36 @@ inline void phasors(const double* turns, size_t count, double* cos, double* sin)
 
 // Rotating each vector into the next is several times cheaper than a sincos. The error grows by a
 // rounding per rotation, which is harmless over the few hundred entries that callers ask for.
-inline void phasor_ramp(double step, double first, size_t count, double* cos, double* sin) {
+template <class Visit>
+BEAMFRONT_INLINE void for_each_on_ramp(double step, double first, size_t count,
+                                       const Visit& visit) {
     Doubles c[2], s[2];
     sincos<2>({(lane_numbers() + first) * step, Doubles{} + kLanes * step}, c, s);
     for (size_t i = 0; i < count; i += kLanes) {
-        store(cos + i, c[0]);
-        store(sin + i, s[0]);
+        visit(i, c[0], s[0]);
         const Doubles turned = c[0] * c[1] - s[0] * s[1];
         s[0] = s[0] * c[1] + c[0] * s[1];
         c[0] = turned;
     }
+}
+
+inline void phasor_ramp(double step, double first, size_t count, double* cos, double* sin) {
+    for_each_on_ramp(step, first, count, [&](size_t i, Doubles c, Doubles s) {
+        store(cos + i, c);
+        store(sin + i, s);
+    });
+}
+
+inline void weighted_ramp(double step, double first, size_t count, double re, double im, bool add,
+                          double* row) {
+    for_each_on_ramp(step, first, count, [&](size_t i, Doubles c, Doubles s) {
+        const Doubles parts[] = {re * c, re * s, im * c, im * s};
+        BEAMFRONT_UNROLL
+        for (size_t k = 0; k < 4; ++k) {
+            double* to = row + k * count + i;
+            store(to, add ? load(to) + parts[k] : parts[k]);
+        }
+    });
 }
 
 template <bool Line, bool Complex>
@@ -53,7 +73,8 @@ void factor_of(const SourceView& sources, const double* directions, size_t count
             for (size_t k = 0; k < 2; ++k) {
                 const size_t at = n + k * kLanes;
                 turns[k] = load(sources.x + at) * u;
-                if (!Line) turns[k] = turns[k] + load(sources.y + at) * v + load(sources.z + at) * w;
+                if (!Line)
+                    turns[k] = turns[k] + load(sources.y + at) * v + load(sources.z + at) * w;
             }
             sincos(turns, c, s);
             BEAMFRONT_UNROLL
@@ -121,8 +142,9 @@ void line_jet_of(const SourceView& sources, double u, double* jet) {
 
 inline void line_jet(const SourceView& sources, bool mirrored, double u, double* jet) {
     const bool complex = sources.im != nullptr;
-    const auto variant = mirrored ? (complex ? line_jet_of<true, true> : line_jet_of<true, false>)
-                                  : (complex ? line_jet_of<false, true> : line_jet_of<false, false>);
+    const auto variant = mirrored
+                             ? (complex ? line_jet_of<true, true> : line_jet_of<true, false>)
+                             : (complex ? line_jet_of<false, true> : line_jet_of<false, false>);
     variant(sources, u, jet);
 }
 
@@ -131,7 +153,9 @@ inline void moments(const SourceView& sources, const double* direction, const do
     Doubles re[7] = {}, im[7] = {};
     for (size_t n = 0; n < sources.count; n += kLanes) {
         const Doubles x = load(sources.x + n), y = load(sources.y + n), z = load(sources.z + n);
-        const auto along = [&](const double* axis) { return x * axis[0] + y * axis[1] + z * axis[2]; };
+        const auto along = [&](const double* axis) {
+            return x * axis[0] + y * axis[1] + z * axis[2];
+        };
         Doubles c, s;
         sincos(along(direction), c, s);
         const Doubles a = load(sources.re + n);
@@ -154,7 +178,8 @@ inline void moments(const SourceView& sources, const double* direction, const do
 inline double coupling(const SourceView& sources, size_t i, int dipole_axis) {
     Doubles total{};
     for (size_t j = 0; j < i; j += kLanes) {
-        const Doubles gap[] = {load(sources.x + j) - sources.x[i], load(sources.y + j) - sources.y[i],
+        const Doubles gap[] = {load(sources.x + j) - sources.x[i],
+                               load(sources.y + j) - sources.y[i],
                                load(sources.z + j) - sources.z[i]};
         const Doubles squared = gap[0] * gap[0] + gap[1] * gap[1] + gap[2] * gap[2] + 1e-60;
         const Doubles distance = root(squared), inverse = 1 / (distance * kTau);
@@ -165,7 +190,8 @@ inline double coupling(const SourceView& sources, size_t i, int dipole_axis) {
             // j0 - j1 / x + cos^2(psi) j2, with j1 / x by its series where the formula cancels.
             const Doubles xx = squared * (kTau * kTau);
             const Doubles series = 1.0 / 3 - xx * (1.0 / 30 - xx * (1.0 / 840));
-            const Doubles ratio = select(bits_as<Words>(xx - 1e-3), series, (kernel - c) * inverse * inverse);
+            const Doubles ratio =
+                select(bits_as<Words>(xx - 1e-3), series, (kernel - c) * inverse * inverse);
             kernel += gap[dipole_axis] * gap[dipole_axis] / squared * (3 * ratio - kernel) - ratio;
         }
         Doubles weight = load(sources.re + j) * sources.re[i];

@@ -51,9 +51,12 @@ inline void wave_sum(const double* x, const double* amplitude, size_t sources, b
             const size_t left = (sources - n) / kLanes;
             const size_t vectors = left >= 6 && left != 8 ? 6 : left >= 4 ? 4 : 2;
             const size_t start = first + done;
-            if (vectors == 6) add_waves<6>(x + n, amplitude + n, sine, step, start, padded, n == 0, lanes);
-            if (vectors == 4) add_waves<4>(x + n, amplitude + n, sine, step, start, padded, n == 0, lanes);
-            if (vectors == 2) add_waves<2>(x + n, amplitude + n, sine, step, start, padded, n == 0, lanes);
+            if (vectors == 6)
+                add_waves<6>(x + n, amplitude + n, sine, step, start, padded, n == 0, lanes);
+            if (vectors == 4)
+                add_waves<4>(x + n, amplitude + n, sine, step, start, padded, n == 0, lanes);
+            if (vectors == 2)
+                add_waves<2>(x + n, amplitude + n, sine, step, start, padded, n == 0, lanes);
             n += vectors * kLanes;
         }
         size_t k = 0;
@@ -78,7 +81,8 @@ BEAMFRONT_INLINE void row_sum_at(const float* const* rows, const float* factor, 
 inline void row_sum(const float* const* rows, const float* factor, size_t count, size_t width,
                     double* out) {
     size_t k = 0;
-    for (; k + 8 * kFloatLanes <= width; k += 8 * kFloatLanes) row_sum_at<8>(rows, factor, count, k, out);
+    for (; k + 8 * kFloatLanes <= width; k += 8 * kFloatLanes)
+        row_sum_at<8>(rows, factor, count, k, out);
     for (; k < width; k += 4 * kFloatLanes) row_sum_at<4>(rows, factor, count, k, out);
 }
 
@@ -91,11 +95,13 @@ inline size_t local_maxima(const double* values, size_t begin, size_t end, doubl
         std::uint64_t flags = 0;
         for (; k + kLanes <= end && k - base < 64; k += kLanes) {
             const Doubles here = load(values + k);
-            const auto peak = (here >= floor) & (here >= load(values + k - 1)) & (here > load(values + k + 1));
+            const auto peak =
+                (here >= floor) & (here >= load(values + k - 1)) & (here > load(values + k + 1));
             flags |= std::uint64_t{signs(bits_as<Words>(peak))} << (k - base);
         }
         for (; flags != 0; flags &= flags - 1) {
-            found[count++] = static_cast<std::uint32_t>(base) + static_cast<std::uint32_t>(__builtin_ctzll(flags));
+            found[count++] = static_cast<std::uint32_t>(base) +
+                             static_cast<std::uint32_t>(__builtin_ctzll(flags));
         }
     }
     for (; k < end; ++k) {
@@ -118,7 +124,8 @@ inline void product(const double* a, size_t a_stride, const double* b, size_t de
                 BEAMFRONT_UNROLL
                 for (size_t r = 0; r < kProductRows; ++r) {
                     BEAMFRONT_UNROLL
-                    for (size_t v = 0; v < kWide; ++v) tile[r][v] += right[v] * a[k * a_stride + i + r];
+                    for (size_t v = 0; v < kWide; ++v)
+                        tile[r][v] += right[v] * a[k * a_stride + i + r];
                 }
             }
             BEAMFRONT_UNROLL

@@ -29,7 +29,8 @@ float move_norm_of(const ProbeMove& move, const std::uint32_t* order, size_t blo
                     im += sin * move.re[k];
                 }
             }
-            Floats power = (ComplexField ? re * re + im * im : re * re) * scale + kPowerFloor[squarings];
+            Floats power =
+                (ComplexField ? re * re + im * im : re * re) * scale + kPowerFloor[squarings];
             power *= power;
             power *= power;
             for (int k = kBluntNorm; k < kSharpNorm && squarings == kSharpNorm; ++k) power *= power;
@@ -48,8 +49,8 @@ float move_norm_of(const ProbeMove& move, const std::uint32_t* order, size_t blo
     return sum(total);
 }
 
-inline float move_norm(const ProbeMove& move, const std::uint32_t* order, size_t blocks, float scale,
-                       int squarings, float limit, const float* rest) {
+inline float move_norm(const ProbeMove& move, const std::uint32_t* order, size_t blocks,
+                       float scale, int squarings, float limit, const float* rest) {
     const auto variant = move.complex_columns ? move_norm_of<true, true>
                          : move.complex_field ? move_norm_of<true, false>
                                               : move_norm_of<false, false>;
@@ -80,8 +81,11 @@ void screen_moves_of(const MoveScreen& screen, float* costs) {
             Floats norm = total[v] + screen.rest;
             for (int k = 0; k <= Squarings; ++k) norm = root(norm);
             float* to = costs + b + v * kFloatLanes;
-            const Floats excess = norm * (load(screen.second_shares + b + v * kFloatLanes) + screen.first_share) - screen.threshold;
-            const Floats cost = load(to) + bits_as<Floats>(bits_as<Ints>(excess) & (excess > 0)) * screen.price;
+            const Floats excess =
+                norm * (load(screen.second_shares + b + v * kFloatLanes) + screen.first_share) -
+                screen.threshold;
+            const Floats cost =
+                load(to) + bits_as<Floats>(bits_as<Ints>(excess) & (excess > 0)) * screen.price;
             __builtin_memcpy(to, &cost, kBytes);
         }
     }
@@ -89,9 +93,30 @@ void screen_moves_of(const MoveScreen& screen, float* costs) {
 
 inline void screen_moves(const MoveScreen& screen, float* costs) {
     const bool complex = screen.field_im != nullptr;
-    const auto variant = screen.squarings == kSharpNorm ? (complex ? screen_moves_of<true, kSharpNorm> : screen_moves_of<false, kSharpNorm>)
-                                                        : (complex ? screen_moves_of<true, kBluntNorm> : screen_moves_of<false, kBluntNorm>);
+    const auto variant =
+        screen.squarings == kSharpNorm
+            ? (complex ? screen_moves_of<true, kSharpNorm> : screen_moves_of<false, kSharpNorm>)
+            : (complex ? screen_moves_of<true, kBluntNorm> : screen_moves_of<false, kBluntNorm>);
     variant(screen, costs);
+}
+
+inline double highest_below(const double* y, const double* z, const double* level, size_t count,
+                            double at_y, double at_z) {
+    Doubles top[2] = {};
+    for (size_t j = 0; j < count; j += 2 * kLanes) {
+        BEAMFRONT_UNROLL
+        for (size_t k = 0; k < 2; ++k) {
+            const size_t at = j + k * kLanes;
+            const auto below = bits_as<Words>((load(y + at) <= at_y) & (load(z + at) <= at_z));
+            const auto value = bits_as<Doubles>(bits_as<Words>(load(level + at)) & below);
+            top[k] = value > top[k] ? value : top[k];
+        }
+    }
+    const Doubles both = top[0] > top[1] ? top[0] : top[1];
+    double highest = 0;
+    for (size_t lane = 0; lane < kLanes; ++lane)
+        highest = both[lane] > highest ? both[lane] : highest;
+    return highest;
 }
 
 inline bool any_below(const std::int32_t* blocks, size_t count, size_t width,

@@ -6,6 +6,21 @@
 
 namespace beamfront::BEAMFRONT_ISA {
 
+static double multiply_add(size_t count) {
+    // Enough independent chains to fill every pipe, with a value that the compiler cannot foresee.
+    constexpr size_t kChains = 14;
+    const size_t rounds = count / (kChains * kLanes);
+    const Doubles half = lane_numbers() / static_cast<double>(count) + 0.5;
+    Doubles chain[kChains], total{};
+    for (size_t k = 0; k < kChains; ++k) chain[k] = half * static_cast<double>(k);
+    for (size_t round = 0; round < rounds; ++round) {
+        BEAMFRONT_UNROLL
+        for (Doubles& link : chain) link = link * half + half;
+    }
+    for (const Doubles& link : chain) total += link;
+    return sum(total) > 0 ? static_cast<double>(rounds * kChains * kLanes) : 0;
+}
+
 extern const Kernels kTable;
 const Kernels kTable = {
 #if defined(__AVX2__)
@@ -17,6 +32,7 @@ const Kernels kTable = {
 #endif
     .phasors = phasors,
     .phasor_ramp = phasor_ramp,
+    .weighted_ramp = weighted_ramp,
     .factor = factor,
     .line_jet = line_jet,
     .moments = moments,
@@ -28,6 +44,8 @@ const Kernels kTable = {
     .move_norm = move_norm,
     .screen_moves = screen_moves,
     .any_below = any_below,
+    .highest_below = highest_below,
+    .multiply_add = multiply_add,
 };
 
 }  // namespace beamfront::BEAMFRONT_ISA

@@ -82,14 +82,19 @@ BEAMFRONT_INLINE Doubles select(Words flag, Doubles when, Doubles otherwise) {
 BEAMFRONT_INLINE double sum(Doubles v) { return v[0] + v[1]; }
 BEAMFRONT_INLINE float sum(Floats v) { return (v[0] + v[2]) + (v[1] + v[3]); }
 BEAMFRONT_INLINE Doubles sums(const Doubles* rows) { return Doubles{sum(rows[0]), sum(rows[1])}; }
-BEAMFRONT_INLINE unsigned signs(Words v) { return static_cast<unsigned>(v[0] >> 63 | v[1] >> 63 << 1); }
+BEAMFRONT_INLINE unsigned signs(Words v) {
+    return static_cast<unsigned>(v[0] >> 63 | v[1] >> 63 << 1);
+}
 BEAMFRONT_INLINE bool any_negative(Ints v) {
     const auto halves = bits_as<Words>(v);
     return ((halves[0] | halves[1]) & 0x8000000080000000) != 0;
 }
-BEAMFRONT_INLINE Doubles root(Doubles v) { return Doubles{__builtin_sqrt(v[0]), __builtin_sqrt(v[1])}; }
+BEAMFRONT_INLINE Doubles root(Doubles v) {
+    return Doubles{__builtin_sqrt(v[0]), __builtin_sqrt(v[1])};
+}
 BEAMFRONT_INLINE Floats root(Floats v) {
-    return Floats{__builtin_sqrtf(v[0]), __builtin_sqrtf(v[1]), __builtin_sqrtf(v[2]), __builtin_sqrtf(v[3])};
+    return Floats{__builtin_sqrtf(v[0]), __builtin_sqrtf(v[1]), __builtin_sqrtf(v[2]),
+                  __builtin_sqrtf(v[3])};
 }
 BEAMFRONT_INLINE Doubles select(Words flag, Doubles when, Doubles otherwise) {
     const Words mask = -(flag >> 63);

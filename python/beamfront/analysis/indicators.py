@@ -67,7 +67,7 @@ def hypervolume_difference(
 
 
 def r2(F: ArrayLike, reference: ArrayLike) -> float:
-    """The mean loss of augmented Tchebycheff utility against the reference set (Pal et al., eq. 16).
+    """The mean loss of augmented Tchebycheff utility to the reference set (Pal et al., eq. 16).
 
     Objectives are scaled to the reference set, and about 500 weight vectors cover the simplex.
     """
@@ -103,7 +103,9 @@ def _expected_errors(F: ArrayLike, reference: ArrayLike | None) -> Floats:
     if reference is None:
         points = _checks.matrix("F", F)
         if points.shape[1] != 2:
-            raise InputError(f"F has {points.shape[1]} objectives: give a reference unless it has 2")
+            raise InputError(
+                f"F has {points.shape[1]} objectives: give a reference unless it has 2"
+            )
         return _core.uniform_front(points, len(points))[1]
     points, others = scaled(F, reference)
     if len(others) < len(points) or len(points) ** 2 > _MOST_PAIRS:

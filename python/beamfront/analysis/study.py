@@ -23,7 +23,7 @@ from .table import format_table
 
 @dataclass(frozen=True, eq=False)
 class Study:
-    """`samples[indicator][algorithm]` holds one value per run; NaN where it found nothing feasible."""
+    """`samples[indicator][algorithm]` holds one value per run; NaN if nothing was feasible."""
 
     results: dict[str, list[Result]]
     reference: Floats
@@ -45,7 +45,13 @@ class Study:
         best, worst = values[[-1, 0] if indicator in self.higher_is_better else [0, -1]].tolist()
         deviation = float(values.std(ddof=1)) if len(values) > 1 else 0.0
         mean = float(values.mean())
-        return {"best": best, "worst": worst, "mean": mean, "deviation": deviation, "runs": len(values)}
+        return {
+            "best": best,
+            "worst": worst,
+            "mean": mean,
+            "deviation": deviation,
+            "runs": len(values),
+        }
 
     def __str__(self) -> str:
         rows = [
@@ -126,11 +132,15 @@ def _judge(problem: BaseProblem, results: dict[str, list[Result]]) -> Study:
     }
     names = dict.fromkeys(key for runs in scores.values() for run in runs for key in run)
     samples = {
-        key: {name: np.array([run.get(key, np.nan) for run in runs]) for name, runs in scores.items()}
+        key: {
+            name: np.array([run.get(key, np.nan) for run in runs]) for name, runs in scores.items()
+        }
         for key in sorted(names, key=lambda key: key == "seconds")
     }
     raised = problem.pick.highest or (not problem.pick.lowest and problem.maximized[0])
-    return Study(results, reference, samples, frozenset(["hypervolume", *[f"picked {aim}"][: bool(raised)]]))
+    return Study(
+        results, reference, samples, frozenset(["hypervolume", *[f"picked {aim}"][: bool(raised)]])
+    )
 
 
 def _scores(result: Result, reference: Floats, aim: str | None) -> dict[str, float]:
@@ -143,7 +153,9 @@ def _scores(result: Result, reference: Floats, aim: str | None) -> dict[str, flo
     known = isinstance(result.problem, Zdt)
     points, others = indicators.scaled(front, reference)
     scores |= {
-        "hypervolume": indicators.hypervolume(points, [indicators.REFERENCE_POINT] * front.shape[1]),
+        "hypervolume": indicators.hypervolume(
+            points, [indicators.REFERENCE_POINT] * front.shape[1]
+        ),
         "hypervolume-difference": indicators.hypervolume_difference(front, reference),
         "r2": indicators.r2(front, reference),
         "igd": indicators.igd(front, reference) if known else indicators.igd(points, others),

@@ -20,7 +20,7 @@ ERRORS = {"position_wl": 1.0, "amplitude_db": 20.0, "phase_deg": 180.0, "failure
 
 @dataclass(frozen=True, eq=False)
 class Tolerance:
-    """Each metric's value in every trial. `limits` holds (low, high) where there is a requirement."""
+    """Each metric's value in every trial. `limits` holds the required (low, high)."""
 
     errors: dict[str, float]
     seed: int
@@ -90,7 +90,11 @@ def tolerance(
     named, bounds = _wanted(metrics)
     for metric in named.values():
         metric._check_fit(linear=array.is_linear, ports=array.element.ports)
-    native, measures, seed = array._native(), [m._native() for m in named.values()], _checks.seed(seed)
+    native, measures, seed = (
+        array._native(),
+        [m._native() for m in named.values()],
+        _checks.seed(seed),
+    )
     position, amplitude, phase, failure = errors.values()
     with using_threads(threads):
         nominal = native.measure(measures)
@@ -120,7 +124,9 @@ def _wanted(metrics: object) -> tuple[dict[str, Metric], dict[str, tuple[float, 
         raise InputError("metrics is empty: there is nothing to measure")
     for item in items:
         if not isinstance(item, Metric | Requirement):
-            raise InputTypeError(f"metrics holds {_checks.show(item)}: need metrics or requirements")
+            raise InputTypeError(
+                f"metrics holds {_checks.show(item)}: need metrics or requirements"
+            )
     required = [item for item in items if isinstance(item, Requirement)]
     plain = [item for item in items if isinstance(item, Metric)]
     named = named_metrics(plain + [requirement.metric for requirement in required])

@@ -150,10 +150,10 @@ class Array:
         theta, phi = angles(theta_deg, phi_deg)
         factor = self._native().factor(theta.ravel(), phi.ravel())
         if self._element.kind == "isotropic":
-            return factor[0].reshape(theta.shape)
+            return factor.reshape(theta.shape)
         response = self._element.response(theta, phi)
         if self._element.ports == 1:
-            return response * factor[0].reshape(theta.shape)
+            return response * factor.reshape(theta.shape)
         return np.asarray(response @ factor.T.reshape(*theta.shape, 2, 1))[..., 0]
 
     def factor_uv(self, u: ArrayLike, v: ArrayLike) -> Complexes:

@@ -32,7 +32,7 @@ def taylor(elements: int | Sequence[int], sidelobe_db: float, nbar: int = 4) -> 
 
     level = _checks.number("sidelobe_db", sidelobe_db, -250, -1)
     lobes = _checks.integer("nbar", nbar, 1, 100)
-    return _product(elements, lambda count: windows.taylor(count, lobes, -level, norm=False))  # type: ignore[arg-type]
+    return _product(elements, lambda count: windows.taylor(count, lobes, -level, norm=False))  # type: ignore[call-overload]
 
 
 def _product(elements: int | Sequence[int], window: Callable[[int], Floats]) -> Floats:

@@ -13,7 +13,12 @@ def run(options: Namespace) -> int:
     if options.plot:
         check_free(options.plot, options.overwrite)
     study = compare(
-        target.spec.problem, settings, options.runs, seed=options.seed, threads=options.threads, progress=True
+        target.spec.problem,
+        settings,
+        options.runs,
+        seed=options.seed,
+        threads=options.threads,
+        progress=True,
     )
     print(study)
     if options.plot:

@@ -15,7 +15,7 @@ from ..files.design import read_design
 from ..files.stored import load_result
 from ..synthesis.pick import Pick
 from ..synthesis.synthesis import Synthesis
-from .shared import Target, check_free, print_design, save_figure, wave_of, write_picked
+from .shared import Target, check_free, print_design, save_figure, spec_of, wave_of, write_picked
 
 
 def _design(options: Namespace) -> Array:
@@ -45,9 +45,10 @@ def analyze(options: Namespace) -> int:
 def show_tolerance(options: Namespace) -> int:
     array, problem = _design(options), None
     if options.problem:
-        problem = Target.named(options.problem).spec.problem
-        if not isinstance(problem, Synthesis):
+        named = Target.named(options.problem).spec.problem
+        if not isinstance(named, Synthesis):
             raise InputError(f"--problem {options.problem}: it describes no array")
+        problem = named
         element = array.element if options.element else problem.space.element
         array = Array(array.positions_wl, array.weights, element, beam_deg=problem.space.beam_deg)
     errors = {name: getattr(options, name) for name in ERRORS}
@@ -71,7 +72,10 @@ def pick(options: Namespace) -> int:
     for path in filter(None, [options.out, options.plot, options.report]):
         check_free(path, options.overwrite)
     result = load_result(options.result)
-    at_most, at_least = _limits("--at-most", options.at_most), _limits("--at-least", options.at_least)
+    at_most, at_least = (
+        _limits("--at-most", options.at_most),
+        _limits("--at-least", options.at_least),
+    )
     rule = Pick(options.lowest, options.highest, at_most, at_least)
     if options.index is None:
         rule = result.problem.pick if rule == Pick() else rule
@@ -80,15 +84,20 @@ def pick(options: Namespace) -> int:
         index = _checks.integer("--index", options.index, 0, len(result) - 1)
     else:
         raise InputError(f"--index {options.index} names a design already; drop the other choices")
+    # The pick only chooses among stored designs, so the rest of the problem stays as it was run.
+    spec = spec_of(result)
+    result.problem.pick = rule
     if options.out:
         write_picked(options.out, result, index, **wave_of(options))
     if options.plot:
-        problem = result.problem
-        is_array = isinstance(problem, Synthesis)
-        save_figure(options.plot, plot.pattern(result.design(index), problem) if is_array else plot.front(result))
+        if isinstance(result.problem, Synthesis):
+            save_figure(options.plot, plot.pattern(result.design(index), result.problem))
+        else:
+            save_figure(options.plot, plot.front(result))
     if options.report:
-        plot.report(options.report, result, index=index, overwrite=True)
-    return print_design(result, index, rule)
+        command = f"beamfront run spec.toml --seed {result.seed}" if spec else ""
+        plot.report(options.report, result, index=index, spec=spec, command=command, overwrite=True)
+    return print_design(result, index)
 
 
 def list_cases(options: Namespace) -> int:
@@ -103,6 +112,8 @@ def list_cases(options: Namespace) -> int:
 def info(options: Namespace) -> int:
     print(f"version          {__version__}")
     print(f"instruction set  {_core.simd()}")
-    print(f"threads          {_core.thread_count()}{'' if _core.openmp else ' (built without OpenMP)'}")
-    print(f"python           {platform.python_version()} on {platform.system()} {platform.machine()}")
+    print(f"threads          {_core.thread_count()}{'' if _core.openmp else ' (no OpenMP)'}")
+    print(
+        f"python           {platform.python_version()} on {platform.system()} {platform.machine()}"
+    )
     return 0

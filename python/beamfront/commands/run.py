@@ -12,13 +12,12 @@ from ..analysis.tolerance import Tolerance, tolerance
 from ..errors import InputError
 from ..files.front import write_front
 from ..files.stored import load_result, save_result
-from ..files.toml import toml_text
 from ..solve.assemble import default_name
 from ..solve.checkpoint import Checkpoint
 from ..solve.optimize import Interrupted, optimize
 from ..solve.result import Result
 from ..synthesis.synthesis import Synthesis
-from .shared import Target, print_design, write_picked
+from .shared import Target, print_design, spec_of, write_picked
 
 INTERRUPTED = 130
 _RESULTS = ("best.csv", "front.csv", "result.npz", "report.html")
@@ -89,7 +88,8 @@ def _prepare(folder: Path, overwrite: bool, resume: bool) -> bool:
     if present and not (overwrite or resume):
         advice = "--resume to go on, " if present[0] == _CHECKPOINT else ""
         raise InputError(
-            f"{folder / present[0]} exists; add {advice}--overwrite to replace it, or choose another --out"
+            f"{folder / present[0]} exists; add {advice}--overwrite to replace it, "
+            "or choose another --out"
         )
     for name in present:
         if (folder / name).is_dir():
@@ -97,7 +97,9 @@ def _prepare(folder: Path, overwrite: bool, resume: bool) -> bool:
     created = not folder.exists()
     folder.mkdir(parents=True, exist_ok=True)
     if (free := shutil.disk_usage(folder).free) < _LEAST_FREE_BYTES:
-        raise InputError(f"{folder}: only {free:,} bytes are free; results need {_LEAST_FREE_BYTES:,}")
+        raise InputError(
+            f"{folder}: only {free:,} bytes are free; results need {_LEAST_FREE_BYTES:,}"
+        )
     if not resume:
         (folder / _CHECKPOINT).unlink(missing_ok=True)
     return created
@@ -113,7 +115,9 @@ def _show_finished(folder: Path, target: Target, options: Namespace) -> int:
         and target.settings(result.algorithm, options) == result.algorithm
     )
     if not same or not result.complete:
-        raise InputError(f"{folder} has no {_CHECKPOINT}, and {path} is not this run's finished result")
+        raise InputError(
+            f"{folder} has no {_CHECKPOINT}, and {path} is not this run's finished result"
+        )
     print(f"the run in {folder} has already finished")
     return print_design(result, result.index())
 
@@ -125,7 +129,9 @@ def _tolerance(target: Target, result: Result) -> Tolerance | None:
     # A trial's cost grows with the square of the element count.
     trials = max(50, min(1000 if array.is_linear else 300, int(2e8 / len(array) ** 2)))
     errors = {} if given.keys() - {"trials"} else _USUAL_ERRORS
-    return tolerance(array, result.problem, seed=result.seed, **({"trials": trials} | errors | given))
+    return tolerance(
+        array, result.problem, seed=result.seed, **({"trials": trials} | errors | given)
+    )
 
 
 def _write(folder: Path, target: Target, result: Result, errors: Tolerance | None) -> None:
@@ -133,9 +139,6 @@ def _write(folder: Path, target: Target, result: Result, errors: Tolerance | Non
     staging = folder / ".staging"
     shutil.rmtree(staging, ignore_errors=True)
     staging.mkdir()
-    tables = result.problem.describe() | {"algorithm": result.algorithm.describe()}
-    if target.spec.tolerance:
-        tables["tolerance"] = target.spec.tolerance
     try:
         save_result(staging / "result.npz", result)
         write_picked(staging / "best.csv", result, result.index())
@@ -145,7 +148,7 @@ def _write(folder: Path, target: Target, result: Result, errors: Tolerance | Non
             result,
             published=target.published,
             tolerance=errors,
-            spec=toml_text(tables),
+            spec=spec_of(result, tolerance=target.spec.tolerance),
             command=f"beamfront run spec.toml --seed {result.seed}",
         )
         for name in _RESULTS:

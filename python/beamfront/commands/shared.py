@@ -14,10 +14,11 @@ from ..errors import InputError
 from ..files import spec
 from ..files.design import write_design
 from ..files.front import write_front
+from ..files.toml import toml_text
 from ..solve.algorithms import Algorithm
 from ..solve.optimize import resolve
 from ..solve.result import Result
-from ..synthesis.pick import Pick
+from ..synthesis.problem import Problem
 from ..synthesis.synthesis import Synthesis
 
 INFEASIBLE = 3
@@ -46,7 +47,9 @@ class Target:
         given = {key: value for key, value in changes.items() if value is not None}
         settings = resolve(self.spec.problem, base)
         for key in given.keys() - vars(settings).keys():
-            raise InputError(f"--{key} {given[key]}: the algorithm {settings.name} has no such setting")
+            raise InputError(
+                f"--{key} {given[key]}: the algorithm {settings.name} has no such setting"
+            )
         return dataclasses.replace(settings, **given)
 
 
@@ -67,6 +70,14 @@ def write_picked(path: Path, result: Result, index: int, **options: Any) -> None
         write_front(path, result, [index], overwrite=True)
 
 
+def spec_of(result: Result, **tables: dict[str, Any]) -> str:
+    """A spec that stands alone and repeats the run; none for objectives written in Python."""
+    if isinstance(result.problem, Problem):
+        return ""
+    given = {name: table for name, table in tables.items() if table}
+    return toml_text(result.problem.describe() | {"algorithm": result.algorithm.describe()} | given)
+
+
 def save_figure(path: Path, figure: Any) -> None:
     formats = figure.canvas.get_supported_filetypes()
     kind = _checks.choice("picture format", path.suffix[1:].lower(), formats)
@@ -74,19 +85,26 @@ def save_figure(path: Path, figure: Any) -> None:
         figure.savefig(file, format=kind, dpi=150)
 
 
-def print_design(result: Result, index: int, pick: Pick | None = None) -> int:
+def print_design(result: Result, index: int) -> int:
     """Print a design's figures and what it misses. Returns the exit status."""
     problem = result.problem
-    units = {n: m.unit for n, m in problem.metrics.items()} if isinstance(problem, Synthesis) else {}
-    print(f"design {index} of {len(result)} ({result.algorithm.name}, seed {result.seed}, {result.seconds:.1f} s)")
+    units = (
+        {n: m.unit for n, m in problem.metrics.items()} if isinstance(problem, Synthesis) else {}
+    )
+    print(
+        f"design {index} from a front of {len(result)} "
+        f"({result.algorithm.name}, seed {result.seed}, {result.seconds:.1f} s)"
+    )
     for name, values in result.values.items():
         print(f"{name:<16} {values[index]:z.6g} {units.get(name, '')}".rstrip())
     if isinstance(problem, Synthesis):
         print(f"\n{result.design(index).analyze()}")
-    misses = result.misses(index, pick)
+    misses = result.misses(index)
     notes = [result.note] if result.note else []
     if misses:
-        notes = ["no design meets the requirements; the nearest misses " + "; ".join(misses + notes)]
+        notes = [
+            "no design meets the requirements; the nearest misses " + "; ".join(misses + notes)
+        ]
     for note in notes:
         print(f"beamfront: {note}", file=sys.stderr)
     return INFEASIBLE if misses else 0

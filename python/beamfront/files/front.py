@@ -18,6 +18,8 @@ def write_front(
     writer.writerow([*map(csv_safe, result.problem.names), "feasible", "index", *variables])
     feasible = result.feasible
     for row in range(len(result)) if rows is None else rows:
-        writer.writerow([*result.measured[row].tolist(), int(feasible[row]), row, *result.X[row].tolist()])
+        writer.writerow(
+            [*result.measured[row].tolist(), int(feasible[row]), row, *result.X[row].tolist()]
+        )
     with atomic_write(path, overwrite=overwrite) as file:
         file.write(text.getvalue().encode())

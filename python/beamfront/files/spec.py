@@ -81,7 +81,9 @@ def _table(name: str, value: object) -> dict[str, Any]:
 def _check_depth(value: object, depth: int = 0) -> None:
     if depth > _DEEPEST:
         raise InputError(f"a value is nested more than {_DEEPEST} deep")
-    for item in value.values() if isinstance(value, dict) else value if isinstance(value, list) else ():
+    for item in (
+        value.values() if isinstance(value, dict) else value if isinstance(value, list) else ()
+    ):
         if isinstance(item, list | dict):
             _check_depth(item, depth + 1)
 
@@ -104,7 +106,9 @@ def from_tables(tables: Mapping[str, Any], folder: Path | None = None) -> Spec:
 def _test_problem(tables: Mapping[str, Any]) -> Zdt:
     for key in ("array", "minimize", "maximize", "require"):
         if key in tables:
-            raise InputError(f"test_problem brings its own variables and objectives; remove [{key}]")
+            raise InputError(
+                f"test_problem brings its own variables and objectives; remove [{key}]"
+            )
     problem = Zdt(tables["test_problem"])
     problem.title = str(tables.get("title", ""))
     return problem
@@ -119,7 +123,9 @@ def _read_algorithms(tables: Mapping[str, Any], problem: BaseProblem) -> None:
         given = tables["algorithm"]
         chosen = {"name": given} if isinstance(given, str) else _table("algorithm", given)
         with _at("[algorithm]"):
-            problem.algorithm = _checks.choice("algorithm", chosen.pop("name", "memetic"), algorithms.KINDS)
+            problem.algorithm = _checks.choice(
+                "algorithm", chosen.pop("name", "memetic"), algorithms.KINDS
+            )
         presets[problem.algorithm] = presets.get(problem.algorithm, {}) | chosen
     for name, preset in presets.items():
         with _at("[algorithm]" if name == problem.algorithm else f"[algorithms.{name}]"):
@@ -137,10 +143,14 @@ class _Reader:
 
     def synthesis(self, tables: Mapping[str, Any]) -> Synthesis:
         if "array" not in tables:
-            raise InputError('the table [array] is missing; "beamfront cases han2017" prints an example')
+            raise InputError(
+                'the table [array] is missing; "beamfront cases han2017" prints an example'
+            )
         with _at("[array]"):
             space = self.space(_table("array", tables["array"]))
-        minimize, maximize, require = (self.entries(tables, key) for key in ("minimize", "maximize", "require"))
+        minimize, maximize, require = (
+            self.entries(tables, key) for key in ("minimize", "maximize", "require")
+        )
         return Synthesis(space, minimize, maximize, require, title=tables.get("title", ""))
 
     def space(self, table: dict[str, Any]) -> spaces.DesignSpace:
@@ -153,7 +163,9 @@ class _Reader:
             table["positions_wl"] = self.layout(table.pop("layout"))
         elif table.get("kind") == "free-weights" and "positions_wl" not in table:
             for key in table:
-                _checks.choice("key", key, ["kind", "layout", *spaces.FreeWeights.__dataclass_fields__])
+                _checks.choice(
+                    "key", key, ["kind", "layout", *spaces.FreeWeights.__dataclass_fields__]
+                )
             raise InputError('free-weights needs the key "layout" or "positions_wl"')
         return build("kind", spaces.KINDS, table)
 
@@ -166,7 +178,9 @@ class _Reader:
             if not isinstance(name, str) or "\0" in name or self.folder is None:
                 raise InputError(f"layout file = {_checks.show(name)}: must be a file's name")
             try:
-                return read_design(self.folder / name, unit=table.get("unit"), **self.wave).positions_wl
+                return read_design(
+                    self.folder / name, unit=table.get("unit"), **self.wave
+                ).positions_wl
             except OSError as error:
                 raise InputError(f'layout "{self.folder / name}": {error.strerror}') from None
         make = layouts.KINDS[_checks.choice("layout kind", table.pop("kind", None), layouts.KINDS)]
@@ -184,13 +198,19 @@ class _Reader:
         for number, entry in enumerate(given if isinstance(given, list) else [given], 1):
             with _at(f"[[{key}]] {number}:"):
                 table = {"metric": entry} if isinstance(entry, str) else _table(key, entry)
-                entries.append(self.requirement(table) if key == "require" else build("metric", metrics.KINDS, table))
+                entries.append(
+                    self.requirement(table)
+                    if key == "require"
+                    else build("metric", metrics.KINDS, table)
+                )
         return entries
 
     def requirement(self, table: dict[str, Any]) -> metrics.Requirement:
         bounds = {side: table.pop(side) for side in _SIDES if side in table}
         metric = build("metric", metrics.KINDS, table, also=_SIDES)
-        return metrics.Requirement(metric, **{side: self.limit(side, metric, bounds[side]) for side in bounds})
+        return metrics.Requirement(
+            metric, **{side: self.limit(side, metric, bounds[side]) for side in bounds}
+        )
 
     def limit(self, name: str, metric: metrics.Metric | None, value: Any) -> Any:
         is_length = isinstance(metric, metrics.Aperture) and isinstance(value, str)
@@ -201,7 +221,9 @@ class _Reader:
         known = problem.metrics if isinstance(problem, Synthesis) else {}
         for side in _SIDES:
             if isinstance(table.get(side), dict):
-                table[side] = {n: self.limit(n, known.get(n), limit) for n, limit in table[side].items()}
+                table[side] = {
+                    n: self.limit(n, known.get(n), limit) for n, limit in table[side].items()
+                }
         return table
 
     def tolerance(self, given: object) -> dict[str, Any]:
@@ -222,7 +244,10 @@ class _Reader:
                 key, value = f"{key}_wl", self.lengths(key, value)
             elif stem in _LENGTHS and unit in units.METRES:
                 per_unit = units.length_wl(key, f"1 {unit}", self.wavelength_m)
-                key, value = f"{stem}_wl", (_checks.floats(key, value).clip(-1e100, 1e100) * per_unit).tolist()
+                key, value = (
+                    f"{stem}_wl",
+                    (_checks.floats(key, value).clip(-1e100, 1e100) * per_unit).tolist(),
+                )
             if key in converted:
                 raise InputError(f"{key} is given twice, in different units")
             converted[key] = value

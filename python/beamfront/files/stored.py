@@ -14,7 +14,14 @@ from ..solve.result import Result
 from ..synthesis.problem import BaseProblem, Problem
 from .spec import from_tables
 
-_FACTS = {"seed": int, "evaluations": int, "seconds": float, "complete": bool, "version": str, "note": str}
+_FACTS = {
+    "seed": int,
+    "evaluations": int,
+    "seconds": float,
+    "complete": bool,
+    "version": str,
+    "note": str,
+}
 
 
 def save_result(path: PathLike, result: Result, *, overwrite: bool = False) -> None:
@@ -37,7 +44,10 @@ def load_result(path: PathLike) -> Result:
         problem = _problem(header["problem"])
         X = problem._batch(matrices["X"])
         measured, G = matrices["measured"], matrices["G"]
-        fits = measured.shape == (len(X), len(problem.names)) and G.shape == (len(X), problem.n_constraints)
+        fits = measured.shape == (len(X), len(problem.names)) and G.shape == (
+            len(X),
+            problem.n_constraints,
+        )
         if not fits or np.isnan(measured).any() or np.isnan(G).any():
             raise ValueError("its values do not fit its designs")
         algorithm = build("algorithm", KINDS, header["algorithm"])
@@ -55,4 +65,6 @@ def _problem(tables: dict[str, Any]) -> BaseProblem:
 
 
 def _function_not_stored(X: Floats) -> NoReturn:
-    raise InputError("a stored result holds no Python function; build the Problem again to evaluate it")
+    raise InputError(
+        "a stored result holds no Python function; build the Problem again to evaluate it"
+    )

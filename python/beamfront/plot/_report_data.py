@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import base64
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
@@ -15,7 +15,6 @@ from .._checks import Complexes, Floats
 from ..arrays.array import Array, unit_vectors
 from ..arrays.elements import Element
 from ..solve.result import Result
-from ..synthesis.spaces import DesignSpace
 from ..synthesis.synthesis import Synthesis
 from . import _marks
 from ._geometry import Frame
@@ -85,10 +84,10 @@ def _antennas(result: Result, problem: Synthesis, pick: int, rivals: list[Array]
     picked: Array = result.design(pick)
     frame = Frame.of(picked.positions_wl)
     rows = _spread(len(result), min(_MOST_DESIGNS, _MOST_WEIGHTS // picked.weights.size), pick)
-    groups = [_group(rows, _designs(problem.space, result.X, rows))]
+    groups = [_group(rows, problem.space._decoded(result.X[rows]))]
     while (size := len(str(groups[0]))) > _MOST_CHARACTERS and len(rows) > 3:
         rows = _spread(len(result), int(0.9 * len(rows) * _MOST_CHARACTERS / size), pick)
-        groups = [_group(rows, _designs(problem.space, result.X, rows))]
+        groups = [_group(rows, problem.space._decoded(result.X[rows]))]
     groups += [
         _group([len(result) + i], [(rival.positions_wl, rival.weights)])
         for i, rival in enumerate(rivals)
@@ -109,19 +108,6 @@ def _antennas(result: Result, problem: Synthesis, pick: int, rivals: list[Array]
         "figureNames": [label for label, _ in _FIGURES.values()],
         "figures": figures,
     }
-
-
-def _designs(space: DesignSpace, X: Floats, rows: list[int]) -> Iterator[tuple[Floats, Complexes]]:
-    """Positions and weights. `space.design` would build the space again for each."""
-    native, sites = space._native(), space.site_positions_wl
-    for row in rows:
-        positions, radiating, used = native.decode(X[row])
-        if sites is None:
-            yield positions, radiating
-        else:
-            weights = np.zeros((len(sites), space.element.ports), np.complex128)
-            weights[used] = radiating
-            yield sites, weights
 
 
 def _spread(count: int, most: int, pick: int) -> list[int]:

@@ -129,7 +129,7 @@ class NSGA2SC(_Genetic):
 
 @dataclass(frozen=True, kw_only=True)
 class INSGA2(_Genetic):
-    """Han et al. 2017: dynamic nondomination and uniform-front selection, optionally in a scope."""
+    """Han et al. 2017: dynamic nondomination and uniform-front selection."""
 
     kind = "insga2"
     alpha_start: float = 0.01
@@ -216,7 +216,7 @@ class MODEOBL(Algorithm):
 
 @dataclass(frozen=True, kw_only=True)
 class DCMOEA(Algorithm):
-    """Dong et al.: constraint boundaries that shrink in `stages` (default: half the generations)."""
+    """Dong et al.: boundaries that shrink in `stages` (default: half the generations)."""
 
     kind = "dcmoea"
     _least_population = 3

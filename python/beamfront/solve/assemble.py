@@ -53,7 +53,9 @@ def start(problem: BaseProblem, algorithm: Algorithm, seed: int) -> Runner:
 def _evolve(problem: BaseProblem, native: _core.Problem, how: Algorithm, seed: int) -> _core.Run:
     size: int = vars(how)["population"]
     variables = len(native.lower)
-    width = variables + problem.n_objectives + problem.n_constraints + vars(how).get("neighbours", 0)
+    width = (
+        variables + problem.n_objectives + problem.n_constraints + vars(how).get("neighbours", 0)
+    )
     if size * width > limits.POPULATION_CELLS:
         raise InputError(
             f"population = {size:,} with {variables:,} variables needs {size * width:,} numbers; "
@@ -74,7 +76,9 @@ def _evolve(problem: BaseProblem, native: _core.Problem, how: Algorithm, seed: i
         )
     if isinstance(how, settings.MODE | settings.MODEOBL):
         opposition = isinstance(how, settings.MODEOBL)
-        strategy = _TOURNAMENT_BEST if opposition else settings.DE_STRATEGIES.index(vars(how)["strategy"])
+        strategy = (
+            _TOURNAMENT_BEST if opposition else settings.DE_STRATEGIES.index(vars(how)["strategy"])
+        )
         differential = _core.Differential(strategy, how.scale, how.crossover_rate)
         return _core.Run.differential(native, budget, differential, opposition)
 
@@ -89,7 +93,9 @@ def _evolve(problem: BaseProblem, native: _core.Problem, how: Algorithm, seed: i
             native,
             budget,
             variation,
-            differential=_core.Differential(0, given["scale"], how.crossover_rate) if with_de else None,
+            differential=_core.Differential(0, given["scale"], how.crossover_rate)
+            if with_de
+            else None,
             neighbours=how.neighbours,
             neighbour_rate=given.get("neighbour_rate", 1),
             replacements=given.get("replacements", size),
@@ -116,7 +122,9 @@ def scope_limits(problem: BaseProblem, how: Algorithm) -> list[tuple[int, float,
         return []
     scope = how.scope
     if scope is None:
-        picked = {name: ends for name, ends in problem.pick.bounds.items() if name in problem.objectives}
+        picked = {
+            name: ends for name, ends in problem.pick.bounds.items() if name in problem.objectives
+        }
         scope = problem.presets.get(how.name, {}).get("scope", picked)
     columns = []
     for name, (low, high) in dict(scope).items():
@@ -126,7 +134,7 @@ def scope_limits(problem: BaseProblem, how: Algorithm) -> list[tuple[int, float,
 
 
 class _KeptWeights:
-    """Chen et al.'s two stages: solve the full array, then evolve which elements keep their weights."""
+    """Chen et al.'s two stages: solve the full array, then evolve which weights to keep."""
 
     def __init__(self, problem: Synthesis, space: FreeWeights, how: Algorithm, seed: int) -> None:
         if reason := _why_not_convex(problem):

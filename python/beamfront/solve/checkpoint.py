@@ -22,7 +22,12 @@ def _fingerprint(problem: BaseProblem) -> str:
 
 
 def save(
-    path: PathLike, problem: BaseProblem, settings: Algorithm, seed: int, runner: Runner, seconds: float
+    path: PathLike,
+    problem: BaseProblem,
+    settings: Algorithm,
+    seed: int,
+    runner: Runner,
+    seconds: float,
 ) -> None:
     header = {
         "version": __version__,
@@ -60,12 +65,15 @@ class Checkpoint:
     def check(self, settings: Algorithm | None, seed: int | None) -> None:
         """Refuse settings or a seed that the saved run did not have."""
         saved: dict[str, Any] = self.settings.describe() | {"seed": self.seed}
-        asked = (settings or self.settings).describe() | {"seed": self.seed if seed is None else seed}
+        asked = (settings or self.settings).describe() | {
+            "seed": self.seed if seed is None else seed
+        }
         for key in saved | asked:
             if saved.get(key) != asked.get(key):
                 raise InputError(
                     f"{self.path}: this checkpoint was made with "
-                    f"{'algorithm' if key == 'name' else key} = {saved.get(key)}, not {asked.get(key)}"
+                    f"{'algorithm' if key == 'name' else key} = {saved.get(key)}, "
+                    f"not {asked.get(key)}"
                 )
 
     def restore(self, runner: Runner) -> None:

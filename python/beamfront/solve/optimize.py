@@ -91,7 +91,9 @@ def optimize(
         saved.check(settings, seed)
         settings, seed = saved.settings, saved.seed
     elif checkpoint is not None and Path(checkpoint).exists():
-        raise FileExistsError(f"{checkpoint} exists; pass resume=True, or remove it to start afresh")
+        raise FileExistsError(
+            f"{checkpoint} exists; pass resume=True, or remove it to start afresh"
+        )
     with using_threads(threads):
         run = _Run(task, settings or resolve(task, None), _checks.seed(seed), checkpoint)
         if saved is not None:
@@ -112,7 +114,12 @@ class _Run:
         self, problem: BaseProblem, settings: Algorithm, seed: int, checkpoint: PathLike | None
     ) -> None:
         self.started = time.perf_counter()
-        self.problem, self.settings, self.seed, self.checkpoint = problem, settings, seed, checkpoint
+        self.problem, self.settings, self.seed, self.checkpoint = (
+            problem,
+            settings,
+            seed,
+            checkpoint,
+        )
         self.runner: Runner = assemble.start(problem, settings, seed)
         self.next_save = 0.0
 
@@ -130,7 +137,9 @@ class _Run:
                 if time.perf_counter() >= self.next_save:
                     self.save()
                 if callback and len(runner.solutions()):
-                    state = Progress(runner.done - 1, runner.steps - 1, runner.evaluations, self.result)
+                    state = Progress(
+                        runner.done - 1, runner.steps - 1, runner.evaluations, self.result
+                    )
                     if callback(state):
                         break
         self.save()
@@ -153,7 +162,14 @@ class _Run:
         from .checkpoint import save
 
         began = time.perf_counter()
-        save(self.checkpoint, self.problem, self.settings, self.seed, self.runner, began - self.started)
+        save(
+            self.checkpoint,
+            self.problem,
+            self.settings,
+            self.seed,
+            self.runner,
+            began - self.started,
+        )
         ended = time.perf_counter()
         self.next_save = ended + max(_CHECKPOINT_SECONDS, (ended - began) / _CHECKPOINT_SHARE)
 

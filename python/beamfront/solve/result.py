@@ -118,10 +118,14 @@ class Result:
             value = self.values[name][index]
             if not low <= value <= high:
                 sign, limit = ("<=", high) if value > high else (">=", low)
-                lines.append(f"{name} {sign} {limit:g} by {abs(value - limit):.4g} (is {value:.6g})")
+                lines.append(
+                    f"{name} {sign} {limit:g} by {abs(value - limit):.4g} (is {value:.6g})"
+                )
         return lines
 
     def _front(self) -> "Result":
         """Only the distinct nondominated rows."""
         rows = _core.distinct_front(self.costs, np.maximum(self.G, 0).sum(axis=1))
-        return dataclasses.replace(self, X=self.X[rows], measured=self.measured[rows], G=self.G[rows])
+        return dataclasses.replace(
+            self, X=self.X[rows], measured=self.measured[rows], G=self.G[rows]
+        )

@@ -47,7 +47,7 @@ class Metric(Described):
         return Requirement(self, at_least=limit)
 
     def _lobes(self, array: Array) -> Floats:
-        """Rows of (theta_deg, phi_deg, power, limit_db): every local maximum in the metric's region.
+        """Rows of (theta_deg, phi_deg, power, limit_db): the local maxima in the metric's region.
 
         Maxima along the region's edge count. The power is not normalized, and the limit is that of
         the mask piece, or 0. Peak sidelobe, null depth and mask excess have lobes.
@@ -200,7 +200,9 @@ class MeanSidelobe(_SidelobeMetric):
 
     def _check_fit(self, *, linear: bool, ports: int) -> None:
         if not linear and self.beyond_deg is None and self.beyond_uv is None:
-            raise InputError(f"{self.name} needs beyond_deg or beyond_uv unless the array is a line")
+            raise InputError(
+                f"{self.name} needs beyond_deg or beyond_uv unless the array is a line"
+            )
 
     def _native_options(self) -> dict[str, Any]:
         return super()._native_options() | {"normalized": self.normalized}

@@ -1,5 +1,6 @@
 """Design spaces: what the hardware lets an engineer change."""
 
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import Any, ClassVar
 
@@ -17,7 +18,7 @@ from ..errors import InputError
 
 @dataclass(frozen=True)
 class DesignSpace(Described):
-    """Base of the design spaces. `steer_deg` is theta, or [theta, phi] unless the array is a line."""
+    """Base of the design spaces. `steer_deg` is theta or, unless on a line, [theta, phi]."""
 
     moves_beam: ClassVar[bool] = False
     steer_deg: Any = field(default=0.0, kw_only=True)
@@ -48,13 +49,23 @@ class DesignSpace(Described):
         if vector.ndim != 1:
             raise InputError(f"x has shape {vector.shape}: must be one decision vector")
         _checks.within("x", vector, native.lower, native.upper)
-        positions, weights, sites = native.decode(vector)
-        if self.site_positions_wl is not None:
-            positions, radiating = self.site_positions_wl, weights
-            weights = np.zeros((len(positions), self.element.ports), np.complex128)
-            weights[sites] = radiating
+        positions, weights = next(self._decoded([vector], native))
         weights = weights[:, 0] if self.element.ports == 1 else weights
         return Array(positions, weights, self.element, beam_deg=self.beam_deg)
+
+    def _decoded(
+        self, X: Iterable[Floats], native: _core.Space | None = None
+    ) -> Iterator[tuple[Floats, Complexes]]:
+        """The positions, and the weights by port, of valid decision vectors."""
+        native, sites = native or self._native(), self.site_positions_wl
+        for x in X:
+            positions, radiating, used = native.decode(x)
+            if sites is None:
+                yield positions, radiating
+            else:
+                weights = np.zeros((len(sites), self.element.ports), np.complex128)
+                weights[used] = radiating
+                yield sites, weights
 
     def _check_beam(self) -> None:
         """Call last in a subclass's validation: the beam must lie where the pattern is measured."""
@@ -387,7 +398,8 @@ class FreeWeights(DesignSpace):
     def encode(self, weights: ArrayLike) -> Floats:
         """The decision vector of some weights, scaled so that the largest has magnitude 1."""
         flat = Array(self.positions_wl, weights, self.element).weights.ravel()
-        return np.clip(np.concatenate([flat.real, flat.imag]) / np.abs(flat).max(), -1, 1)
+        parts: Floats = np.concatenate([flat.real, flat.imag]) / np.abs(flat).max()
+        return parts.clip(-1, 1)
 
     def _native(self) -> _core.Space:
         return _core.Space.weighted(

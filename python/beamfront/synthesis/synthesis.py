@@ -46,7 +46,9 @@ class Synthesis(BaseProblem):
         self.require = _all_of("require", require, Requirement, "like Beamwidth().at_most(4)")
         goals = self.minimize + self.maximize
         if not goals:
-            raise InputError("nothing to optimize: give at least one metric to minimize or maximize")
+            raise InputError(
+                "nothing to optimize: give at least one metric to minimize or maximize"
+            )
         _checks.integer("the number of objectives", len(goals), 1, limits.OBJECTIVES)
         _checks.integer("the number of requirements", len(self.require), 0, limits.CONSTRAINTS)
         for metric in goals:
@@ -95,7 +97,7 @@ class Synthesis(BaseProblem):
         return f"Synthesis({self.space!r}, objectives={list(self.objectives)})"
 
     def _native(self, space: _core.Space | None = None) -> _core.Problem:
-        """The problem in C++, on its own space or on another that yields arrays of the same kind."""
+        """The problem in C++, on its own space or on another that yields the same arrays."""
         column = {metric: i for i, metric in enumerate(self.metrics.values())}
         return _core.Problem.synthesis(
             space or self.space._native(),

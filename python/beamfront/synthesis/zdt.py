@@ -34,7 +34,8 @@ class Zdt(BaseProblem):
         return np.asarray(curve[np.searchsorted(arc, np.linspace(0, 1, count) * arc[-1])])
 
     def describe(self) -> dict[str, Any]:
-        return {"test_problem": self.name}
+        tables = {"title": self.title, "test_problem": self.name, "pick": self.pick.describe()}
+        return {key: table for key, table in tables.items() if table}
 
     def _native(self) -> _core.Problem:
         return _core.Problem.zdt(int(self.name[-1]))

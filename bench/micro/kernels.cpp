@@ -1,0 +1,130 @@
+// Each SIMD kernel on one core, once for every instruction set that this CPU runs. `of_peak` is the
+// kernel's rate of multiply-adds over that of `multiply_add`, which does nothing else. A lone
+// multiplication counts as one, as it takes the same pipe; a lone addition does not count.
+
+#include "runtime/kernels.hpp"
+
+#include <chrono>
+
+#include "inputs.hpp"
+
+namespace beamfront {
+namespace {
+
+constexpr size_t kElements = 1024;
+// Range reduction (3), the square (1), two polynomials (14) and the odd factor (1).
+constexpr double kSincos = 19;
+
+double seconds_since(std::chrono::steady_clock::time_point start) {
+    return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+}
+
+double peak_rate(const Kernels& simd) {
+    double best = 0;
+    for (int attempt = 0; attempt < 20; ++attempt) {
+        const auto start = std::chrono::steady_clock::now();
+        const double done = simd.multiply_add(100'000);
+        best = std::max(best, done / seconds_since(start));
+    }
+    return best;
+}
+
+struct Inputs {
+    Matrix columns = random_matrix(5, kElements, -10, 10),
+           directions = random_matrix(64, 3, -0.5, 0.5);
+    Matrix a = random_matrix(64, 68), b = random_matrix(64, 264);
+    std::vector<double> out = std::vector<double>(size_t{64} * 264);
+    std::vector<float> floats = std::vector<float>(size_t{64} * 800, 0.1F),
+                       costs = std::vector<float>(800);
+    std::vector<Index> indices = std::vector<Index>(kElements);
+    std::vector<std::int32_t> ranks = std::vector<std::int32_t>(4 * kElements, 9);
+
+    [[nodiscard]] SourceView sources(bool line = false) const {
+        return {columns[0].data(), line ? nullptr : columns[1].data(), columns[2].data(),
+                columns[3].data(), line ? nullptr : columns[4].data(), kElements};
+    }
+};
+
+// Registers work(kernels, inputs), which does this many double-precision multiply-adds.
+template <class Work>
+void add(const std::string& name, double multiply_adds, Work work) {
+    for (size_t set = 0; runnable_kernels(set) != nullptr; ++set) {
+        const Kernels& simd = *runnable_kernels(set);
+        benchmark::RegisterBenchmark(
+            ("kernel/" + name + "/" + simd.name).c_str(), [=, &simd](benchmark::State& state) {
+                Inputs inputs;
+                const auto start = std::chrono::steady_clock::now();
+                repeat(state, [&] { work(simd, inputs); });
+                const double rate = multiply_adds * real(state.iterations()) / seconds_since(start);
+                if (multiply_adds == 0) return;
+                state.counters["GFMA/s"] = rate / 1e9;
+                state.counters["of_peak"] = rate / peak_rate(simd);
+            });
+    }
+}
+
+bool add_kernels() {
+    using Simd = const Kernels&;
+    add("phasors", kElements * kSincos, [](Simd simd, Inputs& in) {
+        simd.phasors(in.columns.data(), kElements, in.out.data(), &in.out[kElements]);
+    });
+    add("phasor_ramp", 64 * 4 + 8 * kSincos,
+        [](Simd simd, Inputs& in) { simd.phasor_ramp(0.01, 0.5, 64, in.out.data(), &in.out[64]); });
+    add("weighted_ramp", 32 * 8 + 8 * kSincos, [](Simd simd, Inputs& in) {
+        simd.weighted_ramp(0.01, 0.5, 32, 1, 2, false, in.out.data());
+    });
+    add("factor", 64 * kElements * (kSincos + 7), [](Simd simd, Inputs& in) {
+        simd.factor(in.sources(), in.directions.data(), 64, in.out.data());
+    });
+    add("line_jet", kElements * (kSincos + 6),
+        [](Simd simd, Inputs& in) { simd.line_jet(in.sources(true), true, 0.3, in.out.data()); });
+    add("moments", kElements * (kSincos + 31), [](Simd simd, Inputs& in) {
+        simd.moments(in.sources(), in.directions.data(), in.directions.data(), in.out.data());
+    });
+    add("wave_sum", kElements * (256 + (kSincos + 6)), [](Simd simd, Inputs& in) {
+        simd.wave_sum(in.columns.data(), in.columns[3].data(), kElements, false, 0.01, 0, 256,
+                      in.out.data());
+    });
+    add("product", 64 * 64 * 264, [](Simd simd, Inputs& in) {
+        simd.product(in.a.data(), 68, in.b.data(), 64, 64, 264, in.out.data());
+    });
+    add("coupling", 1000 * (kSincos + 8),
+        [](Simd simd, Inputs& in) { in.out[0] = simd.coupling(in.sources(), 1000, -1); });
+    // Single precision has twice the lanes, so its multiply-adds count half.
+    add("row_sum", 24 * 416 / 2.0, [](Simd simd, Inputs& in) {
+        std::array<const float*, 24> rows{};
+        for (size_t i = 0; i < rows.size(); ++i) rows[i] = &in.floats[i * 416];
+        simd.row_sum(rows.data(), in.floats.data(), rows.size(), 416, in.out.data());
+    });
+    add("move_norm", 800 * 9 / 2.0, [](Simd simd, Inputs& in) {
+        const ProbeMove move{
+            in.floats.data(), {&in.floats[800], &in.floats[1600]}, {1, -1}, {}, false, false};
+        in.out[0] =
+            simd.move_norm(move, in.indices.data(), 100, 90, kSharpNorm, 1e30F, in.costs.data());
+    });
+    add("screen_moves", 20 * 80 * 6 / 2.0, [](Simd simd, Inputs& in) {
+        const float* values = in.floats.data();
+        simd.screen_moves(
+            {values, nullptr, values, nullptr, 20, 80, kSharpNorm, 1, 0, values, 9, 1},
+            in.costs.data());
+    });
+    add("local_maxima", 0, [](Simd simd, Inputs& in) {
+        simd.local_maxima(in.columns.data(), 1, kElements - 1, 9, in.indices.data());
+    });
+    add("any_below", 0, [](Simd simd, Inputs& in) {
+        const std::array<std::int32_t, 4> point{9, 9, 9, 8};
+        in.out[0] =
+            simd.any_below(in.ranks.data(), kElements / kRankBlock, 4, point.data()) ? 1 : 0;
+    });
+    add("highest_below", 0, [](Simd simd, Inputs& in) {
+        in.out[0] = simd.highest_below(in.columns[0].data(), in.columns[1].data(),
+                                       in.columns[2].data(), kElements, 0, 0);
+    });
+    add("multiply_add", 1e4, [](Simd simd, Inputs& in) { in.out[0] = simd.multiply_add(10'000); });
+    return true;
+}
+
+[[maybe_unused]] const bool kAdded = add_kernels();
+
+}  // namespace
+}  // namespace beamfront

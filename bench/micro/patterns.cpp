@@ -1,0 +1,103 @@
+// Whole metrics and local searches, on one thread.
+
+#include "inputs.hpp"
+#include "pattern/factor.hpp"
+#include "problems/smooth_spaces.hpp"
+#include "problems/switched_space.hpp"
+#include "problems/synthesis.hpp"
+#include "refine/local_search.hpp"
+#include "runtime/parallel.hpp"
+
+namespace beamfront {
+namespace {
+
+using Kind = Metric::Kind;
+using MakeSpace = std::shared_ptr<Space> (*)();
+
+std::shared_ptr<Space> spaced_28() {
+    return std::make_shared<SpacedLine>(28, true, Range{0.25, 1}, Range{0.25, 1}, std::nullopt,
+                                        std::make_shared<Element>(), kZ);
+}
+
+// A half-wave lattice thinned to 77%, symmetric about its centre.
+std::shared_ptr<Space> thinned(int columns, int rows) {
+    SwitchedSpace::Sites sites{{}, {}, {}, std::make_shared<Element>(), kZ, true};
+    const int count = columns * rows;
+    for (int n = 0; n < count; ++n) {
+        const int row = n / columns;
+        sites.positions.push_back(
+            {(n % columns - (columns - 1) / 2.0) / 2, (row - (rows - 1) / 2.0) / 2, 0});
+        sites.weights.emplace_back(1);
+        sites.variables.push_back(std::min(n, count - 1 - n));
+    }
+    return SwitchedSpace::thinned(sites, static_cast<size_t>(count * 77 / 200 * 2));
+}
+std::shared_ptr<Space> thinned_200() { return thinned(200, 1); }
+std::shared_ptr<Space> thinned_20x20() { return thinned(20, 20); }
+
+Synthesis problem_of(MakeSpace make, Kind kind) {
+    Metric metric{kind, {{}}, {}};
+    if (kind == Kind::kNullDepth)
+        metric.zones = {{{Region::Kind::kSector, 0, radians(30), radians(31), 0, 0.1}}};
+    if (kind == Kind::kMeanSidelobe) metric.zones = {{{Region::Kind::kBeyondAngle, radians(10)}}};
+    return {make(), {metric}, {1}, {}};
+}
+
+void metric(benchmark::State& state, MakeSpace make, Kind kind) {
+    set_thread_count(1);
+    const Synthesis problem = problem_of(make, kind);
+    Matrix x(64, problem.domain().size());
+    Stream stream(1);
+    for (size_t row = 0; row < x.rows(); ++row) {
+        problem.domain().sample(stream, x[row]);
+        problem.domain().canonicalize(x[row]);
+    }
+    size_t next = 0;
+    double value = 0;
+    repeat(state, [&] {
+        problem.evaluate({x[next++ % x.rows()].data(), 1, x.columns()}, &value, nullptr);
+    });
+}
+BENCHMARK_CAPTURE(metric, spaced_28_peak_sidelobe, spaced_28, Kind::kPeakSidelobe);
+BENCHMARK_CAPTURE(metric, spaced_28_mean_sidelobe, spaced_28, Kind::kMeanSidelobe);
+BENCHMARK_CAPTURE(metric, spaced_28_null_band, spaced_28, Kind::kNullDepth);
+BENCHMARK_CAPTURE(metric, spaced_28_beamwidth, spaced_28, Kind::kBeamwidth);
+BENCHMARK_CAPTURE(metric, spaced_28_directivity, spaced_28, Kind::kDirectivity);
+BENCHMARK_CAPTURE(metric, thinned_200_peak_sidelobe, thinned_200, Kind::kPeakSidelobe);
+BENCHMARK_CAPTURE(metric, thinned_200_beamwidth, thinned_200, Kind::kBeamwidth);
+BENCHMARK_CAPTURE(metric, thinned_20x20_peak_sidelobe, thinned_20x20, Kind::kPeakSidelobe);
+BENCHMARK_CAPTURE(metric, thinned_20x20_beamwidth, thinned_20x20, Kind::kBeamwidth);
+
+void local_search(benchmark::State& state, MakeSpace make, double reach) {
+    const Synthesis problem = problem_of(make, Kind::kPeakSidelobe);
+    const std::unique_ptr<LocalSearch> search = local_search_for(problem);
+    std::vector<double> x(problem.domain().size());
+    Stream stream(1);
+    problem.domain().sample(stream, x);
+    repeat(state,
+           [&] { benchmark::DoNotOptimize(search->improve({}, x, reach, Stream(stream.bits()))); });
+}
+BENCHMARK_CAPTURE(local_search, sqp_28, spaced_28, 1)->Unit(benchmark::kMillisecond);
+BENCHMARK_CAPTURE(local_search, tabu_200, thinned_200, 0.25)->Unit(benchmark::kMillisecond);
+
+void uv_grid(benchmark::State& state) {
+    set_thread_count(1);
+    const Matrix values = random_matrix(argument(state), 4, -8, 8);
+    Array array;
+    for (size_t n = 0; n < values.rows(); ++n) {
+        array.positions.push_back({values[n][0], values[n][1], 0});
+        array.weights.emplace_back(values[n][2], values[n][3]);
+    }
+    Sources sources;
+    sources.load(array);
+    const GridAxis axis{-1, 2.0 / 127, 128};
+    repeat(state, [&] {
+        grid_factor(sources, 0, axis, axis, [](size_t, size_t, std::span<const Complex> row) {
+            benchmark::DoNotOptimize(row);
+        });
+    });
+}
+BENCHMARK(uv_grid)->Arg(1024)->Unit(benchmark::kMicrosecond);
+
+}  // namespace
+}  // namespace beamfront

@@ -1,0 +1,97 @@
+#include "check.hpp"
+#include "pattern/viewer.hpp"
+#include "problems/tolerance.hpp"
+
+namespace beamfront {
+namespace {
+
+using Kind = Metric::Kind;
+
+Array random_array(Stream& stream, Vec3 extent, const Element& element) {
+    Array array;
+    for (size_t n = 0, count = 1 + stream.below(14); n < count; ++n) {
+        array.positions.push_back({extent.x * stream.uniform(), extent.y * stream.uniform(),
+                                   extent.z * stream.uniform()});
+        array.weights.push_back(std::polar(stream.uniform(0.2, 1), stream.uniform(-0.4, 0.4)));
+    }
+    array.aim = array.steer = direction(stream.chance(0.2) ? kPi / 2 : stream.uniform(-1, 1), 0);
+    array.frame = frame_of(array.positions);
+    array.element = &element;
+    return array;
+}
+
+double direct_power(const Array& array, Vec3 toward) {
+    Complex field;
+    for (size_t n = 0; n < array.size(); ++n)
+        field += array.true_weight(n, 0) * std::polar(1.0, kTau * dot(array.positions[n], toward));
+    return std::norm(field) * array.element->power(toward);
+}
+
+const Test kLobes("lobes are real, and no sampled direction is higher", [] {
+    const std::array elements = {Element(), Element::cosine(1), Element::dipole(0, true)};
+    Stream stream(1);
+    Viewer viewer;
+    for (size_t trial = 0; trial < 45; ++trial) {
+        const Array array =
+            random_array(stream, {5, trial % 3 == 0 ? 0 : 2.0, trial % 9 == 1 ? 1.0 : 0},
+                         elements[trial / 3 % 3]);
+        Pattern& pattern = viewer.view(array, kReport);
+        const double peak = pattern.peak().power;
+        const Region far{Region::Kind::kBeyondAngle, 0.5};
+        for (const Region& region :
+             {Region{}, far, Region{Region::Kind::kSector, 0, 0.3, 0.4, -0.1, 0.1}}) {
+            for (const Lobe& lobe : pattern.lobes(region, 0))
+                check_near(lobe.power, direct_power(array, lobe.direction), 1e-6 * peak);
+        }
+        const double highest = pattern.highest(far);
+        for (int k = 0; k < 500 && array.frame.first == kX; ++k) {
+            const Vec3 toward =
+                array.frame.dimensions == 1
+                    ? array.frame.in_cut(stream.uniform(-1, 1))
+                    : direction(stream.uniform(0, kPi / 2), stream.uniform(0, kTau));
+            const bool beyond = dot(toward, pattern.beam()) < std::cos(0.5);
+            check(direct_power(array, toward) <= (beyond ? highest : peak) + 1e-7 * peak);
+        }
+    }
+});
+
+const Test kUniform("a uniform half-wave line has its textbook figures", [] {
+    const Element isotropic;
+    Array array;
+    array.element = &isotropic;
+    for (int n = 0; n < 1000; ++n) array.positions.push_back({n / 2.0, 0, 0});
+    array.weights.assign(1000, 1);
+    Viewer viewer;
+    for (const Accuracy& accuracy : {kSearch, kReport}) {
+        Pattern& pattern = viewer.view(array, accuracy);
+        check_near(measure({Kind::kPeakSidelobe, {{}}, {}}, pattern), -13.2614, 1e-3);
+        check_near(measure({Kind::kDirectivity, {}, {}}, pattern), 30, 1e-9);
+        check_near(measure({Kind::kBeamwidth, {}, {}}, pattern), degrees(0.885893 / 500), 1e-5);
+    }
+    const Matrix counts =
+        measure_faulty_copies(array, {{Kind::kElementCount, {}, {}}}, {0.01, 1, 0.1, 0.2}, 2, 1);
+    check_near(counts[1][0], 800, 50);
+});
+
+const Test kGrid("grid_factor is the direct sum", [] {
+    const Element isotropic;
+    Stream stream(5);
+    Array array = random_array(stream, {9, 9, 0}, isotropic);
+    // Enough elements that the product takes them in strips.
+    while (array.size() < 200)
+        array.positions.push_back({stream.uniform(0, 9), stream.uniform(0, 9), 0});
+    array.weights.resize(200, 0.1);
+    Sources sources;
+    sources.load(array);
+    const GridAxis u{-1, 0.011, 131}, v{0.3, -0.01, 70};
+    Matrix power(v.count, u.count);
+    grid_factor(sources, 0, u, v, [&](size_t row, size_t column, std::span<const Complex> field) {
+        for (const Complex value : field) power[row][column++] += power_of(value);
+    });
+    for (size_t k = 0; k < u.count * v.count; k += 7)
+        check_near(power.data()[k], direct_power(array, {u.at(k % u.count), v.at(k / u.count), 0}),
+                   1e-10);
+});
+
+}  // namespace
+}  // namespace beamfront

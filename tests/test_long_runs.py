@@ -1,0 +1,145 @@
+"""Checkpoints, signals, forks and executors."""
+
+import os
+import pickle
+import signal
+import subprocess
+import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+from test_algorithms import NAMES, small
+
+import beamfront as bf
+
+posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals and fork")
+
+
+def stop_at(generation):
+    return lambda progress: progress.generation == generation
+
+
+@pytest.mark.parametrize("case", ["dong-sparse", "zdt3"])
+@pytest.mark.parametrize("name", NAMES)
+def test_a_resumed_run_ends_with_the_same_bits(name, case, tmp_path):
+    problem, settings, path = bf.cases.load(case), small(name, 20, 45), tmp_path / "saved.npz"
+    part = bf.optimize(problem, settings, seed=3, checkpoint=path, callback=stop_at(27))
+    resumed = bf.optimize(problem, checkpoint=path, resume=True, threads=1)
+    whole = bf.optimize(problem, settings, seed=3)
+    assert not part.complete and resumed.complete
+    assert resumed.X.tobytes() == whole.X.tobytes()
+    assert resumed.evaluations == whole.evaluations
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_an_interrupt_within_a_generation_loses_nothing(name, tmp_path):
+    calls = []
+
+    def evaluate(X):
+        calls.append(1)
+        if len(calls) == 23:
+            raise KeyboardInterrupt
+        return np.column_stack([X[:, 0], 1 - X[:, 0] + X[:, 1]])
+
+    problem, path = bf.Problem(evaluate, [0, 0], [1, 1], 2), tmp_path / "saved.npz"
+    with pytest.raises(bf.Interrupted) as stop:
+        bf.optimize(problem, small(name), seed=1, checkpoint=path)
+    assert len(stop.value.result) > 1
+    resumed = bf.optimize(problem, checkpoint=path, resume=True)
+    assert resumed.X.tobytes() == bf.optimize(problem, small(name), seed=1).X.tobytes()
+
+
+def test_wrong_checkpoints_are_refused_by_name(tmp_path):
+    problem, path = bf.cases.load("zdt1"), tmp_path / "saved.npz"
+    bf.optimize(problem, small("nsga2"), seed=1, checkpoint=path)
+    with pytest.raises(FileExistsError):
+        bf.optimize(problem, small("nsga2"), checkpoint=path)
+    with pytest.raises(ValueError, match=r"saved\.npz.*another problem"):
+        bf.optimize(bf.cases.load("zdt2"), checkpoint=path, resume=True)
+    with pytest.raises(ValueError, match="seed = 1, not 2"):
+        bf.optimize(problem, seed=2, checkpoint=path, resume=True)
+    with pytest.raises(ValueError, match="algorithm = nsga2, not mode"):
+        bf.optimize(problem, "mode", checkpoint=path, resume=True)
+    good = path.read_bytes()
+    for damaged in (b"", good[:900], good[:3000] + bytes([good[3000] ^ 1]) + good[3001:]):
+        path.write_bytes(damaged)
+        with pytest.raises(ValueError, match=r"saved\.npz: damaged"):
+            bf.optimize(problem, checkpoint=path, resume=True)
+
+
+@posix
+@pytest.mark.parametrize("number", [signal.SIGINT, getattr(signal, "SIGKILL", None)])
+def test_resume_after_a_signal(number, cli, tmp_path):
+    words = ["run", "yang2019-thinned-77", "--seed", "2", "--effort", "0.04", "--out"]
+    process = subprocess.Popen(
+        [sys.executable, "-m", "beamfront", *words, "broken"],
+        # A test runner in the background passes on an ignored SIGINT.
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    )
+    while process.poll() is None and not (tmp_path / "broken/checkpoint.npz").exists():
+        time.sleep(0.01)
+    time.sleep(0.3)
+    process.send_signal(number)
+    assert process.wait(timeout=60) == (130 if number == signal.SIGINT else -number)
+    if number == signal.SIGINT:
+        assert not bf.load_result("broken/result.npz").complete
+    assert cli(*words, "broken")[0] == 2
+    assert cli(*words, "broken", "--resume")[0] == cli(*words, "whole")[0] == 0
+    for name in ("best.csv", "front.csv"):
+        assert (tmp_path / "broken" / name).read_bytes() == (tmp_path / "whole" / name).read_bytes()
+    assert "already finished" in cli(*words, "broken", "--resume")[1]
+
+
+@posix
+def test_a_process_forked_after_a_threaded_run_works():
+    script = """if True:
+        import os, signal, beamfront as bf
+        problem = bf.cases.load("han2017")
+        run = lambda: bf.optimize(problem, bf.algorithms.NSGA2(), seed=1, threads=2)
+        first = run().X.tobytes()
+        if os.fork() == 0:
+            signal.alarm(50)
+            os._exit(0 if run().X.tobytes() == first else 1)
+        raise SystemExit(os.waitstatus_to_exitcode(os.wait()[1]))
+    """
+    assert subprocess.run([sys.executable, "-c", script], timeout=60).returncode == 0
+
+
+def test_the_baseline_kernels_give_the_same_figures():
+    script = "import beamfront as bf; print(bf._core.simd());"
+    script += "print(bf.cases.published('han2017')['INSGA2-SC'].analyze())"
+    environment = os.environ | {"BEAMFRONT_SIMD": "baseline"}
+    output = subprocess.check_output([sys.executable, "-c", script], env=environment, text=True)
+    name, _, figures = output.strip().partition("\n")
+    assert name in {"baseline", "neon"}
+    assert figures == str(bf.cases.published("han2017")["INSGA2-SC"].analyze())
+
+
+def test_problems_and_results_can_be_pickled():
+    space = bf.ThinnedLinear(12, 8, element=bf.elements.Cosine(2))
+    result = bf.optimize(bf.Synthesis(space, bf.PeakSidelobe()), small("nsga2"), seed=1)
+    copy = pickle.loads(pickle.dumps(result))
+    assert pickle.loads(pickle.dumps(copy.pick())).analyze() == result.pick().analyze()
+
+
+def fronts(executor=None):
+    settings = [small("nsga2"), small("memetic")]
+    study = bf.compare(bf.cases.load("pal2010-1"), settings, runs=2, executor=executor)
+    return [result.X.tobytes() for runs in study.results.values() for result in runs]
+
+
+def test_a_study_on_threads_equals_a_serial_one():
+    with ThreadPoolExecutor(2) as executor:
+        assert fronts(executor) == fronts()
+
+
+def test_a_study_on_a_dask_cluster_equals_a_serial_one():
+    distributed = pytest.importorskip("distributed")
+    options = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1"}
+    with (
+        distributed.LocalCluster(dashboard_address="127.0.0.1:0", **options) as cluster,
+        distributed.Client(cluster) as client,
+    ):
+        assert fronts(client.get_executor()) == fronts()
