@@ -57,7 +57,7 @@ def against_pygmo(name, settings, target):
 
 
 def optimizers():
-    generations = int(os.environ.get("GENERATIONS", 2000))
+    generations = 500
     rows = [
         partial(against_pymoo, "han2017", "HanNumpy", "pymoo, NumPy", 100, generations, 0.02),
         partial(
@@ -70,6 +70,25 @@ def optimizers():
         partial(against_pygmo, "moead-de", MOEADDE(generations=2000), 2.5),
     ]
     table("Optimizers", HEADER, (make() for make in rows))
+    table(
+        "Fronts on han2017, 9 seeds",
+        ["Library", "Median hypervolume", "Best"],
+        front_quality(generations),
+    )
+
+
+def front_quality(generations):
+    """Both sides' designs on the continuous pattern, against the point (-15 dB, -20 dB)."""
+    import rivals
+
+    problem, settings = bf.cases.load("han2017"), NSGA2(population=400, generations=generations)
+    for library, solve in [
+        ("pymoo", lambda seed: rivals.pymoo_nsga2(rivals.HanNumba(), 400, generations, seed)),
+        ("beamfront", lambda seed: bf.optimize(problem, settings, seed=seed)),
+    ]:
+        fronts = [problem.measure(solve(seed).X)[0] for seed in range(1, 10)]
+        volumes = [bf.indicators.hypervolume(F, [-15, -20]) for F in fronts]
+        yield [library, f"{np.median(volumes):.0f}", f"{max(volumes):.0f}"]
 
 
 def ranking():

@@ -167,7 +167,7 @@ def other_problems():
 
 
 def unseen():
-    """Every rival gets a tenth of the time, and the two that do best then get all of it."""
+    """Every rival gets a twentieth of the time, and the one that does best then gets all of it."""
 
     def shortfalls(results):
         if results[0].problem.n_objectives > 1:
@@ -177,12 +177,11 @@ def unseen():
     def rows():
         for title, problem in other_problems().items():
             ours = bf.optimize(problem, seed=1, threads=THREADS)
-            trials = [run_for(problem, name, ours.seconds / 10, 1) for name in RIVALS]
-            finals = [
-                run_for(problem, RIVALS[k], ours.seconds, 1)
-                for k in shortfalls(trials).argsort()[:2]
+            trials = [run_for(problem, name, ours.seconds / 20, 1) for name in RIVALS]
+            rivals = [
+                run_for(problem, RIVALS[shortfalls(trials).argmin()], ours.seconds, 1),
+                *trials,
             ]
-            rivals = finals + trials
             scores = shortfalls([ours, *rivals])
             best = scores[1:].argmin()
             volumes = [

@@ -143,7 +143,7 @@ def test_opposition_starts_with_mirrored_designs():
 def test_a_papers_algorithm_takes_the_papers_settings():
     result = bf.optimize(bf.cases.load("han2017"), "insga2-sc", callback=lambda progress: True)
     assert result.algorithm == algorithms.INSGA2SC(
-        population=400, generations=2000, scope={"null-depth": (-100, -50)}
+        population=400, generations=2000, crossover_rate=1, scope={"null-depth": (-100, -50)}
     )
     assert (result.complete, result.evaluations) == (False, 400)
     with pytest.raises(dataclasses.FrozenInstanceError):

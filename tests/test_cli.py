@@ -54,7 +54,8 @@ def test_a_full_disk_loses_no_earlier_result(cli, monkeypatch):
         status, _, errors = cli("run", "zdt2", *QUICK, "--out", "out", "--overwrite")
     assert status == 2 and "No space left" in errors
     assert before.items() < contents("out").items()
-    assert cli("run", "zdt2", "--out", "out", "--resume")[0] == 0
+    assert cli("run", "zdt2", "--out", "out", "--overwrite", "--seed", -1)[0] == 2
+    assert cli("run", "zdt2", "--out", "out", "--resume")[::2] == (0, "")
 
 
 def test_an_impossible_requirement_ends_with_status_3(cli):

@@ -134,3 +134,22 @@ def test_analyze_agrees_with_the_judge(shared, monkeypatch):
         assert ours.psll_db == pytest.approx(theirs.psll(), abs=0.001)
         assert ours.hpbw_deg == pytest.approx(theirs.hpbw, abs=0.0011)
         assert ours.directivity_dbi == pytest.approx(theirs.directivity(), abs=0.001)
+
+
+def test_a_row_of_upright_dipoles_is_cut_through_its_beam():
+    row = bf.layouts.linear(8)
+    figures = bf.Array(row, element=bf.elements.Dipole("z")).analyze()
+    assert (figures.peak_theta_deg, figures.peak_phi_deg) == pytest.approx((90, 90))
+    assert figures.psll_db == pytest.approx(bf.Array(row).analyze().psll_db)
+
+
+def test_superdirective_weights_keep_their_directivity():
+    # A second difference has the pattern u^2, whose power averages 1/5 of its peak.
+    array = bf.Array([0, 1e-4, 2e-4], [1, -2, 1])
+    assert bf.Directivity()(array) == pytest.approx(10 * np.log10(5), abs=0.001)
+
+
+def test_a_requirement_that_is_met_exactly_is_met():
+    space = bf.ThinnedLinear(12, 6, spacing_wl=0.55, keep_on=[0, -1])
+    problem = bf.Synthesis(space, bf.PeakSidelobe(), (), bf.Aperture().at_most(6.05))
+    assert problem.measure([[1] * 4 + [0] * 6])[1] == 0

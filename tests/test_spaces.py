@@ -69,6 +69,12 @@ def test_decoding(space, x, positions, weights):
     assert array.weights == pytest.approx(np.array(weights))
 
 
+def test_a_plane_thinned_to_a_row_is_still_measured_as_a_plane():
+    metrics = [bf.Beamwidth(), bf.NullDepth(bands_deg=[30, 40, 0, 20])]
+    problem, x = bf.Synthesis(bf.ThinnedPlanar((4, 4)), metrics), [1, 0, 0, 1] + [0] * 12
+    assert problem.measure([x])[0][0] == pytest.approx([m(problem.design(x)) for m in metrics])
+
+
 @pytest.mark.parametrize("count", [4, 5, 6, 7, 22, 33, 35])
 def test_thinning_keeps_count_symmetry_and_corners(count):
     space = bf.ThinnedPlanar((7, 5), count, symmetric=True, keep_corners=True)

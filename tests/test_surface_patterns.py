@@ -177,3 +177,41 @@ def test_polarization_error_wraps_the_tilt():
     assert polarization.ellipse(array.pattern(0)) == pytest.approx((88, 10))
     assert bf.PolarizationError([[0, 0, -89, 14]])(array) == pytest.approx(3**2 + 4**2)
     assert bf.PolarizationError([[0, 0, -89, 9]], "worst")(array) == pytest.approx(3)
+
+
+PANEL = bf.layouts.rectangular((6, 6))
+
+
+def test_the_peak_is_found_on_whichever_side_of_a_plane_it_lies():
+    c = 0.5**0.5
+    array = bf.Array(
+        PANEL @ [[c, 0, -c], [0, 1, 0], [0, 0, 0]], None, elements.Dipole("z")
+    ).steered(0)
+    peak = plain.sphere_lobes(array, 180)[0][0]
+    assert bf.Directivity()(array) == pytest.approx(
+        plain.db(peak / plain.mean_power(array)), abs=0.002
+    )
+    theta, phi = np.arange(0, 181, 5.0), np.arange(0, 360, 5.0)
+    toward_x = plain.unit(theta[:, None], phi)[..., 0]
+    front, back = (
+        bf.Array(
+            PANEL[:, [2, 0, 1]], None, elements.Tabulated(theta, phi, (1 + side * toward_x) ** 2)
+        ).analyze()
+        for side in (1, -1)
+    )
+    assert (back.directivity_dbi, back.peak_phi_deg) == pytest.approx((front.directivity_dbi, 180))
+
+
+def test_a_beam_behind_a_plane_is_not_its_own_sidelobe():
+    sidelobe, wall = bf.PeakSidelobe(beyond_deg=25), bf.Array(PANEL[:, [2, 0, 1]])
+    assert sidelobe(wall.steered(90, 180)) == pytest.approx(sidelobe(bf.Array(PANEL)))
+    assert sidelobe(bf.Array(PANEL).steered(150)) == pytest.approx(
+        sidelobe(bf.Array(PANEL).steered(30))
+    )
+
+
+@pytest.mark.parametrize("seed", [0, 4, 8, 12, 16, 20])
+def test_a_surveyed_plane_is_measured_above_its_horizon(seed):
+    array = random_array(seed, depth=0.02)
+    peak, second, *_ = plain.sphere_lobes(array, 90)
+    assert array.analyze().psll_db == pytest.approx(plain.db(second[0] / peak[0]), abs=0.002)

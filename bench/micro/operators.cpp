@@ -36,12 +36,14 @@ BENCHMARK_CAPTURE(selection, thin_front,
 BENCHMARK_CAPTURE(selection, survive,
                   [](const Matrix& f) { DoNotOptimize(survive(f, {}, 400, {}, Stream(1))); });
 
-void binary_tournament(benchmark::State& state) {
+void tournaments(benchmark::State& state) {
     const std::vector<Standing> standings(400);
-    Stream stream(1);
-    repeat(state, [&] { DoNotOptimize(tournament(standings, stream)); });
+    repeat(state, [&] {
+        const std::vector<Index> entrants = draw_entrants(400, 400, Stream(1));
+        for (size_t k = 0; k < 400; ++k) DoNotOptimize(winner(standings, &entrants[2 * k]));
+    });
 }
-BENCHMARK(binary_tournament);
+BENCHMARK(tournaments);
 
 struct Nursery {
     Domain domain{std::vector<double>(30, 0), std::vector<double>(30, 1)};

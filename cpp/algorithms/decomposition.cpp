@@ -118,6 +118,8 @@ private:
         pick_distinct(pool.size(), pool.size(), stream, donors);
         for (size_t& donor : donors) donor = pool[donor];
         if (settings_.differential) {
+            if (!settings_.random_base) donors[0] = subproblem;
+
             differential_trial(domain(), *settings_.differential, next_.x, subproblem, subproblem,
                                donors, stream, child);
             polynomial_mutation(domain(), variation.mutation_rate, variation.mutation_eta, stream,

@@ -21,6 +21,8 @@ struct DecompositionSettings {
     // How many children are made before any of them replaces a solution.
     size_t batch = 1;
     bool normalize = false;
+    // Whether DE's base vector is a random mate, and not the subproblem's own solution.
+    bool random_base = false;
 };
 
 // `count` weight vectors spread evenly over the simplex.

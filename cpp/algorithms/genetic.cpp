@@ -19,12 +19,12 @@ void Variation::mutate(const Domain& domain, Stream& stream, Row x) const {
     domain.repair(stream, x);
 }
 
-void Variation::mate(const Domain& domain, size_t parents, Stream& stream, Population& population,
-                     size_t row) const {
+void Variation::mate(const Domain& domain, const Index* entrants, Stream& stream,
+                     Population& population, size_t row) const {
     const Row a = population.x[row], b = population.x[row + 1];
     for (const Row child : {a, b}) {
-        std::ranges::copy(population.x[tournament({population.standing.data(), parents}, stream)],
-                          child.begin());
+        std::ranges::copy(population.x[winner(population.standing, entrants)], child.begin());
+        entrants += 2;
     }
     cross(domain, stream, a, b);
     mutate(domain, stream, a);
@@ -46,9 +46,10 @@ private:
 
     void advance(const Generation& now) override {
         const size_t parents = budget().population;
+        const std::vector<Index> entrants = draw_entrants(parents, parents + 1, now.shared(3));
         breed(population_, parents, 2, [&](size_t pair, size_t row) {
             Stream stream = now.individual(pair);
-            settings_.variation.mate(domain(), parents, stream, population_, row);
+            settings_.variation.mate(domain(), &entrants[4 * pair], stream, population_, row);
         });
         select(now, survival_at(now));
     }

@@ -15,8 +15,8 @@ struct Variation {
 
     void cross(const Domain& domain, Stream& stream, Row a, Row b) const;
     void mutate(const Domain& domain, Stream& stream, Row x) const;
-    // Writes the children of two tournament winners to `row` and the next one.
-    void mate(const Domain& domain, size_t parents, Stream& stream, Population& population,
+    // Writes the children of the winners among four entrants to `row` and the next one.
+    void mate(const Domain& domain, const Index* entrants, Stream& stream, Population& population,
               size_t row) const;
 };
 

@@ -57,13 +57,16 @@ private:
 
     void advance(const Generation& now) override {
         const size_t parents = budget().population;
+        const std::vector<Index> entrants = draw_entrants(parents, parents + 1, now.shared(3));
         breed(population_, parents, 2, [&](size_t pair, size_t row) {
             Stream stream = now.individual(pair);
             // SBX suits separable problems and DE the others, so each makes half of the children.
             if (domain().binary() || pair % 2 == 0)
-                return variation_.mate(domain(), parents, stream, population_, row);
-            for (const size_t child : {row, row + 1})
-                differential_child(parents, stream, population_.x[child]);
+                return variation_.mate(domain(), &entrants[4 * pair], stream, population_, row);
+            for (size_t k = 0; k < 2; ++k) {
+                const size_t target = winner(population_.standing, &entrants[4 * pair + 2 * k]);
+                differential_child(target, stream, population_.x[row + k]);
+            }
         });
         const size_t since = (now.number - 1) % interval_ + 1;
         if (since == interval_ || now.number == budget().generations) {
@@ -77,10 +80,9 @@ private:
         }
     }
 
-    void differential_child(size_t parents, Stream& stream, Row child) const {
-        const size_t target = tournament({population_.standing.data(), parents}, stream);
+    void differential_child(size_t target, Stream& stream, Row child) const {
         std::array<size_t, 3> donors{};
-        pick_distinct(parents, target, stream, donors);
+        pick_distinct(budget().population, target, stream, donors);
         if (stream.chance(0.5)) donors[0] = target;
         const Differential settings{DeStrategy::kRand1, stream.uniform(0.3, 0.9),
                                     stream.chance(0.7) ? 0.95 : 0.2};
@@ -140,15 +142,15 @@ private:
         const double focus_share = !has_front ? 1 : archive.focus().column ? 0.6 : 0.25;
         const auto for_focus =
             static_cast<size_t>(std::max(2.0, 2 * std::round(focus_share * full_searches / 2)));
-        std::vector<Search> searches;
-        for (size_t k = 0; k < for_focus; ++k)
-            searches.push_back(focus_search(now, archive, stream));
-        const size_t first_on_front = searches.size();
-        for (double left = (1 - focus_share) * std::max(full_searches, 2.0); left > 0;
-             left -= search_->share_of_work(searches.back().reach)) {
+        std::vector<Search> searches(for_focus);
+        for (Search& search : searches) search = focus_search(now, archive, stream);
+
+        double left = (1 - focus_share) * std::max(full_searches, 2.0);
+        while (left > 0) {
             searches.push_back(front_search(archive, stream));
+            left -= search_->share_of_work(searches.back().reach);
         }
-        std::ranges::stable_sort(std::span(searches).subspan(first_on_front), std::greater{},
+        std::ranges::stable_sort(std::span(searches).subspan(for_focus), std::greater{},
                                  &Search::reach);
         return searches;
     }

@@ -49,13 +49,15 @@ void bind_algorithms(py::module_& module) {
             "decomposition",
             [](SharedProblem problem, const Budget& budget, const Variation& variation,
                std::optional<Differential> differential, size_t neighbours, double neighbour_rate,
-               size_t replacements, size_t archive, size_t batch, bool normalize) {
+               size_t replacements, size_t archive, size_t batch, bool normalize,
+               bool random_base) {
                 return make_decomposition(std::move(problem), budget,
                                           {variation, differential, neighbours, neighbour_rate,
-                                           replacements, archive, batch, normalize});
+                                           replacements, archive, batch, normalize, random_base});
             },
             "problem"_a, "budget"_a, "variation"_a, "differential"_a, "neighbours"_a,
-            "neighbour_rate"_a, "replacements"_a, "archive"_a, "batch"_a, "normalize"_a)
+            "neighbour_rate"_a, "replacements"_a, "archive"_a, "batch"_a, "normalize"_a,
+            "random_base"_a)
         .def_static("differential",
                     [](SharedProblem problem, const Budget& budget, const Differential& settings,
                        bool opposition) {

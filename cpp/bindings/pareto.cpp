@@ -44,9 +44,9 @@ void bind_pareto(py::module_& module) {
         std::vector<Standing> standings(span_of(rank).size());
         for (size_t i = 0; i < standings.size(); ++i)
             standings[i] = {static_cast<Index>(span_of(rank)[i]), span_of(crowding)[i]};
-        Stream stream(seed);
+        const std::vector<Index> entrants = draw_entrants(standings.size(), count, Stream(seed));
         std::vector<Index> winners(count);
-        for (Index& winner : winners) winner = static_cast<Index>(tournament(standings, stream));
+        for (size_t k = 0; k < count; ++k) winners[k] = winner(standings, &entrants[2 * k]);
         return to_numpy_as<Rows>(winners);
     });
 }

@@ -60,9 +60,23 @@ Metric make_metric(const std::string& name, double beyond_deg, double beyond_uv,
     return metric;
 }
 
+// Sites that are off count toward the frame, as they do in a search, and for nothing else.
+void drop_silent(Array& array) {
+    size_t kept = 0;
+    for (size_t n = 0; n < array.size(); ++n) {
+        if (!array.radiates(n)) continue;
+        array.positions[kept] = array.positions[n];
+        for (size_t port = 0; port < array.ports; ++port)
+            array.weights[kept * array.ports + port] = array.weights[n * array.ports + port];
+        ++kept;
+    }
+    array.positions.resize(kept);
+    array.weights.resize(kept * array.ports);
+}
+
 // A line on x has a signed theta in the phi = 0 cut.
 Angles angles_of(Vec3 toward, const Frame& frame) {
-    if (frame.dimensions == 1 && frame.first == kX)
+    if (frame.dimensions == 1 && frame.has_standard_cut())
         return {degrees(std::atan2(toward.x, toward.z)), 0};
     return {degrees(theta_of(toward)), degrees(phi_of(toward))};
 }
@@ -72,12 +86,15 @@ py::dict analyze(const OwnedArray& self) {
     const auto [sidelobe, width, across, directivity, aperture, peak] = without_gil([&] {
         Viewer viewer;
         Pattern& pattern = viewer.view(array, kReport);
+        if (!pattern.radiates())
+            throw std::invalid_argument("the elements cancel in every direction");
         const double level = measure({Kind::kPeakSidelobe, {{}}, {}}, pattern);
         const auto cross_width = array.frame.dimensions == 1
                                      ? std::nullopt
                                      : std::optional(degrees(pattern.half_power(true).width));
         return std::tuple(level, degrees(pattern.half_power(false).width), cross_width,
-                          decibels(pattern.directivity()), diameter(array.positions, array.frame),
+                          decibels(pattern.directivity()),
+                          measure({Kind::kAperture, {}, {}}, pattern),
                           angles_of(pattern.peak().direction, array.frame));
     });
     return py::dict("elements"_a = array.size(), "aperture_wl"_a = aperture,
@@ -198,12 +215,20 @@ void bind_pattern(py::module_& module) {
             array.ports = array.weights.size() / array.size();
             if (array.ports < 1 || array.ports > 2)
                 throw py::value_error("expected one or two weights per element");
-            array.frame = frame_of(array.positions);
+
             array.element = owned.element.get();
             if (aim) array.aim = direction_of(*aim);
+            array.orient(array.positions);
+            drop_silent(array);
             return owned;
         }))
         .def("dimensions", [](const OwnedArray& self) { return self.array.frame.dimensions; })
+        .def("axes",
+             [](const OwnedArray& self) {
+                 const Frame& f = self.array.frame;
+                 const std::array axes = {f.first, f.second, f.normal};
+                 return to_numpy({reinterpret_cast<const double*>(axes.data()), 3, 3});
+             })
         .def("factor", factor)
         .def("factor_grid", factor_grid)
         .def("analyze", analyze)

@@ -40,7 +40,7 @@ public:
         const size_t buckets = items.size() < 20'000 ? 2 * items.size() : 256;
         const double scale = real(buckets - 1) / (high - low);
         if (depth == kDeepest || !(scale > 0 && scale < kInfinity)) {
-            std::sort(items.begin(), items.end(), *this);
+            std::ranges::sort(items, *this);
             return;
         }
         std::vector<Index> ends(buckets + 1);

@@ -65,7 +65,10 @@ std::vector<Index> thin_curve(const Matrix& unit, size_t count) {
     const auto area = [&](Index i) {
         if (chain.before[i] == chain.size || chain.after[i] == chain.size) return kInfinity;
         const ConstRow own = unit[rows[i]];
-        return (unit[rows[chain.after[i]]][0] - own[0]) * (unit[rows[chain.before[i]]][1] - own[1]);
+        const double wide = unit[rows[chain.after[i]]][0] - own[0],
+                     high = unit[rows[chain.before[i]]][1] - own[1];
+        // The area alone would strip the flat and the steep stretches of a front.
+        return wide * high + 0.03 * square(wide + high);
     };
     std::vector<std::pair<double, Index>> areas(rows.size());
     for (Index i = 0; i < chain.size; ++i) areas[i] = {area(i), i};

@@ -95,12 +95,15 @@ std::vector<Survivor> survive(MatrixView objectives, ConstRow violation, size_t 
     return survivors;
 }
 
-size_t tournament(std::span<const Standing> standings, Stream& stream) {
-    // The order of the two is random, so keeping the first on a tie is fair.
-    const size_t first = stream.below(standings.size());
-    size_t second = first + 1 + stream.below(standings.size() - 1);
-    if (second >= standings.size()) second -= standings.size();
-    return standings[second].beats(standings[first]) ? second : first;
+std::vector<Index> draw_entrants(size_t rows, size_t tournaments, Stream stream) {
+    std::vector<Index> order = all_rows(rows), entrants;
+    while (entrants.size() < 2 * tournaments) {
+        stream.shuffle(order);
+        // Whole pairs only, so that no row meets itself.
+        const size_t taken = std::min(rows - rows % 2, 2 * tournaments - entrants.size());
+        entrants.insert(entrants.end(), order.data(), order.data() + taken);
+    }
+    return entrants;
 }
 
 }  // namespace beamfront

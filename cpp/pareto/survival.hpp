@@ -48,7 +48,13 @@ struct Survivor {
 std::vector<Survivor> survive(MatrixView objectives, ConstRow violation, size_t count,
                               const Survival& parts, Stream ties);
 
-// A binary tournament between two different rows; a tie goes to either by chance.
-size_t tournament(std::span<const Standing> standings, Stream& stream);
+// Two entrants for each of `tournaments`, from shuffles of all rows, so that every row competes
+// equally often.
+std::vector<Index> draw_entrants(size_t rows, size_t tournaments, Stream stream);
+
+// The better of two entrants. Their order is random, so keeping the first on a tie is fair.
+inline Index winner(std::span<const Standing> standings, const Index* entrants) {
+    return entrants[standings[entrants[1]].beats(standings[entrants[0]]) ? 1 : 0];
+}
 
 }  // namespace beamfront

@@ -27,7 +27,20 @@ struct Array {
     std::vector<Index> sites;
     const LineBasis* basis = nullptr;
 
+    // Sets the frame from a layout, turned to the side where the element and the aim put the beam.
+    void orient(std::span<const Vec3> layout);
+
     [[nodiscard]] size_t size() const { return positions.size(); }
+
+    [[nodiscard]] bool radiates(size_t n) const {
+        return weights[n * ports] != 0.0 || weights[(n + 1) * ports - 1] != 0.0;
+    }
+
+    [[nodiscard]] double weight_power() const {
+        double total = 0;
+        for (const Complex& weight : weights) total += power_of(weight);
+        return total;
+    }
 
     [[nodiscard]] Complex true_weight(size_t n, size_t port) const {
         const Complex weight = weights[n * ports + port];

@@ -10,6 +10,9 @@ namespace {
 // Positions rounded to six decimals still count as a line or a plane.
 constexpr double kFlatWl = 1e-5;
 
+// A layout whose heights differ by less than this share of its breadth is a surveyed plane.
+constexpr double kShallowShare = 0.05;
+
 // The longest of the offsets from the first position, once the given axes are projected out.
 Vec3 longest_offset(std::span<const Vec3> positions, Vec3 first = {}, Vec3 second = {}) {
     Vec3 longest;
@@ -45,7 +48,11 @@ Frame frame_of(std::span<const Vec3> positions) {
     }
     if (lies_along(positions, kX, kY)) return {.dimensions = 2};
     const Vec3 across = unit(longest_offset(positions, axis));
-    if (!lies_along(positions, axis, across)) return {.dimensions = 3};
+    if (!lies_along(positions, axis, across)) {
+        const double height = length(longest_offset(positions, kX, kY));
+        const double breadth = length(longest_offset(positions, axis));
+        return {.dimensions = 3, .shallow = height <= kShallowShare * breadth};
+    }
     const Vec3 normal = oriented(cross(axis, across));
     const Tangents tangents = tangents_at(normal);
     return {2, tangents.theta, tangents.phi, normal};

@@ -71,10 +71,16 @@ inline Vec3 turned(Vec3 from, Vec3 tangent, double angle) {
 
 // The shape of a layout, which decides where its pattern is measured. A line (1 dimension) lies
 // along `first` and is cut through `normal`; a plane (2) radiates toward `normal`; a volume (3)
-// radiates everywhere.
+// radiates everywhere, unless it is a level plane but for small heights, which is `shallow`.
 struct Frame {
     int dimensions = 1;
     Vec3 first = kX, second = kY, normal = kZ;
+    bool shallow = false;
+
+    [[nodiscard]] bool has_standard_cut() const { return first == kX && normal == kZ; }
+    [[nodiscard]] bool shows(Vec3 toward) const {
+        return (dimensions == 3 && !shallow) || dot(toward, normal) >= 0;
+    }
 
     // The direction in a line's cut at u, the sine of the angle from broadside.
     [[nodiscard]] Vec3 in_cut(double u) const {

@@ -88,7 +88,7 @@ double Line::gain(double u) const {
 Line::Jet Line::jet(double u) const {
     Jet total{};
     for (size_t port = 0; port < sources_.ports; ++port) {
-        std::array<double, 6> f;  // NOLINT(cppcoreguidelines-pro-type-member-init)
+        std::array<double, 6> f;
         kernels().line_jet(sources_.view(port), mirrored_, u - steer_, f.data());
         total.power += f[0] * f[0] + f[1] * f[1];
         total.slope += 2 * (f[0] * f[2] + f[1] * f[3]);

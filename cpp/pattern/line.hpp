@@ -47,6 +47,9 @@ private:
         double first = 0, step = 0;
 
         [[nodiscard]] double at(size_t k) const { return first + step * real(k); }
+        [[nodiscard]] size_t nearest(double u) const {
+            return static_cast<size_t>((u - first + step / 2) / step);
+        }
         // The sample at or just before u, moved if need be so that it has two on each side.
         [[nodiscard]] size_t before(double u) const {
             return static_cast<size_t>(

@@ -1,3 +1,4 @@
+#include <stdexcept>
 #include <utility>
 
 #include "pattern/line.hpp"
@@ -34,6 +35,11 @@ Lobe Line::climb(double u, double low, double high) const {
 
 std::array<Line::Interval, 2> Line::intervals(const Region& region) {
     if (region.kind == Region::Kind::kSector) {
+        if (!array().frame.has_standard_cut()) {
+            throw std::invalid_argument(
+                "bands and masks on a line are in the phi = 0 cut, so it must lie along x and its "
+                "element must radiate toward +z");
+        }
         const auto sine = [](double theta) {
             return std::sin(std::clamp(theta, -kPi / 2, kPi / 2));
         };
@@ -189,17 +195,17 @@ double Line::main_lobe_edge(double side) {
     const double top = along(peak().direction);
     // A folded grid holds only u >= 0, so the walk goes on in the mirror image.
     const auto power = [&](double u) {
-        return grid.values[static_cast<size_t>(
-            ((folded_ ? std::abs(u) : u) - grid.first) / grid.step + 0.5)];
+        return grid.values[grid.nearest(folded_ ? std::abs(u) : u)];
     };
     const double step = side * grid.step;
     double u = steer_ + step * std::ceil((top - steer_) / step - 1e-6);
     double fall_before = 0, fall = 0;
-    for (; side * u <= 1; u += step) {
+    while (side * u <= 1) {
         const double next_fall = power(u) - power(u + step);
         if (next_fall < -1e-13 * power(u) && side * (u - top) > grid.step / 2) return u;
         if (fall < fall_before && fall < next_fall) find_ripple(u - 2 * step, u + step);
         fall_before = std::exchange(fall, next_fall);
+        u += step;
     }
     return 2 * side;
 }

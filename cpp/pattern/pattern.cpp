@@ -14,16 +14,20 @@ void Nodes::normalize() {
     for (double& weight : weights) weight /= total;
 }
 
-double Pattern::highest(const Region& region) {
-    double power = 0;
-    for (const Lobe& lobe : lobes(region, 1)) power = std::max(power, lobe.power);
-    return power;
+std::optional<double> Pattern::highest(const Region& region) {
+    const std::span<const Lobe> found = lobes(region, 1);
+    if (found.empty()) return std::nullopt;
+    return std::ranges::max(found, {}, &Lobe::power).power;
 }
+
+bool Pattern::radiates() { return peak().power > 1e-29 * array_->weight_power(); }
 
 double Pattern::directivity() {
     const Element& element = *array_->element;
     const bool closed = element.isotropic() || element.short_dipole_axis() >= 0;
-    const double mean = closed ? closed_form_mean_power(*array_) : integrate_sphere();
+    double mean = closed ? closed_form_mean_power(*array_) : 0;
+    // Superdirective weights cancel the closed form down to its rounding.
+    if (mean <= 1e-8 * array_->weight_power()) mean = integrate_sphere();
     return mean > 0 ? sphere_peak() / mean : 0;
 }
 

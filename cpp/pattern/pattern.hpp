@@ -80,14 +80,17 @@ public:
     // The local maxima in a region, those along its edge included: at least all that reach `share`
     // of the highest. The list is valid until the next call.
     virtual std::span<const Lobe> lobes(const Region& region, double share) = 0;
-    // The highest power in a region; 0 if it is empty.
-    double highest(const Region& region);
+    // The highest power in a region, unless it is empty.
+    std::optional<double> highest(const Region& region);
 
     // In the plane through the z axis and the peak, or in the plane `across` that one.
     virtual HalfPower half_power(bool across) = 0;
 
     // Nodes whose weights add up to 1, or with `per_side` to 1 on each side of a line's beam.
     virtual void mean_nodes(const Region& region, bool per_side, Nodes& nodes) = 0;
+
+    // False if the elements cancel everywhere, to within rounding.
+    bool radiates();
 
     // The highest power on the whole sphere over its mean.
     double directivity();

@@ -156,13 +156,13 @@ std::optional<Vec3> Surface::on_edge(const Region& region, double angle, double 
         const Tangents tangents = tangents_at(centre);
         const Vec3 toward =
             turned(centre, turned(tangents.theta, tangents.phi, angle), region.radius);
-        return toward == in_front(toward) ? std::optional(toward) : std::nullopt;
+        return array().frame.shows(toward) ? std::optional(toward) : std::nullopt;
     }
     const Frame& frame = array().frame;
     const double u = dot(centre, frame.first) + region.radius * std::cos(angle);
     const double v = dot(centre, frame.second) + region.radius * std::sin(angle);
     const double height = Frame::height_squared(u, v);
-    if (height < 0) return std::nullopt;
+    if (height < 0 || (side < 0 && frame.shallow)) return std::nullopt;
     return u * frame.first + v * frame.second + side * std::sqrt(height) * frame.normal;
 }
 
@@ -199,7 +199,7 @@ HalfPower Surface::half_power(bool across) {
 // Polar coordinates about the beam: each spoke runs from the region's edge to the horizon.
 void Surface::mean_nodes(const Region& region, bool /*per_side*/, Nodes& nodes) {
     if (region.kind == Region::Kind::kSidelobes ||
-        (region.kind == Region::Kind::kBeyondSine && !planar())) {
+        (region.kind == Region::Kind::kBeyondSine && !planar() && !array().frame.shallow)) {
         throw std::invalid_argument("mean-sidelobe needs beyond_deg on this array");
     }
     nodes.directions.clear();
@@ -215,7 +215,9 @@ void Surface::mean_nodes(const Region& region, bool /*per_side*/, Nodes& nodes) 
         const Vec3 tangent =
             turned(tangents.theta, tangents.phi, kTau * (real(spoke) + 0.5) / real(spokes));
         const double to =
-            planar() ? std::atan2(std::max(0.0, dot(centre, normal)), -dot(tangent, normal)) : kPi;
+            !array().frame.shows(-1 * normal)
+                ? std::atan2(std::max(0.0, dot(centre, normal)), -dot(tangent, normal))
+                : kPi;
         double from = region.radius;
         if (region.kind == Region::Kind::kBeyondSine) {
             const auto outside = [&](double angle) {

@@ -5,7 +5,7 @@
 
 namespace beamfront {
 
-// The pattern of a planar array over the half space in front of it, or of any other array over the
+// The pattern of a planar array over the half space in front of it, or of a 3-D array over the
 // whole sphere. surface.cpp evaluates and integrates it, and surface_lobes.cpp searches it.
 class Surface final : public Pattern {
 public:
@@ -48,6 +48,7 @@ private:
 
     std::vector<Candidate>& candidates();
     void sample_plane();
+    void add_horizon_lobes();
     void sample_sector(const Region& sector, double step, std::vector<Candidate>& into);
     void refine(std::vector<Candidate>& list, double share, FunctionRef<bool(const Lobe&)> wanted);
     void search_curve(Curve curve, double from, double to, double arc, double share);

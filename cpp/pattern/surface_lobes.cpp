@@ -12,13 +12,18 @@ namespace {
 constexpr double kMostSamples = 4e7;
 // The matrix product costs about this share of a sine and cosine per term.
 constexpr double kProductCost = 0.1;
-constexpr Region kWholeSphere{Region::Kind::kSector, 0, 0, kPi, 0, kTau};
 
 void check_samples(double samples, double aperture_wl, const char* shape, const char* limit) {
     if (samples <= kMostSamples) return;
     throw std::invalid_argument(
         std::string("this ") + shape + " array spans " + std::to_string(std::llround(aperture_wl)) +
         " wavelengths; the limit is about " + limit + " (40 million pattern samples)");
+}
+
+// Unlike std::max of a list, this compiles to no branch.
+float highest_of(float a, float b, float c, float d) {
+    const float first = std::max(a, b), second = std::max(c, d);
+    return std::max(first, second);
 }
 
 // How far a lobe may rise above a sample along one axis: half again what a parabola says.
@@ -50,8 +55,7 @@ void Surface::sample_plane() {
     check_work(kProductCost * real(u.count * v.count), sources_.count, aperture_);
 
     // Single precision holds the samples, so they are scaled into its range.
-    double total = 0;
-    for (const Complex& weight : array().weights) total += power_of(weight);
+    const double total = array().weight_power();
     const double scale = total > 0 ? 1 / total : 1;
     grid_.assign(u.count * v.count, 0);
     for (size_t port = 0; port < sources_.ports; ++port) {
@@ -92,10 +96,8 @@ void Surface::sample_plane() {
         const double inner = square(1 - reach) - square(v.at(row)), outer = 1 - square(v.at(row));
         for (size_t k = 1; k + 1 < u.count; ++k) {
             const float top = line[k];
-            const float earlier =
-                std::max(std::max(below[k - 1], below[k]), std::max(below[k + 1], line[k - 1]));
-            const float later =
-                std::max(std::max(above[k - 1], above[k]), std::max(above[k + 1], line[k + 1]));
+            const float earlier = highest_of(below[k - 1], below[k], below[k + 1], line[k - 1]);
+            const float later = highest_of(above[k - 1], above[k], above[k + 1], line[k + 1]);
             const double across = square(u.at(k));
             const bool at_rim = across > inner && across <= outer;
             if (!at_rim && !(top >= earlier && top > later && across <= outer)) continue;
@@ -132,7 +134,8 @@ void Surface::sample_sector(const Region& sector, double step, std::vector<Candi
     const double least = accuracy().exhaustive ? 12 : 4;
     const double row_count = std::max(least, height / step),
                  column_count = std::max(least, width * widest / step);
-    check_samples(row_count * column_count, aperture_, "three-dimensional", "350");
+    check_samples(row_count * column_count, aperture_, "three-dimensional",
+                  "350, or 500 if nearly flat");
     check_work(row_count * column_count, sources_.count, aperture_);
     // Cell centres, with a border of cells around them; past a pole they fall on its other side.
     const size_t rows = static_cast<size_t>(row_count) + 2,
@@ -179,16 +182,37 @@ void Surface::sample_sector(const Region& sector, double step, std::vector<Candi
     std::ranges::stable_sort(into, std::greater{}, &Candidate::bound);
 }
 
+// A shallow array's pattern goes on below the horizon, so a lobe that is cut off there is no
+// maximum that a climb would find.
+void Surface::add_horizon_lobes() {
+    found_.clear();
+    search_curve([](double angle) { return std::optional(turned(kX, kY, angle)); }, 0, kTau, kTau,
+                 0);
+    for (const Lobe& lobe : found_) {
+        // Judged over a tenth of a lobe: the heights alone tilt every flank within its last degree.
+        const bool rising =
+            power_at(turned(lobe.direction, kZ, std::sqrt(0.2 / aperture_))) <= lobe.power;
+        const bool on_seam =
+            lobe.direction.x > 1 - 1e-12 &&
+            std::max(power_at(turned(kX, kY, 1e-6)), power_at(turned(kX, kY, -1e-6))) > lobe.power;
+        if (rising && !on_seam) candidates_.push_back({lobe.direction, lobe.power, lobe});
+    }
+}
+
 std::vector<Surface::Candidate>& Surface::candidates() {
     if (sampled_) return candidates_;
     candidates_.clear();
     if (planar()) {
         sample_plane();
-        std::ranges::stable_sort(candidates_, std::greater{}, &Candidate::bound);
     } else {
-        sample_sector(kWholeSphere, 1 / (std::min(density(), 8.0) * std::max(aperture_, 3.0)),
+        const bool shallow = array().frame.shallow;
+
+        const Region visible{Region::Kind::kSector, 0, 0, shallow ? kPi / 2 : kPi, 0, kTau};
+        sample_sector(visible, 1 / (std::min(density(), 8.0) * std::max(aperture_, 3.0)),
                       candidates_);
+        if (shallow) add_horizon_lobes();
     }
+    std::ranges::stable_sort(candidates_, std::greater{}, &Candidate::bound);
     sampled_ = true;
     return candidates_;
 }
@@ -203,7 +227,9 @@ void Surface::refine(std::vector<Candidate>& list, double share,
         if (sources_.count > 500 || accuracy().exhaustive) poll();
         if (!candidate.refined) candidate.refined = climb(candidate.start);
         const Lobe lobe = *candidate.refined;
-        if (lobe.power < share * top || !wanted(lobe)) continue;
+        const bool hidden =
+            &list == &candidates_ && !planar() && !array().frame.shows(lobe.direction);
+        if (hidden || lobe.power < share * top || !wanted(lobe)) continue;
         found_.push_back(lobe);
         top = std::max(top, lobe.power);
     }
@@ -243,7 +269,8 @@ void Surface::search_sector(const Region& sector, double share) {
                  width = sector.phi_to - sector.phi_from;
     const double step = 1 / (2 * density() * aperture_);
     const bool small = height * width < 400 * step * step;
-    const bool sampled = !planar() || (array().frame.normal == kZ && sector.theta_to <= kPi / 2);
+    const bool everywhere = !planar() && !array().frame.shallow;
+    const bool sampled = everywhere || (array().frame.normal == kZ && sector.theta_to <= kPi / 2);
     std::vector<Candidate> own;
     if (small || !sampled) sample_sector(sector, small ? step : 2 * step, own);
     std::vector<Candidate>& list = small || !sampled ? own : candidates();
@@ -264,7 +291,7 @@ void Surface::search_sector(const Region& sector, double share) {
     };
     refine(list, sampled ? share : 0, [&](const Lobe& lobe) {
         return contains(sector, lobe.direction) ||
-               (!sampled && contains(sector, mirrored(lobe.direction)));
+               (planar() && !sampled && contains(sector, mirrored(lobe.direction)));
     });
     for (Lobe& lobe : std::span(found_).subspan(on_edges)) {
         if (!contains(sector, lobe.direction))

@@ -1,6 +1,8 @@
 #include "problems/metric.hpp"
 
 #include <numeric>
+#include <sstream>
+#include <stdexcept>
 
 #include "pattern/line.hpp"
 
@@ -15,6 +17,18 @@ double relative(double power, Pattern& pattern) {
     return peak > 0 ? power / peak : 1;
 }
 
+// A pattern may have no sidelobe, but a region that a user drew must not pass for perfect by being
+// empty.
+void refuse_if_drawn(const Region& empty) {
+    const bool angle = empty.kind == Region::Kind::kBeyondAngle;
+    if (!angle && empty.kind != Region::Kind::kBeyondSine) return;
+    std::ostringstream message;
+    message << (angle ? "beyond_deg = " : "beyond_uv = ")
+            << (angle ? degrees(empty.radius) : empty.radius)
+            << ": no visible direction is that far from the beam";
+    throw std::invalid_argument(message.str());
+}
+
 double level(const Metric& metric, Pattern& pattern) {
     const bool add_fields = !metric.worst && metric.normalized;
     double total = 0;
@@ -24,8 +38,9 @@ double level(const Metric& metric, Pattern& pattern) {
     };
     for (const Metric::Point& point : metric.points) add(pattern.power_at(point.direction));
     for (const Metric::Zone& zone : metric.zones) {
-        add(pattern.highest(zone.region) *
-            (zone.limit_db == 0 ? 1 : std::pow(10, -zone.limit_db / 10)));
+        const std::optional<double> highest = pattern.highest(zone.region);
+        if (!highest) refuse_if_drawn(zone.region);
+        add(highest.value_or(0) * (zone.limit_db == 0 ? 1 : std::pow(10, -zone.limit_db / 10)));
     }
     return metric.normalized ? decibels(relative(add_fields ? total * total : total, pattern))
                              : total;
@@ -36,6 +51,7 @@ double mean_sidelobe(const Metric& metric, Pattern& pattern) {
     thread_local std::vector<double> powers;
     const Region& region = metric.zones[0].region;
     pattern.mean_nodes(region, !metric.normalized, nodes);
+    if (nodes.weights.empty()) refuse_if_drawn(region);
     powers.resize(nodes.weights.size());
     pattern.powers_at(nodes.directions, powers);
     const double sum = std::inner_product(powers.begin(), powers.end(), nodes.weights.begin(), 0.0);
@@ -48,22 +64,17 @@ double beamwidth(const Metric& metric, Pattern& pattern) {
                             metric.across ? pattern.half_power(true).width : 0));
 }
 
-bool radiates(const Array& array, size_t n) {
-    return array.weights[n * array.ports] != 0.0 || array.weights[(n + 1) * array.ports - 1] != 0.0;
-}
-
 const std::vector<Vec3>& radiating_positions(const Array& array) {
     thread_local std::vector<Vec3> positions;
     positions.clear();
     for (size_t n = 0; n < array.size(); ++n) {
-        if (radiates(array, n)) positions.push_back(array.positions[n]);
+        if (array.radiates(n)) positions.push_back(array.positions[n]);
     }
     return positions;
 }
 
 double weight_power(Pattern& pattern) {
-    double total = 0;
-    for (const Complex& weight : pattern.array().weights) total += power_of(weight);
+    const double total = pattern.array().weight_power();
     return std::min(total / std::max(pattern.power_at(pattern.beam()), 1e-300), 1e30);
 }
 
@@ -124,7 +135,8 @@ double measure(const Metric& metric, Pattern& pattern) {
             return -decibels(
                 relative(dynamic_cast<Line&>(pattern).sine_weighted_sum(metric.step), pattern));
         case Kind::kAperture:
-            return diameter(radiating_positions(array), array.frame);
+            // Rounded, so that eleven gaps of 0.55 meet a limit of 6.05.
+            return std::nearbyint(1e12 * diameter(radiating_positions(array), array.frame)) / 1e12;
         case Kind::kElementCount:
             return real(radiating_positions(array).size());
         case Kind::kWeightPower:

@@ -21,12 +21,12 @@ protected:
     Space(std::vector<Vec3> sites, size_t ports, std::shared_ptr<const Element> element, Vec3 aim,
           bool slope)
         : element_(std::move(element)) {
-        layout_.frame = sites.empty() ? Frame{} : frame_of(sites);
         layout_.positions = std::move(sites);
         layout_.ports = ports;
         layout_.element = element_.get();
         layout_.aim = aim;
         layout_.steer = slope ? aim : Vec3{};
+        layout_.orient(layout_.positions);
     }
 
     // Gives `array` the common parts and room for `count` elements.

@@ -24,7 +24,7 @@ SwitchedSpace::SwitchedSpace(Sites sites, std::vector<Complex> multipliers)
             sites.aim, sites.slope),
       multipliers_(std::move(multipliers)) {
     layout_.weights = std::move(sites.weights);
-    sizes_.resize(static_cast<size_t>(*std::ranges::max_element(sites.variables) + 1));
+    sizes_.resize(static_cast<size_t>(std::ranges::max(sites.variables)) + 1);
     for (const int variable : sites.variables) {
         variables_.push_back(static_cast<Index>(variable < 0 ? std::ssize(sizes_) : variable));
         if (variable >= 0) ++sizes_[variables_.back()];
@@ -93,11 +93,12 @@ void SwitchedSpace::switch_on_highest(ConstRow keys, std::vector<State>& states)
     GroupCounts left{};
     for (const Index size : sizes_) ++left[size];
     size_t missing = count_.value_or(0);
-    for (auto variable = order.rbegin(); variable != order.rend(); ++variable) {
-        const size_t size = sizes_[*variable];
+    std::ranges::reverse(order);
+    for (const Index variable : order) {
+        const size_t size = sizes_[variable];
         --left[size];
         const bool on = size <= missing && can_add_up_to(missing - size, left);
-        states[*variable] = on ? 1 : 0;
+        states[variable] = on ? 1 : 0;
         missing -= on ? size : 0;
     }
 }

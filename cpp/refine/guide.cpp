@@ -21,7 +21,10 @@ Guide::Guide(const Columns& columns, std::vector<Aim> aims, ConstRow start, doub
     Pattern& pattern = view(kSearch);
     columns.at(pattern.beam(), beam_column_);
     for (const Aim& aim : aims_) {
-        Term term{&aim, &aim == aims_.data(), aim.sign * linearized(*aim.metric, aim.bound)};
+        Term term;
+        term.aim = &aim;
+        term.objective = &aim == aims_.data();
+        term.bound = aim.sign * linearized(*aim.metric, aim.bound);
         // Levels are taken relative to the field at the aim, which is enough to hold the beam
         // there.
         if (aim.metric->kind == Metric::Kind::kPointingLoss && !term.objective) continue;

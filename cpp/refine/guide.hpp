@@ -3,6 +3,7 @@
 #include <list>
 
 #include "pattern/viewer.hpp"
+#include "refine/aims.hpp"
 #include "refine/probes.hpp"
 
 namespace beamfront {
@@ -40,11 +41,11 @@ public:
 
 private:
     struct Term {
-        const Aim* aim;
-        bool objective;
-        double bound;
+        const Aim* aim = nullptr;
+        bool objective = false;
+        double bound = 0;
         Probes* probes = nullptr;
-        std::vector<Complex> slopes{};
+        std::vector<Complex> slopes;
         // For a sum: its value now. For all: where the penalty starts, and what one change does.
         double value = 0, threshold = 0, unit = 1;
         double penalty = 1;

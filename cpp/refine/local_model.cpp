@@ -220,13 +220,12 @@ void Modeller::model(const Aim& aim, LocalModel& model) {
         peak_gradient_.assign(space_.size(), 0);
         if (peak.power > 0) add_power_gradient(peak.direction, 1 / peak.power, peak_gradient_);
     }
-    if (peak.power <= 0) {
-        model_by_differences(metric, model);
-    } else if (metric.is_level()) {
+    const bool radiates = peak.power > 0;
+    if (radiates && metric.is_level()) {
         model_level(metric, model);
-    } else if (metric.kind == Kind::kMeanSidelobe) {
+    } else if (radiates && metric.kind == Kind::kMeanSidelobe) {
         model_mean(metric, model);
-    } else if (metric.kind == Kind::kBeamwidth) {
+    } else if (radiates && metric.kind == Kind::kBeamwidth) {
         model_beamwidth(metric, model);
     } else {
         model_by_differences(metric, model);

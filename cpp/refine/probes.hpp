@@ -1,8 +1,8 @@
 #pragma once
 
-#include "pattern/pattern.hpp"
-#include "problems/switched_space.hpp"
-#include "refine/aims.hpp"
+#include <array>
+
+#include "refine/columns.hpp"
 #include "runtime/kernels.hpp"
 
 namespace beamfront {
@@ -24,46 +24,11 @@ inline Move paired(const Change& first, const Change& second) {
     return {{first.variable, second.variable}, {first.change, second.change}};
 }
 
-// What each variable of a switched space adds to the field in a direction, per unit of multiplier.
-// The sites that are always on count as one more variable.
-class Columns {
-public:
-    explicit Columns(const SwitchedSpace& space);
-
-    void at(Vec3 toward, std::vector<Complex>& column) const;
-
-    [[nodiscard]] const SwitchedSpace& space() const { return space_; }
-    [[nodiscard]] bool real_columns() const { return real_columns_; }
-    [[nodiscard]] bool real_multipliers() const { return real_multipliers_; }
-
-    // Directions that sample all of visible space, less those that symmetry makes repeats.
-    [[nodiscard]] const std::vector<Vec3>& grid() const { return grid_; }
-    // Every direction whose power is, for any design, that of `toward`; itself included.
-    [[nodiscard]] std::vector<Vec3> images(Vec3 toward) const;
-    // The distance between neighbours in the grid, in sine space.
-    [[nodiscard]] double spacing() const { return spacing_; }
-
-private:
-    [[nodiscard]] Vec3 flipped(Vec3 toward, Vec3 signs) const;
-    [[nodiscard]] bool is_symmetry(Vec3 signs) const;
-    void lay_grid();
-
-    const SwitchedSpace& space_;
-    Vec3 centre_;
-    bool real_columns_ = true, real_multipliers_ = true;
-    // Sign changes of (u, v) that leave every design's power as it is.
-    std::vector<Vec3> symmetries_;
-    double spacing_ = 0;
-    std::vector<Vec3> grid_;
-};
-
 // The field of a changing design at the directions that one level metric looks at, in single
 // precision. Testing a move costs O(directions), and far less when it is rejected: the blocks with
 // the highest lobes come first.
 class Probes {
 public:
-    // `pattern` is that of a design whose main lobe, times `widening`, is left out of the
-    // sidelobes.
     Probes(const Columns& columns, const Metric& metric, Pattern& pattern, double widening);
 
     void set(std::span<const State> states);

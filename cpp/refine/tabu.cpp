@@ -87,11 +87,11 @@ private:
             const int size = count > 4 && stream_.chance(0.2)
                                  ? 2 + static_cast<int>(stream_.below(multipliers.size() / 8))
                                  : 1;
-            const int mirror = count - 1 - states[v];
-            if (stream_.chance(0.2) && std::abs(mirror - states[v]) > size) offer(mirror);
-            for (const int to : {states[v] - size, states[v] + size}) {
-                if (space_.cyclic() ? count > 2 || to > states[v] : to >= 0 && to < count)
-                    offer(to & (count - 1));
+            const int own = states[v], mirror = count - 1 - own;
+            if (stream_.chance(0.2) && std::abs(mirror - own) > size) offer(mirror);
+            for (const int to : {own - size, own + size}) {
+                if (space_.cyclic() ? count > 2 || to > own : to >= 0 && to < count)
+                    offer((to + count) % count);
             }
         }
         if (firsts_.size() > seconds_.size()) std::swap(firsts_, seconds_);
@@ -182,8 +182,9 @@ public:
         Guide guide(columns_, aims_of(problem_, goal), start, stream.uniform(1, 1.2));
         const size_t tenure = std::min(3 + stream.below(6), 1 + start.size() / 4);
         Walk walk(columns_.space(), guide, tenure, stream.branch(0));
-        walk.kick(static_cast<size_t>(reach * reach * real(start.size()) * 0.5 * stream.uniform()) +
-                  1);
+        // A large design could not recover from a kick in proportion to its size.
+        const double disorder = real(start.size()) / 2 / std::max(1.0, square(size()));
+        walk.kick(static_cast<size_t>(reach * reach * disorder * stream.uniform()) + 1);
         return walk.run(work_per_search() * share_of_work(reach));
     }
 

@@ -2,13 +2,14 @@
 
 #include <atomic>
 #include <chrono>
+#include <exception>
 #include <functional>
 #include <thread>
 
 namespace beamfront {
 
 // Thrown by poll() once the work has been asked to stop.
-struct Cancelled {};
+struct Cancelled : std::exception {};
 
 // While one lives, poll() on this thread asks `should_stop` every few milliseconds, and the answer
 // reaches the threads that parallel_for lends to it.

@@ -32,6 +32,7 @@ bool runs_avx2() {
 #endif
 
 const Kernels& choose() {
+    // NOLINTNEXTLINE(concurrency-mt-unsafe): it is read once, at import.
     const char* setting = std::getenv("BEAMFRONT_SIMD");
     const std::string cap = setting == nullptr ? "" : setting;
     if (!cap.empty() && cap != "baseline" && cap != "avx2" && cap != "neon") {

@@ -64,7 +64,7 @@ public:
                 poll();
                 body(begin, end);
             } catch (...) {
-                const std::lock_guard lock(mutex_);
+                const std::scoped_lock lock(mutex_);
                 if (begin < first_failure_) {
                     first_failure_ = begin;
                     error_ = std::current_exception();

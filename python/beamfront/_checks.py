@@ -84,7 +84,7 @@ def positive(name: str, value: object, high: float = math.inf) -> float:
 def interval(
     name: str, value: object, low: float = -math.inf, high: float = math.inf
 ) -> tuple[float, float]:
-    ends = floats(name, value)
+    ends = floats(name, value, infinite=True)
     if ends.shape != (2,):
         raise InputError(f"{name} = {show(value)}: must be a pair, [lower, upper]")
     if ends[0] > ends[1]:

@@ -158,7 +158,7 @@ const Test kMoves(
         const std::array<Index, 5> order = {3, 0, 4, 1, 2};
         for (const int squarings : {kBluntNorm, kSharpNorm}) {
             const auto raised = [&](Complex z) {
-                return std::pow(power_of(z) + kPowerFloor[squarings], 1 << squarings);
+                return std::pow(power_of(z) + kPowerFloor[squarings], std::exp2(squarings));
             };
             const ProbeMove move{v.data(), {&v[80], &v[160]}, {1, 0.5}, {0, -1}, true, true};
             double plain = 0;
@@ -180,7 +180,8 @@ const Test kMoves(
                         raised(Complex(v[h] + v[10 + 16 * h + b], v[5 + h] + v[90 + 16 * h + b]));
                 check_near(
                     costs[b],
-                    1 + 3 * std::max(0.0, 1.5 * std::pow(plain, 0.5 / (1 << squarings)) - 1.1),
+                    1 + 3 * std::max(0.0,
+                                     1.5 * std::pow(plain, 0.5 / (std::exp2(squarings))) - 1.1),
                     1e-5);
             }
         }

@@ -15,8 +15,8 @@ Array random_array(Stream& stream, Vec3 extent, const Element& element) {
         array.weights.push_back(std::polar(stream.uniform(0.2, 1), stream.uniform(-0.4, 0.4)));
     }
     array.aim = array.steer = direction(stream.chance(0.2) ? kPi / 2 : stream.uniform(-1, 1), 0);
-    array.frame = frame_of(array.positions);
     array.element = &element;
+    array.orient(array.positions);
     return array;
 }
 
@@ -40,11 +40,12 @@ const Test kLobes("lobes are real, and no sampled direction is higher", [] {
         const Region far{Region::Kind::kBeyondAngle, 0.5};
         for (const Region& region :
              {Region{}, far, Region{Region::Kind::kSector, 0, 0.3, 0.4, -0.1, 0.1}}) {
+            if (region.kind == Region::Kind::kSector && !array.frame.has_standard_cut()) continue;
             for (const Lobe& lobe : pattern.lobes(region, 0))
                 check_near(lobe.power, direct_power(array, lobe.direction), 1e-6 * peak);
         }
-        const double highest = pattern.highest(far);
-        for (int k = 0; k < 500 && array.frame.first == kX; ++k) {
+        const double highest = pattern.highest(far).value_or(0);
+        for (int k = 0; k < 500 && array.frame.has_standard_cut(); ++k) {
             const Vec3 toward =
                 array.frame.dimensions == 1
                     ? array.frame.in_cut(stream.uniform(-1, 1))

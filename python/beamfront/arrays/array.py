@@ -126,7 +126,7 @@ class Array:
 
     @property
     def is_linear(self) -> bool:
-        """Whether the radiating elements lie on one line, so that the pattern is a single cut."""
+        """Whether the elements, on or off, lie on one line, so that the pattern is a single cut."""
         return self._native().dimensions() <= 1
 
     @property
@@ -134,10 +134,7 @@ class Array:
         return self._weights.reshape(len(self._positions), -1)
 
     def _native(self) -> _core.Array:
-        on = self.active
-        return _core.Array(
-            self._positions[on], self._port_weights[on], self._element._native, self._beam
-        )
+        return _core.Array(self._positions, self._port_weights, self._element._native, self._beam)
 
     def steered(self, theta_deg: float, phi_deg: float = 0) -> "Array":
         """A copy with the phase slope that moves a broadside beam to this direction."""

@@ -7,6 +7,7 @@ from argparse import Namespace
 from pathlib import Path
 
 from .. import plot
+from .._atomic import atomic_write
 from .._threads import using_threads
 from ..analysis.tolerance import Tolerance, tolerance
 from ..errors import InputError
@@ -24,6 +25,7 @@ _RESULTS = ("best.csv", "front.csv", "result.npz", "report.html")
 _CHECKPOINT = "checkpoint.npz"
 # Errors of a carefully built array, for a spec with no [tolerance] of its own.
 _USUAL_ERRORS = {"position_wl": 0.002, "amplitude_db": 0.1, "phase_deg": 1.0}
+_IMPLIED_ELEMENTS = ("isotropic", "two-port")
 _LEAST_FREE_BYTES = 2**20
 
 
@@ -42,7 +44,15 @@ def run(options: Namespace) -> int:
         settings = target.settings(options.algorithm, options)
     if options.resume and not resume and (folder / "result.npz").exists() and not options.overwrite:
         return _show_finished(folder, target, options)
+    if options.resume and not resume:
+        print(
+            f"beamfront: {folder} has no {_CHECKPOINT}, so the run starts afresh", file=sys.stderr
+        )
     created = _prepare(folder, options.overwrite, resume)
+    # A checkpoint that is to be replaced is kept until the new run has proved valid.
+    stale = checkpoint.read_bytes() if checkpoint.exists() and not resume else None
+    if stale is not None:
+        checkpoint.unlink()
     try:
         result = optimize(
             problem,
@@ -60,6 +70,9 @@ def run(options: Namespace) -> int:
         print(f"beamfront: stopped; {kept} in {folder}. Add --resume to go on", file=sys.stderr)
         return INTERRUPTED
     except InputError:
+        if stale is not None:
+            with atomic_write(checkpoint, overwrite=True) as file:
+                file.write(stale)
         if created:
             shutil.rmtree(folder, ignore_errors=True)
         raise
@@ -68,6 +81,8 @@ def run(options: Namespace) -> int:
         checkpoint.unlink()
         status = print_design(result, result.index())
     print(f"\nwrote {', '.join(_RESULTS)} in {folder}")
+    if isinstance(problem, Synthesis) and problem.space.element.kind not in _IMPLIED_ELEMENTS:
+        print("best.csv does not hold the element pattern; give it to analyze with --element")
     return status
 
 
@@ -100,8 +115,6 @@ def _prepare(folder: Path, overwrite: bool, resume: bool) -> bool:
         raise InputError(
             f"{folder}: only {free:,} bytes are free; results need {_LEAST_FREE_BYTES:,}"
         )
-    if not resume:
-        (folder / _CHECKPOINT).unlink(missing_ok=True)
     return created
 
 

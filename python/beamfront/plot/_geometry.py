@@ -5,10 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._checks import Floats
+from ..arrays.array import Array
 
 X, Y, Z = np.eye(3)
-# As in the core, so that a plot shows the directions in which the metrics are measured.
-_FLAT_WL = 1e-5
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,23 +36,10 @@ class Frame:
     axes: Floats
 
     @classmethod
-    def of(cls, positions: Floats) -> "Frame":
-        offsets = positions - positions[0]
-        if _longest(offsets, X) is None:
-            return cls(1, np.eye(3))
-        first = _longest(offsets)
-        assert first is not None
-        across = _longest(offsets, first)
-        if across is None:
-            toward = X if abs(first[2]) > 1 - 1e-9 else Z
-            normal = _unit(toward - toward @ first * first)
-            return cls(1, np.array([first, np.cross(normal, first), normal]))
-        if _longest(offsets, X, Y) is None:
-            return cls(2, np.eye(3))
-        if _longest(offsets, first, across) is not None:
-            return cls(3, np.eye(3))
-        normal = _oriented(np.cross(first, across))
-        return cls(2, np.array([*tangents(normal), normal]))
+    def of(cls, array: Array) -> "Frame":
+        """The frame in which the core measures the array."""
+        native = array._native()
+        return cls(native.dimensions(), native.axes())
 
     @property
     def is_xyz(self) -> bool:
@@ -109,17 +95,3 @@ def angles_deg(directions: Floats) -> tuple[Floats, Floats]:
 
 def _unit(vector: Floats) -> Floats:
     return np.asarray(vector / np.linalg.norm(vector))
-
-
-def _oriented(axis: Floats) -> Floats:
-    """Of an axis and its opposite, the one that points up, else toward +x, else toward +y."""
-    lead = next(part for part in axis[[2, 0, 1]] if abs(part) > 1e-9)
-    return axis if lead > 0 else -axis
-
-
-def _longest(offsets: Floats, *without: Floats) -> Floats | None:
-    """The axis of the longest offset once these axes are projected out; None if nothing is left."""
-    for axis in without:
-        offsets = offsets - np.outer(offsets @ axis, axis)
-    lengths = np.linalg.norm(offsets, axis=1)
-    return _oriented(_unit(offsets[lengths.argmax()])) if lengths.max() > _FLAT_WL else None

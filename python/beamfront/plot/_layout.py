@@ -30,7 +30,7 @@ def layout(
     and phase where they vary. Given fewer axes than panels, the first panels are drawn.
     """
     weights = checked_array("array", array).weights.reshape(len(array), -1)
-    frame = Frame.of(array.positions_wl)
+    frame = Frame.of(array)
     places = array.positions_wl @ frame.axes[:2].T
     # The shift keeps rounding noise from splitting a phase of 180 degrees into +180 and -180.
     phases = 180 - (180 - np.angle(weights, deg=True) + 1e-6) % 360 + 1e-6

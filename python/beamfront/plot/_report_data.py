@@ -82,7 +82,7 @@ def payload(
 
 def _antennas(result: Result, problem: Synthesis, pick: int, rivals: list[Array]) -> Data:
     picked: Array = result.design(pick)
-    frame = Frame.of(picked.positions_wl)
+    frame = Frame.of(picked)
     rows = _spread(len(result), min(_MOST_DESIGNS, _MOST_WEIGHTS // picked.weights.size), pick)
     groups = [_group(rows, problem.space._decoded(result.X[rows]))]
     while (size := len(str(groups[0]))) > _MOST_CHARACTERS and len(rows) > 3:

@@ -37,7 +37,7 @@ class Sampler:
     def __init__(self, array: Array) -> None:
         self.array = array
         self._positions = array.positions_wl[array.active]
-        self.frame = Frame.of(self._positions)
+        self.frame = Frame.of(array)
         self._is_flat = self.frame.dimensions == 2 and not self._positions[:, 2].any()
         self.aperture_wl = max(float(np.linalg.norm(np.ptp(self._positions, axis=0))), 1.0)
 

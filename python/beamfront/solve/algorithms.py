@@ -179,13 +179,18 @@ class MOEAD(_Decomposition):
 
 @dataclass(frozen=True, kw_only=True)
 class MOEADDE(_Decomposition):
-    """MOEA/D with DE/rand/1/bin and an external archive (default: the population's size)."""
+    """MOEA/D with DE/rand/1/bin and an external archive (default: the population's size).
+
+    A child replaces every solution that it beats, or at most `replacements` of them. The base
+    vector is the subproblem's own solution, as in Li and Zhang's MOEA/D-DE, unless `random_base`.
+    """
 
     kind = "moead-de"
     scale: float = 0.5
     crossover_rate: float = 1.0
     neighbour_rate: float = 0.9
-    replacements: int = 2
+    replacements: int | None = None
+    random_base: bool = False
     archive: int | None = None
 
 

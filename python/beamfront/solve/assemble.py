@@ -98,10 +98,11 @@ def _evolve(problem: BaseProblem, native: _core.Problem, how: Algorithm, seed: i
             else None,
             neighbours=how.neighbours,
             neighbour_rate=given.get("neighbour_rate", 1),
-            replacements=given.get("replacements", size),
+            replacements=given.get("replacements") or size,
             archive=size if how.archive is None else how.archive,
             batch=how.batch or (size if isinstance(problem, Problem) else 1),
             normalize=how.normalize,
+            random_base=given.get("random_base", False),
         )
     truncation = _UNIFORM_FRONT if given.get("uniform_front") else _CROWDING
     return _core.Run.genetic(
@@ -131,6 +132,12 @@ def scope_limits(problem: BaseProblem, how: Algorithm) -> list[tuple[int, float,
         column = problem.objectives.index(_checks.choice("objective", name, problem.objectives))
         columns.append((column, -high, -low) if problem.maximized[column] else (column, low, high))
     return columns
+
+
+def scope_note(problem: BaseProblem, how: Algorithm) -> str:
+    if isinstance(how, settings.NSGA2SC | settings.INSGA2SC) and not scope_limits(problem, how):
+        return f"{how.name} was given no scope, so it spread over the whole front"
+    return ""
 
 
 class _KeptWeights:

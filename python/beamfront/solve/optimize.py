@@ -192,7 +192,7 @@ class _Run:
             time.perf_counter() - self.started,
             self.runner.finished,
             __version__,
-            self.runner.note(),
+            self.runner.note() or assemble.scope_note(self.problem, self.settings),
         )._front()
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from .. import _checks, _core
 from .._checks import Bools, Floats
 from ..errors import InfeasibleError
-from ..synthesis.pick import Pick
+from ..synthesis.pick import Pick, as_pick
 from ..synthesis.problem import BaseProblem
 from ..synthesis.synthesis import Synthesis
 from .algorithms import Algorithm
@@ -91,7 +91,7 @@ class Result:
 
     def index(self, pick: Pick | None = None) -> int:
         """The row that `pick` (default: the problem's) takes, or the nearest if none qualifies."""
-        rule = (pick or self.problem.pick).check(self.problem.names)
+        rule = self._rule(pick)
         values, distance = self.values, np.zeros(len(self))
         for name, (low, high) in rule.bounds.items():
             nearest = np.clip(values[name], low, high)
@@ -107,7 +107,7 @@ class Result:
 
     def misses(self, index: int, pick: Pick | None = None) -> list[str]:
         """What row `index` misses of the requirements and of the pick's limits, and by how much."""
-        limits = list((pick or self.problem.pick).bounds.items())
+        limits = list(self._rule(pick).bounds.items())
         lines = []
         if isinstance(self.problem, Synthesis):
             named = self.problem.name_of
@@ -122,6 +122,9 @@ class Result:
                     f"{name} {sign} {limit:g} by {abs(value - limit):.4g} (is {value:.6g})"
                 )
         return lines
+
+    def _rule(self, pick: Pick | None) -> Pick:
+        return self.problem.pick if pick is None else as_pick(pick).check(self.problem.names)
 
     def _front(self) -> "Result":
         """Only the distinct nondominated rows."""

@@ -30,6 +30,9 @@ class Pick:
                 raise InputTypeError(f"{side} = {_checks.show(given)}: must map metrics to limits")
             limits = {name: _checks.number(f"{side}.{name}", given[name]) for name in given}
             object.__setattr__(self, side, limits)
+        for name, (low, high) in self.bounds.items():
+            if low > high:
+                raise InputError(f"{name}: at_least = {low:g} is above at_most = {high:g}")
 
     @property
     def bounds(self) -> dict[str, tuple[float, float]]:

@@ -111,7 +111,8 @@ class Problem(BaseProblem):
 def _returned(name: str, value: Any, X: Floats, columns: int) -> Floats:
     need = (len(X), columns)
     try:
-        table = np.asarray(value)
+        masked = hasattr(value, "filled")
+        table = np.asarray(value.astype(float).filled(np.nan) if masked else value)
     except ValueError:
         raise InputError(
             f"evaluate returned {name} with rows that differ in length: need shape {need}. "
