@@ -25,6 +25,12 @@ def fastest(work: Callable[[], Any], seconds: float = 0.5) -> float:
     return min(times)
 
 
+def race(theirs: Callable[[], Any], ours: Callable[[], Any]) -> tuple[float, float]:
+    """Each side's least time. They take turns, so that a slow spell of the machine hits both."""
+    rounds = [(fastest(theirs, 0.05), fastest(ours, 0.05)) for _ in range(3)]
+    return min(pair[0] for pair in rounds), min(pair[1] for pair in rounds)
+
+
 def in_process(*words: str) -> tuple[float, float, int]:
     """Wall seconds, peak megabytes and exit status of Python with these arguments."""
     # A child's peak starts from its parent's size, so a small launcher stands in between.

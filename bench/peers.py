@@ -6,7 +6,7 @@ Both sides of a row do the same work in this process, and their answers are chec
 import os
 from functools import partial
 
-from measure import THREADS, duration, fastest, in_process, run_parts, table, timed
+from measure import THREADS, duration, fastest, in_process, race, run_parts, table, timed
 
 for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "NUMBA_NUM_THREADS"):
     os.environ[variable] = str(THREADS)
@@ -107,10 +107,11 @@ def ranking():
                 ):
                     theirs = moocore.pareto_rank(sets[0])
                     assert (bf.pareto.rank(sets[0]) == theirs - theirs.min()).all()
-                    times = [
-                        fastest(lambda rank=rank, sets=sets: [rank(F) for F in sets]) / len(sets)
+                    sides = [
+                        lambda rank=rank, sets=sets: [rank(F) for F in sets]
                         for rank in (moocore.pareto_rank, bf.pareto.rank)
                     ]
+                    times = [seconds / len(sets) for seconds in race(*sides)]
                     work = f"{count:,} points, {objectives} objectives, {kind}"
                     yield row(work, "moocore", *times, 1 if objectives == 5 else 2, "same ranks")
 
@@ -226,12 +227,12 @@ def threads():
 def convex():
     import convex_peer
 
-    race = convex_peer.compare()
-    check = f"{race['peer_db']:.3f} dB, ours {race['ours_db']:.3f}"
+    found = convex_peer.compare()
+    check = f"{found['peer_db']:.3f} dB, ours {found['ours_db']:.3f}"
     table(
         "Convex",
         HEADER,
-        [row("chen2020-planar", "CVXPY, Clarabel", race["peer_s"], race["ours_s"], 4, check)],
+        [row("chen2020-planar", "CVXPY, Clarabel", found["peer_s"], found["ours_s"], 4, check)],
     )
 
 
@@ -258,7 +259,11 @@ def growth():
         for work, code in jobs:
             _, megabytes, status = in_process("-c", f"import numpy as np, beamfront as bf; {code}")
             assert status == 0
-            yield [work, duration(fastest(partial(eval, code))), f"{megabytes:.0f} MB"]
+            yield [
+                work,
+                duration(fastest(partial(eval, code, {"bf": bf, "np": np}))),
+                f"{megabytes:.0f} MB",
+            ]
         for code in (
             "import numpy",
             "import beamfront",
