@@ -199,9 +199,9 @@ Ranking rank_rows(MatrixView objectives, ConstRow violation) {
     Ranking ranking{std::vector<Index>(count), all_rows(count), std::vector<std::uint8_t>(count)};
     size_t feasible = count;
     if (std::ranges::any_of(violation, [](double amount) { return amount > 0; })) {
-        feasible -= std::ranges::partition(ranking.order, [&](Index row) {
-                        return violation[row] <= 0;
-                    }).size();
+        const auto end = std::partition(ranking.order.begin(), ranking.order.end(),
+                                        [&](Index row) { return violation[row] <= 0; });
+        feasible = static_cast<size_t>(end - ranking.order.begin());
     }
     Index next = rank_feasible(objectives, std::span(ranking.order).first(feasible), ranking);
     if (feasible == count) return ranking;

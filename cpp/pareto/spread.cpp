@@ -161,9 +161,10 @@ std::vector<double> distinct_crowding_distance(MatrixView front) {
 std::vector<double> crowding_distance(MatrixView front) {
     std::vector<Index> rows = all_rows(front.rows);
     sort_rows(front, rows);
-    const auto repeats = std::ranges::unique(
-        rows, [&](Index a, Index b) { return std::ranges::equal(front[a], front[b]); });
-    rows.erase(repeats.begin(), repeats.end());
+    const auto repeats = std::unique(rows.begin(), rows.end(), [&](Index a, Index b) {
+        return std::ranges::equal(front[a], front[b]);
+    });
+    rows.erase(repeats, rows.end());
     const std::vector<double> distinct = distinct_crowding_distance(gather(front, rows));
     std::vector<double> distance(front.rows, 0);
     for (size_t i = 0; i < rows.size(); ++i) distance[rows[i]] = distinct[i];
