@@ -180,8 +180,7 @@ const Test kMoves(
                         raised(Complex(v[h] + v[10 + 16 * h + b], v[5 + h] + v[90 + 16 * h + b]));
                 check_near(
                     costs[b],
-                    1 + 3 * std::max(0.0,
-                                     1.5 * std::pow(plain, 0.5 / (std::exp2(squarings))) - 1.1),
+                    1 + 3 * std::max(0.0, 1.5 * std::pow(plain, 0.5 / std::exp2(squarings)) - 1.1),
                     1e-5);
             }
         }
