@@ -1,7 +1,7 @@
 cmake_minimum_required(VERSION 3.21...4.0)
 project(beamfront LANGUAGES CXX)
 
-option(BEAMFRONT_PYTHON "Build the Python extension" ${SKBUILD})
+option(BEAMFRONT_PYTHON "Build the Python extension, as pip always does" OFF)
 option(BEAMFRONT_TESTS "Build the C++ tests" OFF)
 option(BEAMFRONT_BENCHMARKS "Build the microbenchmarks (needs Google Benchmark)" OFF)
 option(BEAMFRONT_OPENMP "Use OpenMP if the compiler has it" ON)
@@ -66,7 +66,7 @@ if(BEAMFRONT_OPENMP)
   endif()
 endif()
 
-if(BEAMFRONT_PYTHON)
+if(BEAMFRONT_PYTHON OR DEFINED SKBUILD)
   find_package(Python REQUIRED COMPONENTS Interpreter Development.Module)
   find_package(pybind11 CONFIG REQUIRED)
   file(GLOB bindings CONFIGURE_DEPENDS cpp/bindings/*.cpp)

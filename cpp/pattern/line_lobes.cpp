@@ -17,8 +17,8 @@ constexpr double kNarrowBand = 1.5;
 
 // Newton's method on the slope, kept inside a bracket that every step shrinks.
 Lobe Line::climb(double u, double low, double high) const {
-    low = std::max(low, -1.0);
-    high = std::min(high, 1.0);
+    low = std::clamp(low, -1.0, 1.0);
+    high = std::clamp(high, -1.0, 1.0);
     u = std::clamp(u, low, high);
     for (int iteration = 0;; ++iteration) {
         const Jet here = jet(u);
