@@ -1,6 +1,7 @@
 """The convex solver against closed forms and a brute-force pattern."""
 
 import _thread
+import signal
 import subprocess
 import sys
 import threading
@@ -318,7 +319,10 @@ def test_resumed_and_multithreaded_runs_have_the_same_bits():
             assert finish(resumed).solutions().tobytes() == whole.solutions().tobytes()
 
 
-def test_ctrl_c_inside_clarabel_loses_nothing(monkeypatch):
+def test_ctrl_c_inside_clarabel_loses_nothing(monkeypatch, request):
+    # A test runner in the background inherits an ignored SIGINT.
+    earlier = signal.signal(signal.SIGINT, signal.default_int_handler)
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, earlier))
     problem = lowest_sidelobes(LINE, 10)
     expected = finish(ConvexRunner(problem, Convex(), 1)).solutions()
     stopped, real_solver = threading.Event(), cones.clarabel.DefaultSolver
