@@ -13,10 +13,11 @@ from beamfront import indicators, pareto
 @pytest.mark.parametrize("kind", ["random", "ties", "front", "skewed", "infinite"])
 def test_rank_matches_the_plain_sort(objectives, kind):
     rng = np.random.default_rng(objectives)
-    F = rng.random((1100 if objectives == 3 and kind != "random" else 400, objectives))
+    F = rng.random((1600 if objectives == 3 and kind != "random" else 400, objectives))
     F = {
         "random": F,
-        "ties": np.round(F * 4),
+        # Rounding gives both 0 and -0, which are equal.
+        "ties": np.round(F * 4 - 2),
         "front": F / F.sum(axis=1, keepdims=True),
         "skewed": -np.exp(600 * F - 300),
         "infinite": np.where(F > 0.9, np.inf, np.where(F < 0.03, -np.inf, F)),

@@ -132,6 +132,35 @@ def test_grid_is_the_direct_sum(shape):
         assert np.abs(array.factor_uv(u, v) - direct).max() < 1e-13 * len(array)
 
 
+@pytest.mark.parametrize("height", [0, 1.3])
+@pytest.mark.parametrize("ports", [1, 2])
+def test_a_large_flat_array_in_many_directions_is_the_direct_sum(height, ports):
+    rng = np.random.default_rng(ports)
+    sites = np.column_stack([rng.uniform([3, -9], [15, 4], (500, 2)), np.full(500, height)])
+    array = bf.Array(sites, (rng.normal(size=(500, ports)) + 1j * rng.random((500, 1))).squeeze())
+    sphere, cut = rng.uniform(0, [[180], [360]], (2, 20_000)), (np.linspace(-3, 40, 20_000), 0)
+    for theta, phi in (sphere, np.broadcast_arrays(*cut)):
+        # So few directions do not repay sampling, and are summed directly.
+        direct = [array.pattern(theta[k], phi[k]) for k in (*range(0, 20_000, 400), -1)]
+        many = array.pattern(theta, phi)
+        error = np.abs(many[[*range(0, 20_000, 400), -1]] - direct).max()
+        assert 0 < error < 1e-13 * np.abs(array.weights).sum()
+
+
+@pytest.mark.parametrize("tilt", [0, 0.4])
+def test_directivity_of_a_huge_plane_is_the_closed_form(tilt):
+    from scipy.signal import fftconvolve
+
+    side = 110
+    taper = np.random.default_rng(1).uniform(0.2, 1, (side, side))
+    x, y = np.mgrid[:side, :side].reshape(2, -1) * 0.45
+    array = bf.Array(np.column_stack([x * np.cos(tilt), y, x * np.sin(tilt)]), taper.ravel())
+    gaps = 0.45 * np.hypot(*np.mgrid[1 - side : side, 1 - side : side])
+    mean = (fftconvolve(taper, taper[::-1, ::-1]) * np.sinc(2 * gaps)).sum()
+    expected = 10 * np.log10(taper.sum() ** 2 / mean)
+    assert array.analyze().directivity_dbi == pytest.approx(expected, abs=1e-6)
+
+
 def test_a_table_stands_in_for_the_pattern_that_it_samples():
     theta, phi = np.arange(0, 181, 3.0), np.arange(-180, 181, 5.0)
     dipole = elements.Dipole("y", half_wave=True)

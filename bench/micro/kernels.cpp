@@ -7,6 +7,7 @@
 #include <chrono>
 
 #include "inputs.hpp"
+#include "pattern/window.hpp"
 
 namespace beamfront {
 namespace {
@@ -38,6 +39,13 @@ struct Inputs {
                        costs = std::vector<float>(800);
     std::vector<Index> indices = std::vector<Index>(kElements);
     std::vector<std::int32_t> ranks = std::vector<std::int32_t>(4 * kElements, 9);
+    std::vector<std::int16_t> shorts = std::vector<std::int16_t>(kElements, 9);
+    std::vector<Quad> quads = std::vector<Quad>(size_t{32} * 9);
+    std::vector<LatticePoint> points;
+
+    Inputs() {
+        for (size_t n = 0; n < 64; ++n) points.push_back({16 * a[n][0], 16 * a[n][1], 1, 2});
+    }
 
     [[nodiscard]] SourceView sources(bool line = false) const {
         return {columns[0].data(), line ? nullptr : columns[1].data(), columns[2].data(),
@@ -117,9 +125,20 @@ bool add_kernels() {
             simd.any_below(in.ranks.data(), kElements / kRankBlock, 4, point.data()) ? 1 : 0;
     });
     add("highest_below", 0, [](Simd simd, Inputs& in) {
-        in.out[0] = simd.highest_below(in.columns[0].data(), in.columns[1].data(),
-                                       in.columns[2].data(), kElements, 0, 0);
+        const std::int16_t* values = in.shorts.data();
+        in.out[0] = simd.highest_below(values, values, values, kElements, 9, 9);
     });
+    // Both axes' taps, and then 16 x 16 complex cells.
+    constexpr double kWindowed = 2 * kTaps * (kTapTerms - 1 + kTaps);
+    add("spread", 64 * kWindowed, [](Simd simd, Inputs& in) {
+        simd.spread(window_polynomials(), in.points.data(), 64, 0, 32, in.quads.data(), 9);
+    });
+    add("interpolate", 64 * kWindowed, [](Simd simd, Inputs& in) {
+        simd.interpolate(window_polynomials(), in.b.data(), 36, in.points.data(), 64);
+    });
+    // An FFT is mostly additions, so it has no share of the peak.
+    add("fourier", 0,
+        [](Simd simd, Inputs& in) { simd.fourier(in.quads.data(), 256, in.a.data()); });
     add("multiply_add", 1e4, [](Simd simd, Inputs& in) { in.out[0] = simd.multiply_add(10'000); });
     return true;
 }

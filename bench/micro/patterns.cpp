@@ -1,7 +1,7 @@
 // Whole metrics and local searches, on one thread.
 
 #include "inputs.hpp"
-#include "pattern/factor.hpp"
+#include "pattern/grid_methods.hpp"
 #include "problems/smooth_spaces.hpp"
 #include "problems/switched_space.hpp"
 #include "problems/synthesis.hpp"
@@ -80,24 +80,35 @@ void local_search(benchmark::State& state, MakeSpace make, double reach) {
 BENCHMARK_CAPTURE(local_search, sqp_28, spaced_28, 1)->Unit(benchmark::kMillisecond);
 BENCHMARK_CAPTURE(local_search, tabu_200, thinned_200, 0.25)->Unit(benchmark::kMillisecond);
 
-void uv_grid(benchmark::State& state) {
+// The arguments are the elements, the directions on each axis, and whether the elements are a
+// lattice. `expected` is the cost by which grid_factor chooses a method.
+void uv_grid(benchmark::State& state, decltype(&grid_factor) method,
+             decltype(&cost_of_products) cost) {
     set_thread_count(1);
-    const Matrix values = random_matrix(argument(state), 4, -8, 8);
+    const Matrix values = random_matrix(argument(state), 4, 0, 1);
+    const double side = std::sqrt(real(values.rows()));
     Array array;
     for (size_t n = 0; n < values.rows(); ++n) {
-        array.positions.push_back({values[n][0], values[n][1], 0});
+        const Vec3 site{std::fmod(real(n), side), std::floor(real(n) / side), 0};
+        array.positions.push_back(
+            0.5 * (state.range(2) != 0 ? site : side * Vec3{values[n][0], values[n][1], 0}));
         array.weights.emplace_back(values[n][2], values[n][3]);
     }
     Sources sources;
     sources.load(array);
-    const GridAxis axis{-1, 2.0 / 127, 128};
+    const GridAxis axis{-1, 2 / real(state.range(1)), static_cast<size_t>(state.range(1))};
     repeat(state, [&] {
-        grid_factor(sources, 0, axis, axis, [](size_t, size_t, std::span<const Complex> row) {
-            benchmark::DoNotOptimize(row);
-        });
+        method(sources, 0, axis, axis,
+               [](size_t, size_t, std::span<const Complex> row) { benchmark::DoNotOptimize(row); });
     });
+    state.counters["expected"] = cost(sources, axis, axis) / 1e3;
 }
-BENCHMARK(uv_grid)->Arg(1024)->Unit(benchmark::kMicrosecond);
+void grid_sizes(benchmark::internal::Benchmark* sizes) {
+    sizes->ArgsProduct({{64, 400, 1024, 4096}, {60, 128, 512}, {0, 1}})
+        ->Unit(benchmark::kMicrosecond);
+}
+BENCHMARK_CAPTURE(uv_grid, products, grid_by_products, cost_of_products)->Apply(grid_sizes);
+BENCHMARK_CAPTURE(uv_grid, transform, grid_by_transform, cost_of_transform)->Apply(grid_sizes);
 
 }  // namespace
 }  // namespace beamfront

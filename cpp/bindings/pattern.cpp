@@ -2,6 +2,7 @@
 #include <string>
 
 #include "bindings/support.hpp"
+#include "pattern/scattered_factor.hpp"
 #include "pattern/viewer.hpp"
 #include "problems/tolerance.hpp"
 #include "runtime/parallel.hpp"
@@ -128,32 +129,7 @@ Dense<Complex> factor(const OwnedArray& self, const Doubles& theta_deg, const Do
     if (theta.size() != phi.size()) throw py::value_error("expected as many thetas as phis");
     Dense<Complex> field({self.array.ports, theta.size()});
     Complex* out = field.mutable_data();
-    without_gil([&] {
-        constexpr size_t kBlock = 64;
-        Sources sources;
-        sources.load(self.array);
-        sources.line =
-            std::ranges::all_of(self.array.positions, [](Vec3 p) { return p.y == 0 && p.z == 0; });
-        parallel_for((theta.size() + kBlock - 1) / kBlock, real(kBlock * (sources.count + 10)),
-                     [&](size_t block) {
-                         const size_t first = block * kBlock,
-                                      count = std::min(kBlock, theta.size() - first);
-                         std::array<double, 2 * kBlock> turns{}, cos{}, sin{};
-                         std::array<Vec3, kBlock> toward;
-                         for (size_t k = 0; k < count; ++k) {
-                             turns[2 * k] = theta[first + k] / 360;
-                             turns[2 * k + 1] = phi[first + k] / 360;
-                         }
-                         kernels().phasors(turns.data(), 2 * count, cos.data(), sin.data());
-                         for (size_t k = 0; k < count; ++k)
-                             toward[k] = {sin[2 * k] * cos[2 * k + 1], sin[2 * k] * sin[2 * k + 1],
-                                          cos[2 * k]};
-                         for (size_t port = 0; port < sources.ports; ++port) {
-                             array_factor(sources.view(port), {toward.data(), count},
-                                          {out + port * theta.size() + first, count});
-                         }
-                     });
-    });
+    without_gil([&] { factor_at_angles(self.array, theta, phi, out); });
     return field;
 }
 

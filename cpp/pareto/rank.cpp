@@ -1,6 +1,7 @@
 #include "pareto/rank.hpp"
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
 
 #include "pareto/order.hpp"
@@ -11,7 +12,7 @@ namespace beamfront {
 namespace {
 
 // Up to here, comparing all pairs in SIMD beats a search whose branches cannot be predicted.
-constexpr size_t kFewPoints = 1000;
+constexpr size_t kFewPoints = 1500;
 
 // How many of the rising values are <= limit, with no unpredictable branch.
 template <class T, class Key>
@@ -23,6 +24,32 @@ size_t count_up_to(const std::vector<T>& values, double limit, Key key) {
     }
     return base + static_cast<size_t>(key(values[base]) <= limit);
 }
+
+// The lowest second objective of each front so far, which rises from front to front. Each search
+// waits for the one before, so it is kept short: four ways at a step, on integers.
+class FrontFloors {
+public:
+    // Lowers the first floor that is above `value` to it, and returns that front's number.
+    Index place(double value) {
+        // Adding 0 makes -0 equal to +0.
+        const auto bits = std::bit_cast<std::int64_t>(value + 0.0);
+        const std::int64_t key = bits ^ ((bits >> 63) & kUnused);
+        size_t front = 0;
+        for (size_t step = floors_.size() / 4; step > 0; step /= 4) {
+            const auto passed = [&](size_t quarter) {
+                return static_cast<size_t>(floors_[front + quarter * step - 1] <= key);
+            };
+            front += step * (passed(1) + passed(2) + passed(3));
+        }
+        floors_[front] = key;
+        if (front + 1 == floors_.size()) floors_.resize(4 * floors_.size(), kUnused);
+        return static_cast<Index>(front);
+    }
+
+private:
+    static constexpr std::int64_t kUnused = std::numeric_limits<std::int64_t>::max();
+    std::vector<std::int64_t> floors_{kUnused};
+};
 
 // The points of a front that are nondominated in (y, z): y rises and z falls. It is cut into pieces
 // so that an insertion never moves more than a few hundred of them.
@@ -158,33 +185,29 @@ Index rank_feasible(MatrixView objectives, std::span<Index> rows, Ranking& ranki
         return sweep(sorted, rows, ranking, [&](size_t) { return next++; });
     }
     if (objectives.columns == 2) {
-        std::vector<double> lowest;
-        return sweep(sorted, rows, ranking, [&](size_t i) {
-            const size_t front = count_up_to(lowest, sorted[i][1], std::identity{});
-            if (front == lowest.size()) lowest.emplace_back();
-            lowest[front] = sorted[i][1];
-            return static_cast<Index>(front);
-        });
+        FrontFloors floors;
+        return sweep(sorted, rows, ranking, [&](size_t i) { return floors.place(sorted[i][1]); });
     }
-    if (objectives.columns == 3 && rows.size() <= kFewPoints) {
-        // A point's front is the one after the last that dominates it.
-        Matrix earlier(3, round_up(rows.size(), kSourcePadding));
-        const Row y = earlier[0], z = earlier[1], next_front = earlier[2];
-        for (size_t i = 0; i < rows.size(); ++i)
-            std::tie(y[i], z[i]) = std::pair(sorted[i][1], sorted[i][2]);
-        return sweep(sorted, rows, ranking, [&, highest_below = kernels().highest_below](size_t i) {
-            const double front =
-                highest_below(y.data(), z.data(), next_front.data(), i, y[i], z[i]);
-            next_front[i] = front + 1;
-            return static_cast<Index>(front);
-        });
-    }
-    if (objectives.columns == 3) {
+    if (objectives.columns == 3 && rows.size() > kFewPoints) {
         std::vector<Staircase> fronts;
         return sweep(sorted, rows, ranking,
                      [&](size_t i) { return place(fronts, sorted[i][1], sorted[i][2]); });
     }
     const std::vector<std::int32_t> ranks = column_ranks(sorted);
+    if (objectives.columns == 3) {
+        // A point's front is the one after the last that dominates it.
+        const size_t padded = round_up(rows.size(), kShortBlock);
+        std::vector<std::int16_t> y(padded), z(padded), next_front(padded);
+        for (size_t i = 0; i < rows.size(); ++i) {
+            y[i] = static_cast<std::int16_t>(ranks[2 * i]);
+            z[i] = static_cast<std::int16_t>(ranks[2 * i + 1]);
+        }
+        return sweep(sorted, rows, ranking, [&, highest_below = kernels().highest_below](size_t i) {
+            const int front = highest_below(y.data(), z.data(), next_front.data(), i, y[i], z[i]);
+            next_front[i] = static_cast<std::int16_t>(front + 1);
+            return static_cast<Index>(front);
+        });
+    }
     const size_t width = objectives.columns - 1;
     std::vector<RankBlocks> fronts;
     return sweep(sorted, rows, ranking, [&](size_t i) {

@@ -1,5 +1,6 @@
 #include "pattern/factor.hpp"
 
+#include "pattern/grid_methods.hpp"
 #include "runtime/parallel.hpp"
 
 namespace beamfront {
@@ -41,6 +42,24 @@ void Sources::load(const Array& array, Vec3 origin, const Frame& axes) {
     }
 }
 
+Span Sources::span(const std::vector<double>& column) const {
+    Span span{column[0], column[0]};
+    for (const double value : std::span(column).first(count))
+        span = {std::min(span.low, value), std::max(span.high, value)};
+    return span;
+}
+
+void TurnedWeights::turn(const Sources& sources, size_t port, double u, double v) {
+    for (auto* column : {&turns, &re, &im}) column->resize(sources.count);
+    for (size_t n = 0; n < sources.count; ++n) turns[n] = sources.x[n] * u + sources.y[n] * v;
+    kernels().phasors(turns.data(), sources.count, re.data(), im.data());
+    for (size_t n = 0; n < sources.count; ++n) {
+        const double a = sources.re[port][n], b = sources.im[port][n], cos = re[n], sin = im[n];
+        re[n] = a * cos - b * sin;
+        im[n] = a * sin + b * cos;
+    }
+}
+
 void array_factor(const SourceView& sources, std::span<const Vec3> directions,
                   std::span<Complex> field) {
     static_assert(sizeof(Vec3) == 3 * sizeof(double));
@@ -48,6 +67,11 @@ void array_factor(const SourceView& sources, std::span<const Vec3> directions,
         kernels().factor(sources, reinterpret_cast<const double*>(directions.data() + begin),
                          end - begin, reinterpret_cast<double*>(field.data() + begin));
     });
+}
+
+void grid_factor(const Sources& sources, size_t port, GridAxis u, GridAxis v, GridRows emit) {
+    const bool transform = cost_of_transform(sources, u, v) < cost_of_products(sources, u, v);
+    (transform ? grid_by_transform : grid_by_products)(sources, port, u, v, emit);
 }
 
 }  // namespace beamfront

@@ -12,6 +12,13 @@
 
 namespace beamfront {
 
+struct Span {
+    double low, high;
+
+    [[nodiscard]] double width() const { return high - low; }
+    [[nodiscard]] double middle() const { return (low + high) / 2; }
+};
+
 // Elements in the padded columns that the kernels take.
 struct Sources {
     std::vector<double> x, y, z;
@@ -26,11 +33,21 @@ struct Sources {
     // The array's true weights, at its positions relative to `origin` along the frame's axes.
     void load(const Array& array, Vec3 origin = {}, const Frame& axes = {});
 
+    // The span of one of the columns, without its padding.
+    [[nodiscard]] Span span(const std::vector<double>& column) const;
+
     [[nodiscard]] SourceView view(size_t port) const {
         return {
             x.data(),        line ? nullptr : y.data(),           line ? nullptr : z.data(),
             re[port].data(), complex ? im[port].data() : nullptr, round_up(count, kSourcePadding)};
     }
+};
+
+// The weights of flat sources, turned so that (u, v) becomes their broadside.
+struct TurnedWeights {
+    std::vector<double> turns, re, im;
+
+    void turn(const Sources& sources, size_t port, double u, double v);
 };
 
 void array_factor(const SourceView& sources, std::span<const Vec3> directions,
@@ -43,9 +60,10 @@ struct GridAxis {
     [[nodiscard]] double at(size_t index) const { return first + step * real(index); }
 };
 
-// Hands the factor of flat sources to emit(row, first column, values), a piece of a row at a time
-// and from several threads. Rows follow v.
-void grid_factor(const Sources& sources, size_t port, GridAxis u, GridAxis v,
-                 FunctionRef<void(size_t, size_t, std::span<const Complex>)> emit);
+// Takes (row, first column, values): a piece of a row at a time, from several threads.
+using GridRows = FunctionRef<void(size_t, size_t, std::span<const Complex>)>;
+
+// The factor of flat sources on a grid whose rows follow v.
+void grid_factor(const Sources& sources, size_t port, GridAxis u, GridAxis v, GridRows emit);
 
 }  // namespace beamfront

@@ -25,7 +25,7 @@ bool Pattern::radiates() { return peak().power > 1e-29 * array_->weight_power();
 double Pattern::directivity() {
     const Element& element = *array_->element;
     const bool closed = element.isotropic() || element.short_dipole_axis() >= 0;
-    double mean = closed ? closed_form_mean_power(*array_) : 0;
+    double mean = closed && !integrates_quickly() ? closed_form_mean_power(*array_) : 0;
     // Superdirective weights cancel the closed form down to its rounding.
     if (mean <= 1e-8 * array_->weight_power()) mean = integrate_sphere();
     return mean > 0 ? sphere_peak() / mean : 0;

@@ -104,6 +104,8 @@ protected:
     virtual Lobe find_peak() = 0;
     virtual double sphere_peak() { return peak().power; }
     virtual double integrate_sphere() = 0;
+    // Whether that is quicker than the closed form, which has a term for every pair of elements.
+    virtual bool integrates_quickly() { return false; }
 
     // Of lobes that tie for the highest, the one that `peak` promises.
     [[nodiscard]] Lobe main_lobe(std::span<const Lobe> candidates) const;

@@ -4,6 +4,7 @@
 #include <stdexcept>
 
 #include "pattern/numerics.hpp"
+#include "pattern/scattered_factor.hpp"
 #include "runtime/cancel.hpp"
 #include "runtime/parallel.hpp"
 
@@ -15,11 +16,8 @@ void Surface::load(const Array& array, const Accuracy& accuracy) {
     Vec3 centre;
     for (const Vec3& position : array.positions) centre = centre + position;
     sources_.load(array, (1 / real(array.size())) * centre, array.frame);
-    const auto spread = [&](const std::vector<double>& column) {
-        const auto [low, high] = std::minmax_element(column.data(), column.data() + array.size());
-        return *high - *low;
-    };
-    extent_ = {spread(sources_.x), spread(sources_.y), spread(sources_.z)};
+    extent_ = {sources_.span(sources_.x).width(), sources_.span(sources_.y).width(),
+               sources_.span(sources_.z).width()};
     double reach = 0;
     for (size_t n = 0; n < array.size(); ++n) {
         reach =
@@ -53,8 +51,17 @@ double Surface::power_at(Vec3 toward) {
 }
 
 void Surface::powers_at(std::span<const Vec3> directions, std::span<double> powers) {
-    parallel_for(directions.size(), real(sources_.count) + 30,
-                 [&](size_t k) { powers[k] = power_at(directions[k]); });
+    std::ranges::fill(powers, 0);
+    for (size_t port = 0; port < sources_.ports; ++port) {
+        const ScatteredFactor factor(sources_, port, planar(), real(directions.size()));
+        parallel_for(directions.size(), factor.nanoseconds_each() + 20, [&](size_t k) {
+            const Vec3 own = local(directions[k]);
+            Complex field;
+            factor.at({&own, 1}, {&field, 1});
+            powers[k] += power_of(field);
+            if (port + 1 == sources_.ports) powers[k] *= array().element->power(directions[k]);
+        });
+    }
 }
 
 Surface::Jet Surface::jet(Vec3 toward, const Tangents& tangents) const {
@@ -248,26 +255,37 @@ double Surface::integrate_sphere() {
                       });
     }
     const double widest = 1.1 * kTau * aperture_, spare = 16 + 8 * element.detail_wl();
-    check_work(0.7 * widest * real(thetas.size()), sources_.count, aperture_);
-    parallel_for(thetas.size(), widest * real(sources_.count + 50), [&](size_t ring) {
-        const auto count = static_cast<size_t>(widest * std::sin(thetas[ring]) + spare);
-        std::vector<Vec3> own(count);
-        std::vector<double> gains(count);
-        std::vector<Complex> field(count);
-        for (size_t k = 0; k < count; ++k) {
-            const Vec3 toward = direction(thetas[ring], kTau * real(k) / real(count));
-            own[k] = local(toward);
-            gains[k] = element.power(toward) +
-                       (level ? element.power({toward.x, toward.y, -toward.z}) : 0);
-        }
-        double total = 0;
-        for (size_t port = 0; port < sources_.ports; ++port) {
-            array_factor(sources_.view(port), own, field);
-            for (size_t k = 0; k < count; ++k) total += gains[k] * power_of(field[k]);
-        }
-        rings[ring] *= total / real(count);
-    });
+    const double directions = 0.7 * widest * real(thetas.size());
+    std::vector<double> totals(rings.size());
+    for (size_t port = 0; port < sources_.ports; ++port) {
+        const ScatteredFactor factor(sources_, port, planar(), directions);
+        if (!factor.interpolates()) check_work(directions, sources_.count, aperture_);
+        parallel_for(thetas.size(), widest * (factor.nanoseconds_each() + 40), [&](size_t ring) {
+            const auto count = static_cast<size_t>(widest * std::sin(thetas[ring]) + spare);
+            std::vector<Vec3> own(count);
+            std::vector<double> gains(count);
+            std::vector<Complex> field(count);
+            for (size_t k = 0; k < count; ++k) {
+                const Vec3 toward = direction(thetas[ring], kTau * real(k) / real(count));
+                own[k] = local(toward);
+                gains[k] = element.power(toward) +
+                           (level ? element.power({toward.x, toward.y, -toward.z}) : 0);
+            }
+            factor.at(own, field);
+            for (size_t k = 0; k < count; ++k) totals[ring] += gains[k] * power_of(field[k]);
+            if (port + 1 == sources_.ports) rings[ring] *= totals[ring] / real(count);
+        });
+    }
     return std::accumulate(rings.begin(), rings.end(), 0.0);
+}
+
+bool Surface::integrates_quickly() {
+    // A pair takes about 4 ns, and the quadrature about 35 directions per square wavelength of a
+    // level plane. The closed form is the more exact, so it gives way only to a clear gain.
+    const double pairs_ns = 2 * square(real(sources_.count));
+    const double directions = (array().frame.normal == kZ ? 35 : 70) * square(aperture_ + 2);
+    return planar() && pairs_ns > 1e7 &&
+           pairs_ns > 2 * ScatteredFactor::cost_of_interpolating(sources_, directions);
 }
 
 }  // namespace beamfront

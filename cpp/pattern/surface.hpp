@@ -38,6 +38,7 @@ private:
 
     Lobe find_peak() override;
     double integrate_sphere() override;
+    bool integrates_quickly() override;
 
     [[nodiscard]] bool planar() const { return array().frame.dimensions == 2; }
     [[nodiscard]] Vec3 local(Vec3 toward) const;

@@ -29,6 +29,23 @@ inline constexpr int kBluntNorm = 2;
 inline constexpr float kPowerFloor[] = {0, 0, 1e-8F, 0, 0, 0.075F};
 // Ranks of many-objective points are compared this many at a time.
 inline constexpr std::size_t kRankBlock = 16;
+// And 16-bit ranks this many.
+inline constexpr std::size_t kShortBlock = 32;
+// A window covers this many lattice cells per axis, and each tap is a polynomial of this many
+// terms.
+inline constexpr std::size_t kTaps = 16;
+inline constexpr std::size_t kTapTerms = 14;
+inline constexpr std::size_t kQuadSize = 4;
+
+// Four complex numbers that fill a cache line.
+struct alignas(64) Quad {
+    double re[kQuadSize], im[kQuadSize];
+};
+
+// A value at a place between the cells of a lattice, where neither x nor y is negative.
+struct LatticePoint {
+    double x, y, re, im;
+};
 
 // Positions in wavelengths and complex weights. Null `y` and `z` mean a line, and a null `im`
 // means real weights.
@@ -105,6 +122,20 @@ struct Kernels {
     void (*product)(const double* a, std::size_t a_stride, const double* b, std::size_t depth,
                     std::size_t rows, std::size_t columns, double* c);
 
+    // Adds the points, through the window, to the rows from `row_begin` to `row_end` of a lattice.
+    // `window` holds kTapTerms rows of kTaps coefficients, the highest power first, in 2 f - 1 for
+    // a point that is a fraction f past its first cell.
+    void (*spread)(const double* window, const LatticePoint* points, std::size_t count,
+                   std::size_t row_begin, std::size_t row_end, Quad* lattice, std::size_t stride);
+
+    // Sets the points from a lattice, each row of which is `width` real and then imaginary parts.
+    void (*interpolate)(const double* window, const double* samples, std::size_t width,
+                        LatticePoint* points, std::size_t count);
+
+    // An FFT in place, with its output in digit-reversed order. `size` is 2^k or 3 * 2^k from 6 up,
+    // and `roots` holds exp(+j 2 pi k / size) as (re, im) pairs.
+    void (*fourier)(Quad* data, std::size_t size, const double* roots);
+
     // sum_j Re(w_i conj(w_j)) K(r_i - r_j) over j < i, where K is the mean over the sphere of the
     // element's power times the pair's phase term. `dipole_axis` is 0 to 2, or -1 for isotropic.
     double (*coupling)(const SourceView& sources, std::size_t i, int dipole_axis);
@@ -124,9 +155,9 @@ struct Kernels {
                       const std::int32_t* point);
 
     // The largest level[j] among the j < count with y[j] <= at_y and z[j] <= at_z, or 0. The arrays
-    // are read in whole multiples of kSourcePadding.
-    double (*highest_below)(const double* y, const double* z, const double* level,
-                            std::size_t count, double at_y, double at_z);
+    // are read in whole multiples of kShortBlock.
+    int (*highest_below)(const std::int16_t* y, const std::int16_t* z, const std::int16_t* level,
+                         std::size_t count, std::int16_t at_y, std::int16_t at_z);
 
     // Does about `count` multiply-adds and nothing else, to measure the most that a core can do.
     // Returns how many it did.

@@ -193,11 +193,16 @@ const Test kBelow("any_below and highest_below",
                       check(!simd.any_below(blocks.data(), 2, 3, point.data()));
                       blocks[kRankBlock + e.count % 13] = 4;
                       check(simd.any_below(blocks.data(), 2, 3, point.data()));
-                      double plain = 0;
-                      for (size_t j = 0; j < e.count; ++j)
-                          plain = std::max(plain, e.x[j] <= 9 && e.y[j] <= e.y[2] ? e.z[j] : 0);
-                      check(simd.highest_below(e.x.data(), e.y.data(), e.z.data(), e.count, 9,
-                                               e.y[2]) == plain);
+                      std::vector<std::int16_t> y(round_up(e.count, kShortBlock)), z = y, level = y;
+                      int plain = 0;
+                      for (size_t j = 0; j < e.count; ++j) {
+                          y[j] = static_cast<std::int16_t>(e.stream.below(9));
+                          z[j] = static_cast<std::int16_t>(e.stream.below(9));
+                          level[j] = static_cast<std::int16_t>(e.stream.below(30'000));
+                          if (y[j] <= 4 && z[j] <= 6) plain = std::max<int>(plain, level[j]);
+                      }
+                      check(simd.highest_below(y.data(), z.data(), level.data(), e.count, 4, 6) ==
+                            plain);
                   }));
 
 }  // namespace

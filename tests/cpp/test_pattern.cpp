@@ -74,25 +74,5 @@ const Test kUniform("a uniform half-wave line has its textbook figures", [] {
     check_near(counts[1][0], 800, 50);
 });
 
-const Test kGrid("grid_factor is the direct sum", [] {
-    const Element isotropic;
-    Stream stream(5);
-    Array array = random_array(stream, {9, 9, 0}, isotropic);
-    // Enough elements that the product takes them in strips.
-    while (array.size() < 200)
-        array.positions.push_back({stream.uniform(0, 9), stream.uniform(0, 9), 0});
-    array.weights.resize(200, 0.1);
-    Sources sources;
-    sources.load(array);
-    const GridAxis u{-1, 0.011, 131}, v{0.3, -0.01, 70};
-    Matrix power(v.count, u.count);
-    grid_factor(sources, 0, u, v, [&](size_t row, size_t column, std::span<const Complex> field) {
-        for (const Complex value : field) power[row][column++] += power_of(value);
-    });
-    for (size_t k = 0; k < u.count * v.count; k += 7)
-        check_near(power.data()[k], direct_power(array, {u.at(k % u.count), v.at(k / u.count), 0}),
-                   1e-10);
-});
-
 }  // namespace
 }  // namespace beamfront

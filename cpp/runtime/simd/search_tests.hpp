@@ -100,23 +100,19 @@ inline void screen_moves(const MoveScreen& screen, float* costs) {
     variant(screen, costs);
 }
 
-inline double highest_below(const double* y, const double* z, const double* level, size_t count,
-                            double at_y, double at_z) {
-    Doubles top[2] = {};
-    for (size_t j = 0; j < count; j += 2 * kLanes) {
+inline int highest_below(const std::int16_t* y, const std::int16_t* z, const std::int16_t* level,
+                         size_t count, std::int16_t at_y, std::int16_t at_z) {
+    Shorts top{};
+    for (size_t j = 0; j < count; j += kShortBlock) {
         BEAMFRONT_UNROLL
-        for (size_t k = 0; k < 2; ++k) {
-            const size_t at = j + k * kLanes;
-            const auto below = bits_as<Words>((load(y + at) <= at_y) & (load(z + at) <= at_z));
-            const auto value = bits_as<Doubles>(bits_as<Words>(load(level + at)) & below);
-            top[k] = value > top[k] ? value : top[k];
+        for (size_t at = 0; at < kShortBlock; at += kBytes / sizeof at_y) {
+            // A lane that is above the point gets its sign bit set, which takes it out of the race.
+            const Shorts above = (load(y + j + at) > at_y) | (load(z + j + at) > at_z);
+            const Shorts value = load(level + j + at) | above;
+            top = value > top ? value : top;
         }
     }
-    const Doubles both = top[0] > top[1] ? top[0] : top[1];
-    double highest = 0;
-    for (size_t lane = 0; lane < kLanes; ++lane)
-        highest = both[lane] > highest ? both[lane] : highest;
-    return highest;
+    return highest(top);
 }
 
 inline bool any_below(const std::int32_t* blocks, size_t count, size_t width,

@@ -3,6 +3,7 @@
 #include "runtime/simd/direct_sums.hpp"
 #include "runtime/simd/grid_sums.hpp"
 #include "runtime/simd/search_tests.hpp"
+#include "runtime/simd/transforms.hpp"
 
 namespace beamfront::BEAMFRONT_ISA {
 
@@ -40,6 +41,9 @@ const Kernels kTable = {
     .row_sum = row_sum,
     .local_maxima = local_maxima,
     .product = product,
+    .spread = spread,
+    .interpolate = interpolate,
+    .fourier = fourier,
     .coupling = coupling,
     .move_norm = move_norm,
     .screen_moves = screen_moves,

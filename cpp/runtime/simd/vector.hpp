@@ -29,6 +29,7 @@ using Doubles = double __attribute__((vector_size(kBytes)));
 using Words = std::uint64_t __attribute__((vector_size(kBytes)));
 using Floats = float __attribute__((vector_size(kBytes)));
 using Ints = std::int32_t __attribute__((vector_size(kBytes)));
+using Shorts = std::int16_t __attribute__((vector_size(kBytes)));
 
 template <class Vector, class Scalar>
 BEAMFRONT_INLINE Vector load_as(const Scalar* from) {
@@ -39,6 +40,7 @@ BEAMFRONT_INLINE Vector load_as(const Scalar* from) {
 BEAMFRONT_INLINE Doubles load(const double* from) { return load_as<Doubles>(from); }
 BEAMFRONT_INLINE Floats load(const float* from) { return load_as<Floats>(from); }
 BEAMFRONT_INLINE Ints load(const std::int32_t* from) { return load_as<Ints>(from); }
+BEAMFRONT_INLINE Shorts load(const std::int16_t* from) { return load_as<Shorts>(from); }
 BEAMFRONT_INLINE void store(double* to, Doubles value) { __builtin_memcpy(to, &value, kBytes); }
 
 template <class To, class From>
@@ -72,6 +74,13 @@ BEAMFRONT_INLINE unsigned signs(Words v) {
     return static_cast<unsigned>(_mm256_movemask_pd(bits_as<Doubles>(v)));
 }
 BEAMFRONT_INLINE bool any_negative(Ints v) { return _mm256_movemask_ps(bits_as<Floats>(v)) != 0; }
+// The highest of lanes that are not negative.
+BEAMFRONT_INLINE int highest(Shorts v) {
+    const auto whole = bits_as<__m256i>(v);
+    const __m128i half =
+        _mm_max_epi16(_mm256_castsi256_si128(whole), _mm256_extracti128_si256(whole, 1));
+    return ~_mm_cvtsi128_si32(_mm_minpos_epu16(~half)) & 0xffff;
+}
 BEAMFRONT_INLINE Doubles root(Doubles v) { return _mm256_sqrt_pd(v); }
 BEAMFRONT_INLINE Floats root(Floats v) { return _mm256_sqrt_ps(v); }
 // `when` where the top bit of `flag` is set, else `otherwise`.
@@ -88,6 +97,11 @@ BEAMFRONT_INLINE unsigned signs(Words v) {
 BEAMFRONT_INLINE bool any_negative(Ints v) {
     const auto halves = bits_as<Words>(v);
     return ((halves[0] | halves[1]) & 0x8000000080000000) != 0;
+}
+BEAMFRONT_INLINE int highest(Shorts v) {
+    std::int16_t top = 0;
+    for (size_t lane = 0; lane < kBytes / sizeof top; ++lane) top = v[lane] > top ? v[lane] : top;
+    return top;
 }
 BEAMFRONT_INLINE Doubles root(Doubles v) {
     return Doubles{__builtin_sqrt(v[0]), __builtin_sqrt(v[1])};

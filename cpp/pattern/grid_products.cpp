@@ -1,7 +1,8 @@
 #include <numeric>
+#include <tuple>
 #include <utility>
 
-#include "pattern/factor.hpp"
+#include "pattern/grid_methods.hpp"
 #include "runtime/cancel.hpp"
 #include "runtime/parallel.hpp"
 
@@ -52,6 +53,25 @@ struct Folded {
     [[nodiscard]] size_t minus(size_t k) const { return half - 1 - k; }
 };
 
+size_t tiles_of(GridAxis axis, size_t longest) { return (axis.count + longest - 1) / longest; }
+
+// Whether a tile takes its elements row by row or in strips, and how many row products that needs.
+struct RowPlan {
+    Span y;
+    size_t distinct = 1;
+    double strips, products;
+
+    RowPlan(const Sources& sources, double v_step, const Folded& v)
+        : y(sources.span(sources.y)),
+          strips(std::floor(y.width() * kPi * std::abs(v_step) * real(v.half) / kStripPhase) + 1) {
+        for (size_t n = 1; n < sources.count; ++n)
+            distinct += sources.y[n] != sources.y[n - 1] ? 1U : 0U;
+        const double rows = 2 * real(v.padded), plain = real(distinct) * rows;
+        products = kStripNodes * (real(distinct) + strips * rows);
+        if (products > 0.8 * plain) std::tie(strips, products) = std::pair(0.0, plain);
+    }
+};
+
 // exp(j(a x + b y)) separates into a factor of x and one of y, so a tile is a matrix product. About
 // the tile's centre, four directions share the same products of cosines and sines, which leaves
 // two real multiplications per element and direction.
@@ -67,28 +87,23 @@ public:
         sums_.assign(rows * columns_, 0);
         left_.resize(kDepth * kLeftStride);
         right_.resize(kDepth * columns_);
-        centre_weights(sources, port, u.centre, v.centre);
+        weights_.turn(sources, port, u.centre, v.centre);
         const auto y_factor = [&](double y, double* row) {
             kernels().phasor_ramp(y * v_step, v.start, v.padded, row, row + v.padded);
         };
 
-        const auto [low, high] = std::ranges::minmax(std::span(sources.y).first(count));
-        const double needed =
-            std::floor((high - low) * kPi * std::abs(v_step) * real(v.half) / kStripPhase) + 1;
-        size_t distinct = 1;
-        for (size_t n = 1; n < count; ++n) distinct += sources.y[n] != sources.y[n - 1] ? 1U : 0U;
+        const RowPlan plan(sources, v_step, v);
         order_.resize(count);
-        if (real(kStripNodes) * (real(distinct) + needed * real(rows)) >
-            0.8 * real(distinct * rows)) {
+        if (plan.strips == 0) {
             std::iota(order_.begin(), order_.end(), 0);
             return accumulate(sources, order_, u_step, u, rows, y_factor, sums_);
         }
 
         static const ChebyshevNodes nodes;
-        const auto strips = static_cast<size_t>(needed);
-        const double width = (high - low) / needed;
-        const auto strip_of = [&, bottom = low](size_t n) {
-            return std::min(strips - 1, static_cast<size_t>((sources.y[n] - bottom) / width));
+        const auto strips = static_cast<size_t>(plan.strips);
+        const double low = plan.y.low, width = plan.y.width() / plan.strips;
+        const auto strip_of = [&](size_t n) {
+            return std::min(strips - 1, static_cast<size_t>((sources.y[n] - low) / width));
         };
         std::vector<size_t> ends(strips + 1);
         for (size_t n = 0; n < count; ++n) ++ends[strip_of(n) + 1];
@@ -129,19 +144,6 @@ private:
     // An odd multiple of 4 keeps the rows of `left_` out of each other's cache sets.
     static constexpr size_t kLeftStride = kTileRows + 4;
 
-    // Turns the weights so that the tile's centre becomes broadside.
-    void centre_weights(const Sources& sources, size_t port, double u, double v) {
-        for (auto* column : {&turns_, &re_, &im_}) column->resize(sources.count);
-        for (size_t n = 0; n < sources.count; ++n) turns_[n] = sources.x[n] * u + sources.y[n] * v;
-        kernels().phasors(turns_.data(), sources.count, re_.data(), im_.data());
-        for (size_t n = 0; n < sources.count; ++n) {
-            const double a = sources.re[port][n], b = sources.im[port][n], cos = re_[n],
-                         sin = im_[n];
-            re_[n] = a * cos - b * sin;
-            im_[n] = a * sin + b * cos;
-        }
-    }
-
     // Adds to `sums`, for each element, the `rows` factors of its y times its weighted factors of
     // x.
     template <class YFactors>
@@ -160,23 +162,32 @@ private:
             const bool new_row = i == 0 || sources.y[n] != sources.y[elements[i - 1]];
             if (new_row && depth == kDepth) flush();
             if (new_row) y_factors(sources.y[n], &left_[depth++ * kLeftStride]);
-            simd.weighted_ramp(sources.x[n] * u_step, u.start, u.padded, re_[n], im_[n], !new_row,
-                               &right_[(depth - 1) * columns_]);
+            simd.weighted_ramp(sources.x[n] * u_step, u.start, u.padded, weights_.re[n],
+                               weights_.im[n], !new_row, &right_[(depth - 1) * columns_]);
         }
         flush();
     }
 
     size_t columns_ = 0;
     std::vector<Index> order_;
-    std::vector<double> left_, right_, sums_, strip_sums_, turns_, re_, im_;
+    std::vector<double> left_, right_, sums_, strip_sums_;
+    TurnedWeights weights_;
 };
 
 }  // namespace
 
-void grid_factor(const Sources& sources, size_t port, GridAxis u, GridAxis v,
-                 FunctionRef<void(size_t, size_t, std::span<const Complex>)> emit) {
-    const size_t across = (u.count + kTileColumns - 1) / kTileColumns;
-    const size_t down = (v.count + kTileRows - 1) / kTileRows;
+double cost_of_products(const Sources& sources, GridAxis u, GridAxis v) {
+    const size_t across = tiles_of(u, kTileColumns), down = tiles_of(v, kTileRows);
+    const Folded columns(u, 0, across), rows(v, 0, down);
+    const RowPlan plan(sources, v.step, rows);
+    const double width = 4 * real(columns.padded);
+    const double tile = real(sources.count) * (20 + 0.4 * width) + 0.12 * width * plan.products +
+                        60 * real(plan.distinct);
+    return real(across * down) * tile + 2 * real(u.count * v.count);
+}
+
+void grid_by_products(const Sources& sources, size_t port, GridAxis u, GridAxis v, GridRows emit) {
+    const size_t across = tiles_of(u, kTileColumns), down = tiles_of(v, kTileRows);
     const double cost = 0.1 * real(sources.count) * real(u.count * v.count) / real(across * down);
     parallel_for(across * down, cost, [&](size_t tile) {
         thread_local TileProduct product;

@@ -1,0 +1,19 @@
+#pragma once
+
+// The Kaiser-Bessel window that carries values between a lattice and the points between its cells.
+// It is good to about 1e-14 for frequencies up to a quarter of a cycle per cell.
+
+#include "runtime/kernels.hpp"
+
+namespace beamfront {
+
+// A point at x takes the cells from floor(x) on, and the window's centre is at x + kWindowLead.
+inline constexpr std::size_t kWindowLead = kTaps / 2 - 1;
+
+// Each tap as a polynomial, in the form that the kernels take.
+const double* window_polynomials();
+
+// The window's Fourier transform.
+double window_gain(double cycles_per_cell);
+
+}  // namespace beamfront
