@@ -9,7 +9,6 @@ namespace {
 
 // How much of their present sum the probes that have not been looked at are taken to keep.
 constexpr float kSureShare = 0.5F;
-constexpr float kLikelyShare = 0.9F;
 
 }  // namespace
 
@@ -156,92 +155,6 @@ double Probes::norm_after(const Move& move, double limit) const {
     if (total > ceiling) return kInfinity;
     for (int k = 0; k < squarings_; ++k) total = std::sqrt(total);
     return std::sqrt(total / scale_);
-}
-
-// Each hot probe stands for its whole block, by a scale that gives it the block's share of the sum.
-// Returns the share of the blocks that are left out.
-float Probes::choose_hot_probes() {
-    const auto raised = [&](float power) {
-        power = power * scale_ + kPowerFloor[squarings_];
-        for (int i = 0; i < squarings_; ++i) power *= power;
-        return power;
-    };
-    hot_.clear();
-    hot_scale_.clear();
-    const size_t most = std::clamp<size_t>(blocks_ / 8, 20, 96);
-    if (count_ <= most) {
-        for (size_t k = 0; k < count_; ++k) hot_.push_back(k);
-        hot_scale_.assign(count_, std::sqrt(scale_));
-        return 0;
-    }
-    float covered = 0;
-    for (const size_t block : std::span(order_).first(std::min(most, blocks_))) {
-        const float* power = &power_[block * kProbeBlock];
-        float sum = 0;
-        for (size_t k = 0; k < kProbeBlock; ++k) sum += raised(power[k]);
-        float gain = sum / raised(block_power_[block]);
-        for (int i = 0; i < squarings_; ++i) gain = std::sqrt(gain);
-        hot_.push_back(static_cast<size_t>(
-            std::find(power, power + kProbeBlock - 1, block_power_[block]) - power_.data()));
-        hot_scale_.push_back(std::sqrt(scale_ * gain));
-        covered += sum;
-    }
-    return std::max(0.0F, sum_ - covered);
-}
-
-double Probes::screen(std::span<const Change> firsts, std::span<const Change> seconds,
-                      const Pricing& pricing, std::span<float> costs) {
-    const float rest = choose_hot_probes();
-    const size_t hot = hot_.size(), width = costs.size() / firsts.size();
-    const auto offset = [](size_t probe, bool complex) {
-        return probe + (complex ? probe / kProbeBlock * kProbeBlock : 0);
-    };
-    // What a change adds at every hot probe, written `stride` apart.
-    const auto write = [&](const Change& change, float* re, float* im, size_t stride) {
-        const float* column = &table_[change.variable * stride_];
-        const auto a = static_cast<float>(change.change.real()),
-                   b = static_cast<float>(change.change.imag());
-        for (size_t h = 0; h < hot && !complex_field_; ++h)
-            re[h * stride] = a * hot_scale_[h] * column[hot_[h]];
-        for (size_t h = 0; h < hot && complex_field_; ++h) {
-            const float* entry = column + offset(hot_[h], complex_columns_);
-            const float cos = hot_scale_[h] * entry[0],
-                        sin = complex_columns_ ? hot_scale_[h] * entry[kProbeBlock] : 0;
-            re[h * stride] = a * cos - b * sin;
-            im[h * stride] = a * sin + b * cos;
-        }
-    };
-    added_.assign(2 * hot * width + 1, 0);
-    screened_.resize(4 * hot + 1);
-    float *added_im = &added_[hot * width], *now = screened_.data(), *after = now + 2 * hot;
-    for (size_t b = 0; b < seconds.size() && hot > 0; ++b)
-        write(seconds[b], &added_[b], added_im + b, width);
-    for (size_t h = 0; h < hot; ++h) {
-        const float* entry = &field_[offset(hot_[h], complex_field_)];
-        now[h] = hot_scale_[h] * entry[0];
-        now[hot + h] = complex_field_ ? hot_scale_[h] * entry[kProbeBlock] : 0;
-    }
-    const double unit = std::sqrt(scale_);
-    MoveScreen screen{after,
-                      complex_field_ ? after + hot : nullptr,
-                      added_.data(),
-                      added_im,
-                      hot,
-                      width,
-                      squarings_,
-                      kLikelyShare * rest,
-                      0,
-                      pricing.second_shares,
-                      static_cast<float>(pricing.threshold * unit),
-                      static_cast<float>(pricing.price / unit)};
-    for (size_t a = 0; a < firsts.size(); ++a) {
-        write(firsts[a], after, after + hot, 1);
-        for (size_t h = 0; h < (complex_field_ ? 2 : 1) * hot; ++h) after[h] += now[h];
-        screen.first_share = pricing.first_shares[a];
-        simd_.screen_moves(screen, &costs[a * width]);
-    }
-    return real(hot) * (complex_field_ ? 1.6 : 1) *
-           (0.1 * real(costs.size()) + real(firsts.size() + width) + 20);
 }
 
 double Probes::level() const {

@@ -61,6 +61,10 @@ private:
     void order_blocks();
     void expect_rest();
     float choose_hot_probes();
+    double screen_softly(std::span<const Change> firsts, std::span<const Change> seconds,
+                         const Pricing& pricing, float rest, std::span<float> costs);
+    double screen_by_norm(std::span<const Change> firsts, std::span<const Change> seconds,
+                          const Pricing& pricing, float rest, std::span<float> costs);
 
     const Columns& columns_;
     const Metric& metric_;

@@ -121,6 +121,35 @@ private:
                (!space_.fixed_count() || sizes[first.variable] == sizes[second.variable]);
     }
 
+    // The estimates are about a lower bound, so the lowest are tested first. They give a cost that
+    // most of the other moves cannot reach.
+    size_t best_move(size_t width) {
+        const Kernels& simd = kernels();
+        double best = kForbidden / 2;
+        size_t chosen = costs_.size();
+        places_.resize(costs_.size());
+        const auto test_up_to = [&](float limit) {
+            const std::span listed(places_.data(), simd.places_up_to(costs_.data(), costs_.size(),
+                                                                     limit, places_.data()));
+            // Sorting a long list would cost more than it saves.
+            const auto front = listed.begin() + std::min<std::ptrdiff_t>(std::ssize(listed), 6);
+            std::partial_sort(listed.begin(), front, listed.end(), [&](Index a, Index b) {
+                return std::pair(costs_[a], a) < std::pair(costs_[b], b);
+            });
+            for (const Index k : listed) {
+                if (std::exchange(costs_[k], kForbidden) >= best) continue;
+                const Change &first = firsts_[k / width], &second = seconds_[k % width];
+                if (!allowed(first, second)) continue;
+                const double cost = guide_.cost_after(paired(first, second), best);
+                if (cost < best) std::tie(best, chosen) = std::pair(cost, k);
+            }
+        };
+        for (int attempt = 0; attempt < 3 && chosen == costs_.size(); ++attempt)
+            test_up_to(simd.lowest(costs_.data(), costs_.size()));
+        test_up_to(static_cast<float>(best));
+        return chosen;
+    }
+
     void step() {
         list_changes();
         if (firsts_.empty() || seconds_.empty()) return guide_.refresh(false);
@@ -131,26 +160,7 @@ private:
                         kForbidden);
         guide_.screen(firsts_, seconds_, costs_);
 
-        // The estimates are about a lower bound. The best of each quarter are tested first, and
-        // give a cost that most of the other moves cannot reach.
-        double best = kInfinity;
-        size_t chosen = costs_.size();
-        const auto test = [&](size_t k) {
-            if (std::exchange(costs_[k], kForbidden) >= std::min<double>(best, kForbidden)) return;
-            const Change &first = firsts_[k / width], &second = seconds_[k % width];
-            if (!allowed(first, second)) return;
-            const double cost = guide_.cost_after(paired(first, second), best);
-            if (cost < best) std::tie(best, chosen) = std::pair(cost, k);
-        };
-        for (size_t part = 0; part < 4; ++part) {
-            const auto begin =
-                costs_.begin() + static_cast<std::ptrdiff_t>(part * costs_.size() / 4);
-            test(static_cast<size_t>(std::min_element(begin, begin + std::ssize(costs_) / 4) -
-                                     costs_.begin()));
-        }
-        for (size_t k = 0; k < costs_.size(); ++k) {
-            if (costs_[k] < best) test(k);
-        }
+        const size_t chosen = best_move(width);
         if (chosen == costs_.size()) return guide_.refresh(false);
         const Change first = firsts_[chosen / width], second = seconds_[chosen % width];
         guide_.make(first, second);
@@ -168,6 +178,7 @@ private:
     std::vector<size_t> free_from_;
     std::vector<Change> firsts_, seconds_;
     std::vector<float> costs_;
+    std::vector<Index> places_;
 };
 
 class Tabu final : public LocalSearch {

@@ -78,6 +78,18 @@ struct MoveScreen {
     float threshold, price;
 };
 
+// The same for a soft maximum, level + per_bit log2(rest + sum_h 2^(first[h] + second[h])). Its
+// terms separate, so all pairs together are one matrix product.
+struct SoftScreen {
+    // The exponents, which the kernel overwrites: for each probe, a row of `height` first changes,
+    // and one of `width` second changes. Both are multiples of kScreenWidth.
+    float *firsts, *seconds;
+    std::size_t probes, first_count, height, width;
+    float rest, level, per_bit;
+    const float *first_shares, *second_shares;
+    float threshold, price;
+};
+
 struct Kernels {
     const char* name;
 
@@ -148,6 +160,15 @@ struct Kernels {
 
     // Adds the cost of each move of a screen to `costs`.
     void (*screen_moves)(const MoveScreen& screen, float* costs);
+
+    // Likewise, with a row of costs for each first change. Powers and logarithms are rough, so the
+    // soft maximum is off by up to 0.18 per_bit.
+    void (*screen_softly)(const SoftScreen& screen, float* costs);
+
+    // The lowest value, and the places of those up to `limit`, for a multiple of kScreenWidth.
+    float (*lowest)(const float* values, std::size_t count);
+    std::size_t (*places_up_to)(const float* values, std::size_t count, float limit,
+                                std::uint32_t* found);
 
     // Whether some point is <= `point` in every one of `width` ranks. Each block of `blocks`
     // holds kRankBlock points, one rank after the other.

@@ -2,7 +2,8 @@
 
 #include "runtime/simd/direct_sums.hpp"
 #include "runtime/simd/grid_sums.hpp"
-#include "runtime/simd/search_tests.hpp"
+#include "runtime/simd/move_tests.hpp"
+#include "runtime/simd/rank_tests.hpp"
 #include "runtime/simd/transforms.hpp"
 
 namespace beamfront::BEAMFRONT_ISA {
@@ -47,6 +48,9 @@ const Kernels kTable = {
     .coupling = coupling,
     .move_norm = move_norm,
     .screen_moves = screen_moves,
+    .screen_softly = screen_softly,
+    .lowest = lowest,
+    .places_up_to = places_up_to,
     .any_below = any_below,
     .highest_below = highest_below,
     .multiply_add = multiply_add,

@@ -73,6 +73,9 @@ BEAMFRONT_INLINE Doubles sums(const Doubles* rows) {
 BEAMFRONT_INLINE unsigned signs(Words v) {
     return static_cast<unsigned>(_mm256_movemask_pd(bits_as<Doubles>(v)));
 }
+BEAMFRONT_INLINE unsigned signs(Ints v) {
+    return static_cast<unsigned>(_mm256_movemask_ps(bits_as<Floats>(v)));
+}
 BEAMFRONT_INLINE bool any_negative(Ints v) { return _mm256_movemask_ps(bits_as<Floats>(v)) != 0; }
 // The highest of lanes that are not negative.
 BEAMFRONT_INLINE int highest(Shorts v) {
@@ -93,6 +96,10 @@ BEAMFRONT_INLINE float sum(Floats v) { return (v[0] + v[2]) + (v[1] + v[3]); }
 BEAMFRONT_INLINE Doubles sums(const Doubles* rows) { return Doubles{sum(rows[0]), sum(rows[1])}; }
 BEAMFRONT_INLINE unsigned signs(Words v) {
     return static_cast<unsigned>(v[0] >> 63 | v[1] >> 63 << 1);
+}
+BEAMFRONT_INLINE unsigned signs(Ints v) {
+    const Ints flags = (v >> 31) & Ints{1, 2, 4, 8};
+    return static_cast<unsigned>(flags[0] | flags[1] | flags[2] | flags[3]);
 }
 BEAMFRONT_INLINE bool any_negative(Ints v) {
     const auto halves = bits_as<Words>(v);

@@ -1,6 +1,6 @@
 #pragma once
 
-// Kernels that sort out moves and points, in single precision or integers.
+// Kernels that sort out the moves of a local search, in single precision.
 
 #include "runtime/simd/vector.hpp"
 
@@ -100,38 +100,89 @@ inline void screen_moves(const MoveScreen& screen, float* costs) {
     variant(screen, costs);
 }
 
-inline int highest_below(const std::int16_t* y, const std::int16_t* z, const std::int16_t* level,
-                         size_t count, std::int16_t at_y, std::int16_t at_z) {
-    Shorts top{};
-    for (size_t j = 0; j < count; j += kShortBlock) {
-        BEAMFRONT_UNROLL
-        for (size_t at = 0; at < kShortBlock; at += kBytes / sizeof at_y) {
-            // A lane that is above the point gets its sign bit set, which takes it out of the race.
-            const Shorts above = (load(y + j + at) > at_y) | (load(z + j + at) > at_z);
-            const Shorts value = load(level + j + at) | above;
-            top = value > top ? value : top;
-        }
+// A float's bits, read as an integer, are its logarithm to within 0.09.
+inline constexpr float kMantissa = 0x1p23F, kExponentBias = 127;
+
+inline void raise_roughly(float* exponents, size_t count) {
+    // Products and their sums then neither overflow nor become subnormal.
+    const Floats limit = Floats{} + 60;
+    for (size_t k = 0; k < count; k += kFloatLanes) {
+        Floats bits = load(exponents + k);
+        bits = bits < limit ? bits : limit;
+        bits = bits > -limit ? bits : -limit;
+        const Ints power =
+            __builtin_convertvector(bits * kMantissa + kExponentBias * kMantissa, Ints);
+        __builtin_memcpy(exponents + k, &power, kBytes);
     }
-    return highest(top);
 }
 
-inline bool any_below(const std::int32_t* blocks, size_t count, size_t width,
-                      const std::int32_t* point) {
-    constexpr size_t kVectors = kRankBlock / kFloatLanes;
-    for (size_t block = count; block-- > 0;) {
-        const std::int32_t* ranks = blocks + block * width * kRankBlock;
-        Ints above[kVectors] = {};
-        for (size_t m = 0; m < width; ++m) {
+template <size_t Rows>
+BEAMFRONT_INLINE void screen_rows(const SoftScreen screen, size_t a, float* costs) {
+    const float slope = screen.per_bit / kMantissa,
+                base = screen.level - screen.per_bit * kExponentBias;
+    for (size_t b = 0; b < screen.width; b += 2 * kFloatLanes) {
+        Floats total[Rows][2];
+        BEAMFRONT_UNROLL
+        for (auto& row : total) row[0] = row[1] = Floats{} + screen.rest;
+        for (size_t h = 0; h < screen.probes; ++h) {
+            const float* seconds = screen.seconds + h * screen.width + b;
+            const Floats left = load(seconds), right = load(seconds + kFloatLanes);
             BEAMFRONT_UNROLL
-            for (size_t v = 0; v < kVectors; ++v) {
-                above[v] |= point[m] - load(ranks + m * kRankBlock + v * kFloatLanes);
+            for (size_t r = 0; r < Rows; ++r) {
+                total[r][0] += left * screen.firsts[h * screen.height + a + r];
+                total[r][1] += right * screen.firsts[h * screen.height + a + r];
             }
         }
-        Ints all_above = above[0];
-        for (size_t v = 1; v < kVectors; ++v) all_above &= above[v];
-        if (any_negative(~all_above)) return true;
+        BEAMFRONT_UNROLL
+        for (size_t k = 0; k < 2 * Rows; ++k) {
+            const size_t row = a + k / 2, column = b + k % 2 * kFloatLanes;
+            const Floats norm =
+                __builtin_convertvector(bits_as<Ints>(total[k / 2][k % 2]), Floats) * slope + base;
+            const Floats excess =
+                norm * (load(screen.second_shares + column) + screen.first_shares[row]) -
+                screen.threshold;
+            float* to = costs + row * screen.width + column;
+            const Floats cost = load(to) + (excess > 0 ? excess : Floats{}) * screen.price;
+            __builtin_memcpy(to, &cost, kBytes);
+        }
     }
-    return false;
+}
+
+inline void screen_softly(const SoftScreen& screen, float* costs) {
+    raise_roughly(screen.firsts, screen.probes * screen.height);
+    raise_roughly(screen.seconds, screen.probes * screen.width);
+    size_t a = 0;
+    for (; a + 4 <= screen.first_count; a += 4) screen_rows<4>(screen, a, costs);
+    for (; a + 2 <= screen.first_count; a += 2) screen_rows<2>(screen, a, costs);
+    if (a < screen.first_count) screen_rows<1>(screen, a, costs);
+}
+
+inline float lowest(const float* values, size_t count) {
+    Floats low[2] = {load(values), load(values)};
+    for (size_t k = 0; k < count; k += 2 * kFloatLanes) {
+        BEAMFRONT_UNROLL
+        for (size_t v = 0; v < 2; ++v) {
+            const Floats next = load(values + k + v * kFloatLanes);
+            low[v] = next < low[v] ? next : low[v];
+        }
+    }
+    const Floats both = low[0] < low[1] ? low[0] : low[1];
+    float least = both[0];
+    for (size_t lane = 1; lane < kFloatLanes; ++lane)
+        least = both[lane] < least ? both[lane] : least;
+    return least;
+}
+
+inline size_t places_up_to(const float* values, size_t count, float limit, std::uint32_t* found) {
+    size_t kept = 0;
+    for (size_t k = 0; k < count; k += 2 * kFloatLanes) {
+        unsigned flags = signs(load(values + k) <= limit) |
+                         signs(load(values + k + kFloatLanes) <= limit) << kFloatLanes;
+        for (; flags != 0; flags &= flags - 1)
+            found[kept++] =
+                static_cast<std::uint32_t>(k) + static_cast<std::uint32_t>(__builtin_ctz(flags));
+    }
+    return kept;
 }
 
 }  // namespace beamfront::BEAMFRONT_ISA
