@@ -40,6 +40,7 @@ struct Inputs {
     std::vector<Index> indices = std::vector<Index>(kElements);
     std::vector<std::int32_t> ranks = std::vector<std::int32_t>(4 * kElements, 9);
     std::vector<std::int16_t> shorts = std::vector<std::int16_t>(kElements, 9);
+    std::vector<std::int8_t> bytes = std::vector<std::int8_t>(kElements, 9);
     std::vector<Quad> quads = std::vector<Quad>(size_t{32} * 9);
     std::vector<LatticePoint> points;
 
@@ -115,6 +116,20 @@ bool add_kernels() {
         simd.screen_moves(
             {values, nullptr, values, nullptr, 20, 80, kSharpNorm, 1, 0, values, 9, 1},
             in.costs.data());
+    });
+    add("screen_softly", 24 * 80 * (20 + 3) / 2.0, [](Simd simd, Inputs& in) {
+        float* values = in.floats.data();
+        simd.screen_softly(
+            {values, values + 800, 20, 24, 32, 80, 1, 1, 0.02F, values + 4000, values + 4000, 9, 1},
+            values + 8000);
+    });
+    add("combine_bytes", 0, [](Simd simd, Inputs& in) {
+        simd.combine_bytes(in.bytes.data(), in.bytes.data(), kElements, 1, 2, in.floats.data());
+    });
+    add("lowest", 0,
+        [](Simd simd, Inputs& in) { in.out[0] = simd.lowest(in.floats.data(), kElements); });
+    add("places_up_to", 0, [](Simd simd, Inputs& in) {
+        simd.places_up_to(in.floats.data(), kElements, 0, in.indices.data());
     });
     add("local_maxima", 0, [](Simd simd, Inputs& in) {
         simd.local_maxima(in.columns.data(), 1, kElements - 1, 9, in.indices.data());

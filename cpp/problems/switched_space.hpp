@@ -44,6 +44,8 @@ public:
     void build(std::span<const State> states, Array& array) const;
 
     [[nodiscard]] const std::vector<Complex>& multipliers() const { return multipliers_; }
+    // How far apart the multipliers of neighbouring states are.
+    [[nodiscard]] double step() const { return magnitude(multipliers()[1] - multipliers()[0]); }
     // The variable of each site; size() where it has none.
     [[nodiscard]] const std::vector<Index>& variables() const { return variables_; }
     [[nodiscard]] const std::vector<Index>& group_sizes() const { return sizes_; }

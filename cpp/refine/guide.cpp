@@ -100,9 +100,7 @@ void Guide::fit_sums() {
     for (Term* term : sums) {
         double squares = 0;
         for (const Complex slope : term->slopes) squares += power_of(slope);
-        term->unit =
-            magnitude(multipliers[1] - multipliers[0]) * std::sqrt(squares / real(states_.size())) +
-            1e-9;
+        term->unit = space_.step() * std::sqrt(squares / real(states_.size())) + 1e-9;
     }
 }
 
@@ -132,8 +130,7 @@ void Guide::refresh(bool refit) {
         const double scale = reference(term, beam_);
         term.probes->set(states_);
         work_ += 0.3 * real(term.probes->size() * states_.size());
-        term.unit =
-            magnitude(multipliers[1] - multipliers[0]) * term.probes->typical_column() / scale;
+        term.unit = space_.step() * term.probes->typical_column() / scale;
         const double level = estimate(term), bound = term.objective ? 0 : term.bound;
         const bool null = metric.kind == Metric::Kind::kNullDepth;
         term.probes->centre_on(

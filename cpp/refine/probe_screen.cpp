@@ -17,6 +17,20 @@ size_t offset_of(size_t probe, bool complex) {
 
 }  // namespace
 
+void Probes::keep_rough_row(std::span<const Complex> row, double weight) {
+    double largest = 1e-30;
+    for (const Complex value : row)
+        largest = std::max({largest, std::abs(value.real()), std::abs(value.imag())});
+    rough_units_.push_back(static_cast<float>(weight * largest / 127));
+    const auto keep = [&, scale = 127 / largest](double part) {
+        rough_rows_.push_back(
+            static_cast<std::int8_t>(static_cast<int>(part * scale + 128.5) - 128));
+    };
+    for (const Complex value : row) keep(value.real());
+    if (!complex_columns_) return;
+    for (const Complex value : row) keep(value.imag());
+}
+
 // Each hot probe stands for its whole block, by a scale that gives it the block's share of the sum.
 // Returns the share of the blocks that are left out.
 float Probes::choose_hot_probes() {
@@ -51,10 +65,8 @@ float Probes::choose_hot_probes() {
 double Probes::screen(std::span<const Change> firsts, std::span<const Change> seconds,
                       const Pricing& pricing, std::span<float> costs) {
     const float rest = kLikelyShare * choose_hot_probes();
-    const std::vector<Complex>& multipliers = columns_.space().multipliers();
-    const double change =
-        magnitude(multipliers[1] - multipliers[0]) * typical_column_ * std::sqrt(scale_);
-    const bool soft = squarings_ == kSharpNorm && change < kSmallChange && sum_ > 0 && sum_ < 1e30F;
+    const double change = columns_.space().step() * typical_column_ * std::sqrt(scale_);
+    const bool soft = !rough_rows_.empty() && change < kSmallChange && sum_ > 0 && sum_ < 1e30F;
     return soft ? screen_softly(firsts, seconds, pricing, rest, costs)
                 : screen_by_norm(firsts, seconds, pricing, rest, costs);
 }
@@ -63,47 +75,48 @@ double Probes::screen(std::span<const Change> firsts, std::span<const Change> se
 // change. A pair's term is then the product of its two changes' terms, at a sixth of the work.
 double Probes::screen_softly(std::span<const Change> firsts, std::span<const Change> seconds,
                              const Pricing& pricing, float rest, std::span<float> costs) {
-    constexpr float kOrder = 2 << kSharpNorm;
+    const auto order = static_cast<float>(2 << squarings_);
     const size_t hot = hot_.size(), width = costs.size() / firsts.size();
     const size_t height = round_up(firsts.size(), kScreenWidth);
-    const float level = std::pow(sum_, 1 / kOrder),
-                per_bit = level * std::numbers::ln2_v<float> / kOrder;
-    screened_.resize(3 * hot);
-    float *slope_re = screened_.data(), *slope_im = slope_re + hot, *now = slope_im + hot;
+    const float level = std::pow(sum_, 1 / order),
+                per_bit = level * std::numbers::ln2_v<float> / order;
+    // Padding may hold anything, as the kernel clamps it and its costs are not used.
+    added_.resize(hot * (height + width));
+    float *first_bits = added_.data(), *second_bits = first_bits + hot * height;
+    changes_.clear();
+    for (const std::span<const Change> side : {firsts, seconds}) {
+        for (const Change& change : side)
+            changes_.push_back({change.variable, static_cast<float>(change.change.real()),
+                                static_cast<float>(change.change.imag())});
+    }
+    const size_t variables = columns_.space().size();
+    const bool real_changes = columns_.real_multipliers();
+    screened_.resize(2 * variables);
+    // The bits that a real and an imaginary change of each variable add.
+    float* __restrict along = screened_.data(), * __restrict across = along + variables;
     for (size_t h = 0; h < hot; ++h) {
         const float* entry = &field_[offset_of(hot_[h], complex_field_)];
         const float re = hot_scale_[h] * entry[0],
                     im = complex_field_ ? hot_scale_[h] * entry[kProbeBlock] : 0;
-        const float top = std::sqrt(re * re + im * im + kPowerFloor[kSharpNorm]);
-        const float slope = hot_scale_[h] / (top * per_bit);
-        slope_re[h] = slope * re;
-        slope_im[h] = slope * im;
-        now[h] = (top - level) / per_bit;
-        hot_[h] = offset_of(hot_[h], complex_columns_);
-    }
-    // Padding may hold anything, as the kernel clamps it and its costs are not used.
-    added_.resize(hot * (height + width));
-    const auto write = [&](std::span<const Change> changes, float* __restrict out, size_t stride) {
-        for (const Change& change : changes) {
-            const float* column = &table_[change.variable * stride_];
-            const auto a = static_cast<float>(change.change.real()),
-                       b = static_cast<float>(change.change.imag());
-            for (size_t h = 0; h < hot && !complex_field_; ++h)
-                out[h * stride] = a * slope_re[h] * column[hot_[h]];
-            for (size_t h = 0; h < hot && complex_field_; ++h) {
-                float bits = (a * slope_re[h] + b * slope_im[h]) * column[hot_[h]];
-                if (complex_columns_)
-                    bits += (a * slope_im[h] - b * slope_re[h]) * column[hot_[h] + kProbeBlock];
-                out[h * stride] = bits;
+        const float top = std::sqrt(re * re + im * im + kPowerFloor[squarings_]);
+        const float slope = rough_units_[hot_[h]] * hot_scale_[h] / (top * per_bit);
+        const std::int8_t* row = &rough_rows_[hot_[h] * variables * (complex_columns_ ? 2 : 1)];
+        const std::int8_t* sines = complex_columns_ ? row + variables : nullptr;
+        simd_.combine_bytes(row, sines, variables, slope * re, slope * im, along);
+        if (!real_changes)
+            simd_.combine_bytes(row, sines, variables, slope * im, -slope * re, across);
+        const auto write = [&](std::span<const RoughChange> changes, float start,
+                               float* __restrict out) {
+            if (real_changes) {
+                for (const RoughChange& c : changes) *out++ = start + c.re * along[c.variable];
+            } else {
+                for (const RoughChange& c : changes)
+                    *out++ = start + c.re * along[c.variable] + c.im * across[c.variable];
             }
-            ++out;
-        }
-    };
-    float *first_bits = added_.data(), *second_bits = first_bits + hot * height;
-    write(firsts, first_bits, height);
-    write(seconds, second_bits, width);
-    for (size_t h = 0; h < hot; ++h) {
-        for (float& bits : std::span(first_bits + h * height, height)) bits += now[h];
+        };
+        write(std::span(changes_).first(firsts.size()), (top - level) / per_bit,
+              first_bits + h * height);
+        write(std::span(changes_).subspan(firsts.size()), 0, second_bits + h * width);
     }
     const double unit = std::sqrt(scale_);
     simd_.screen_softly(

@@ -10,6 +10,12 @@ namespace {
 // How much of their present sum the probes that have not been looked at are taken to keep.
 constexpr float kSureShare = 0.5F;
 
+int squarings_for(const Metric& metric, const SwitchedSpace& space) {
+    if (metric.kind == Metric::Kind::kNullDepth) return kBluntNorm;
+    // From 5-bit phases up, steps are fine enough to gain from following the very highest lobe.
+    return space.step() < 0.3 ? kSharpNorm : kMiddleNorm;
+}
+
 }  // namespace
 
 Probes::Probes(const Columns& columns, const Metric& metric, Pattern& pattern, double widening)
@@ -17,17 +23,20 @@ Probes::Probes(const Columns& columns, const Metric& metric, Pattern& pattern, d
       metric_(metric),
       complex_field_(!columns.real_columns() || !columns.real_multipliers()),
       complex_columns_(!columns.real_columns()),
-      squarings_(metric.kind == Metric::Kind::kNullDepth ? kBluntNorm : kSharpNorm) {
+      squarings_(squarings_for(metric, columns.space())) {
     const std::vector<Probe> probes = probes_of(columns, metric, pattern, widening);
     const size_t variables = columns.space().size(), parts = complex_columns_ ? 2 : 1;
     count_ = probes.size();
     blocks_ = std::max<size_t>(1, (count_ + kProbeBlock - 1) / kProbeBlock);
     stride_ = blocks_ * kProbeBlock * parts;
     table_.assign((variables + 1) * stride_, 0);
+    if (squarings_ != kBluntNorm) rough_rows_.reserve(count_ * variables * parts);
     std::vector<Complex> column;
     for (size_t k = 0; k < count_; ++k) {
         if (k % 256 == 255) poll();
         columns.at(probes[k].direction, column);
+        if (squarings_ != kBluntNorm)
+            keep_rough_row(std::span(column).first(variables), probes[k].weight);
         float* entry = &table_[k / kProbeBlock * kProbeBlock * parts + k % kProbeBlock];
         for (size_t v = 0; v <= variables; ++v, entry += stride_) {
             const Complex value = probes[k].weight * column[v];

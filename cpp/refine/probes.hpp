@@ -56,10 +56,16 @@ public:
     [[nodiscard]] size_t size() const { return count_; }
 
 private:
+    struct RoughChange {
+        Index variable;
+        float re, im;
+    };
+
     [[nodiscard]] ProbeMove trial_of(const Move& move) const;
     void add_column(Index variable, Complex factor);
     void order_blocks();
     void expect_rest();
+    void keep_rough_row(std::span<const Complex> row, double weight);
     float choose_hot_probes();
     double screen_softly(std::span<const Change> firsts, std::span<const Change> seconds,
                          const Pricing& pricing, float rest, std::span<float> costs);
@@ -80,6 +86,11 @@ private:
     float sum_ = 0;
     std::vector<size_t> hot_;
     std::vector<float> hot_scale_, added_, screened_;
+    // The table again, probe by probe and in 8 bits, each row in its own unit. The screen reads a
+    // few probes of many variables, which in `table_` would be a cache miss each.
+    std::vector<std::int8_t> rough_rows_;
+    std::vector<float> rough_units_;
+    std::vector<RoughChange> changes_;
     std::vector<std::uint32_t> order_;
     float highest_ = 0;
 };

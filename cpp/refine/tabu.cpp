@@ -190,8 +190,9 @@ public:
 
     [[nodiscard]] Matrix improve(const Goal& goal, ConstRow start, double reach,
                                  Stream stream) const override {
-        Guide guide(columns_, aims_of(problem_, goal), start, stream.uniform(1, 1.2));
-        const size_t tenure = std::min(3 + stream.below(6), 1 + start.size() / 4);
+        // The main lobe needs room to widen, or its flanks are taken for sidelobes.
+        Guide guide(columns_, aims_of(problem_, goal), start, stream.uniform(1.1, 1.3));
+        const size_t tenure = std::min(2 + stream.below(4), 1 + start.size() / 4);
         Walk walk(columns_.space(), guide, tenure, stream.branch(0));
         // A large design could not recover from a kick in proportion to its size.
         const double disorder = real(start.size()) / 2 / std::max(1.0, square(size()));

@@ -21,12 +21,14 @@ inline constexpr std::size_t kProbeBlock = 8;
 inline constexpr std::size_t kProbeGroup = 4;
 // It screens this many moves at a time.
 inline constexpr std::size_t kScreenWidth = 16;
-// Its norms square each power this often: a 64-norm of the field follows the highest of many lobes,
-// and an 8-norm has the range that a deepening null needs.
+// Its norms square each power this often. A 64-norm of the field follows the highest of many lobes,
+// a 32-norm is smoother under coarse changes, and an 8-norm has the range that a deepening null
+// needs.
 inline constexpr int kSharpNorm = 5;
+inline constexpr int kMiddleNorm = 4;
 inline constexpr int kBluntNorm = 2;
 // Added to each power first, by that count; it keeps the sums clear of slow subnormal numbers.
-inline constexpr float kPowerFloor[] = {0, 0, 1e-8F, 0, 0, 0.075F};
+inline constexpr float kPowerFloor[] = {0, 0, 1e-8F, 0, 0.006F, 0.075F};
 // Ranks of many-objective points are compared this many at a time.
 inline constexpr std::size_t kRankBlock = 16;
 // And 16-bit ranks this many.
@@ -164,6 +166,10 @@ struct Kernels {
     // Likewise, with a row of costs for each first change. Powers and logarithms are rough, so the
     // soft maximum is off by up to 0.18 per_bit.
     void (*screen_softly)(const SoftScreen& screen, float* costs);
+
+    // out[k] = a first[k] + b second[k], where a null `second` is all 0.
+    void (*combine_bytes)(const std::int8_t* first, const std::int8_t* second, std::size_t count,
+                          float a, float b, float* out);
 
     // The lowest value, and the places of those up to `limit`, for a multiple of kScreenWidth.
     float (*lowest)(const float* values, std::size_t count);

@@ -156,7 +156,7 @@ const Test kMoves(
             return Complex(v[start + k / 8 * 16 + k % 8], v[start + k / 8 * 16 + k % 8 + 8]);
         };
         const std::array<Index, 5> order = {3, 0, 4, 1, 2};
-        for (const int squarings : {kBluntNorm, kSharpNorm}) {
+        for (const int squarings : {kBluntNorm, kMiddleNorm, kSharpNorm}) {
             const auto raised = [&](Complex z) {
                 return std::pow(power_of(z) + kPowerFloor[squarings], std::exp2(squarings));
             };
@@ -185,6 +185,53 @@ const Test kMoves(
             }
         }
     }));
+
+const Test kSoftScreen(
+    "screen_softly", for_every_set([](const Kernels& simd, Elements& e) {
+        constexpr size_t kProbes = 5, kFirsts = 7, kWidth = 32;
+        const std::vector<double> a = random_values(e.stream, kProbes * kScreenWidth, 9),
+                                  b = random_values(e.stream, kProbes * kWidth, 9);
+        std::vector<float> firsts(a.begin(), a.end()), seconds(b.begin(), b.end()),
+            costs(kFirsts * kWidth, 1);
+        const std::vector<float> shares(kWidth, 0.75);
+        constexpr float kPerBit = 0.02F;
+        simd.screen_softly({firsts.data(), seconds.data(), kProbes, kFirsts, kScreenWidth, kWidth,
+                            0.5, 1, kPerBit, shares.data(), shares.data(), 1.625, 3},
+                           costs.data());
+        for (size_t k = 0; k < costs.size(); ++k) {
+            double total = 0.5;
+            for (size_t h = 0; h < kProbes; ++h)
+                total += std::exp2(a[h * kScreenWidth + k / kWidth] + b[h * kWidth + k % kWidth]);
+            check_near(costs[k],
+                       1 + 3 * std::max(0.0, 1.5 * (1 + kPerBit * std::log2(total)) - 1.625),
+                       3 * 1.5 * 0.18 * kPerBit);
+        }
+    }));
+
+const Test kBytesCombined("combine_bytes", for_every_set([](const Kernels& simd, Elements& e) {
+                              const std::vector<std::int8_t> x(e.x.begin(), e.x.end()),
+                                  y(e.y.begin(), e.y.end());
+                              std::vector<float> one(e.count - 1), both = one;
+                              simd.combine_bytes(x.data(), nullptr, one.size(), 0.5, 9, one.data());
+                              simd.combine_bytes(x.data(), y.data(), one.size(), 0.5, -2,
+                                                 both.data());
+                              for (size_t k = 0; k < one.size(); ++k)
+                                  check(one[k] == 0.5 * x[k] && both[k] == 0.5 * x[k] - 2 * y[k]);
+                          }));
+
+const Test kScans("lowest and places_up_to", for_every_set([](const Kernels& simd, Elements& e) {
+                      const std::vector<double> drawn = random_values(e.stream, 2 * e.count, 1);
+                      const std::vector<float> values(drawn.begin(), drawn.end());
+                      check(simd.lowest(values.data(), values.size()) ==
+                            *std::ranges::min_element(values));
+                      std::vector<Index> found(values.size()), plain;
+                      found.resize(
+                          simd.places_up_to(values.data(), values.size(), values[3], found.data()));
+                      for (Index k = 0; k < values.size(); ++k) {
+                          if (values[k] <= values[3]) plain.push_back(k);
+                      }
+                      check(found == plain);
+                  }));
 
 const Test kBelow("any_below and highest_below",
                   for_every_set([](const Kernels& simd, Elements& e) {

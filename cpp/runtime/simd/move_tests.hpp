@@ -9,7 +9,7 @@ namespace beamfront::BEAMFRONT_ISA {
 template <bool ComplexField, bool ComplexColumns>
 float move_norm_of(const ProbeMove& move, const std::uint32_t* order, size_t blocks, float scale,
                    int squarings, float limit, const float* rest) {
-    static_assert(kProbeGroup == 4);
+    static_assert(kProbeGroup == 4 && kBluntNorm == 2 && kMiddleNorm == 4 && kSharpNorm == 5);
     const auto powers = [&](size_t block) __attribute__((always_inline)) {
         const float* field = move.field + block * kProbeBlock * (ComplexField ? 2 : 1);
         const size_t offset = block * kProbeBlock * (ComplexColumns ? 2 : 1);
@@ -33,7 +33,8 @@ float move_norm_of(const ProbeMove& move, const std::uint32_t* order, size_t blo
                 (ComplexField ? re * re + im * im : re * re) * scale + kPowerFloor[squarings];
             power *= power;
             power *= power;
-            for (int k = kBluntNorm; k < kSharpNorm && squarings == kSharpNorm; ++k) power *= power;
+            if (squarings >= kMiddleNorm) power = (power * power) * (power * power);
+            if (squarings == kSharpNorm) power *= power;
             total += power;
         }
         return total;
@@ -91,13 +92,16 @@ void screen_moves_of(const MoveScreen& screen, float* costs) {
     }
 }
 
-inline void screen_moves(const MoveScreen& screen, float* costs) {
-    const bool complex = screen.field_im != nullptr;
-    const auto variant =
-        screen.squarings == kSharpNorm
-            ? (complex ? screen_moves_of<true, kSharpNorm> : screen_moves_of<false, kSharpNorm>)
-            : (complex ? screen_moves_of<true, kBluntNorm> : screen_moves_of<false, kBluntNorm>);
+template <bool Complex>
+void screen_moves_in(const MoveScreen& screen, float* costs) {
+    const auto variant = screen.squarings == kSharpNorm    ? screen_moves_of<Complex, kSharpNorm>
+                         : screen.squarings == kMiddleNorm ? screen_moves_of<Complex, kMiddleNorm>
+                                                           : screen_moves_of<Complex, kBluntNorm>;
     variant(screen, costs);
+}
+
+inline void screen_moves(const MoveScreen& screen, float* costs) {
+    (screen.field_im != nullptr ? screen_moves_in<true> : screen_moves_in<false>)(screen, costs);
 }
 
 // A float's bits, read as an integer, are its logarithm to within 0.09.
@@ -155,6 +159,17 @@ inline void screen_softly(const SoftScreen& screen, float* costs) {
     for (; a + 4 <= screen.first_count; a += 4) screen_rows<4>(screen, a, costs);
     for (; a + 2 <= screen.first_count; a += 2) screen_rows<2>(screen, a, costs);
     if (a < screen.first_count) screen_rows<1>(screen, a, costs);
+}
+
+// Compilers vectorize these loops well.
+inline void combine_bytes(const std::int8_t* __restrict first, const std::int8_t* __restrict second,
+                          size_t count, float a, float b, float* __restrict out) {
+    if (second == nullptr) {
+        for (size_t k = 0; k < count; ++k) out[k] = a * static_cast<float>(first[k]);
+        return;
+    }
+    for (size_t k = 0; k < count; ++k)
+        out[k] = a * static_cast<float>(first[k]) + b * static_cast<float>(second[k]);
 }
 
 inline float lowest(const float* values, size_t count) {

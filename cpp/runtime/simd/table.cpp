@@ -49,6 +49,7 @@ const Kernels kTable = {
     .move_norm = move_norm,
     .screen_moves = screen_moves,
     .screen_softly = screen_softly,
+    .combine_bytes = combine_bytes,
     .lowest = lowest,
     .places_up_to = places_up_to,
     .any_below = any_below,
