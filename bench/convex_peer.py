@@ -1,8 +1,9 @@
 """chen2020-planar: beamfront's convex solver against an exchange loop in CVXPY with Clarabel.
 
 The peer is what a careful user would write: one vectorized cone constraint, scaled and
-orthogonalized null rows, a coarse first grid, and slack directions dropped. It borrows beamfront's
-lobe finder and stops at the same tolerance, so the two differ only in how they solve.
+orthogonalized null rows, a coarse first grid, slack directions dropped, and a tie-break toward
+small weights. It borrows beamfront's lobe finder and stops at the same tolerance, so the two differ
+only in how they solve.
 """
 
 import time
@@ -19,6 +20,8 @@ TOLERANCE_DB = bf.algorithms.Convex().tolerance_db
 AGREEMENT_DB = 0.02
 GRID_STEP = 0.12
 MOST_ROUNDS = 40
+# The optimum is nearly flat, and without this the lobes between samples take many rounds to settle.
+TIE_BREAK = 0.01
 
 
 def requirement(problem: bf.Synthesis, kind: type):
@@ -35,7 +38,8 @@ def first_directions(beam: np.ndarray, radius: float) -> np.ndarray:
     return np.concatenate([inside, ring, centre + radius * ring[::3]])
 
 
-def peer_design(problem: bf.Synthesis) -> bf.Array:
+def peer_design(problem: bf.Synthesis) -> tuple[bf.Array, float]:
+    """The design, and the seconds that its last round took."""
     space, sidelobe = problem.space, problem.minimize[0]
     sites = space.site_positions_wl
     null, cap = requirement(problem, bf.NullDepth), requirement(problem, bf.WeightPower)
@@ -63,26 +67,28 @@ def peer_design(problem: bf.Synthesis) -> bf.Array:
     rows = steering(as_uv(theta, phi))
     ratios = np.hstack([ports[1:, 1:] * rows[1:], -ports[1:, :1] * rows[1:]])
     margin = 1 - 2e-5
+    parts = cp.hstack([cp.real(weights), cp.imag(weights)])
+    goal = cp.Minimize(level + TIE_BREAK * cp.sum_squares(parts))
     fixed = [
         rows[0] @ weights == ports[0],
         orth(ratios.T, 1e-13).T @ cp.vec(weights, order="F") == 0,
         norms(steering(as_uv(*np.transpose(null.metric.points))) / 10 ** (null.at_most / 20))
         <= margin,
-        cp.norm(cp.hstack([cp.real(weights), cp.imag(weights)]), "fro")
-        <= margin * cap.at_most**0.5,
+        cp.norm(parts, "fro") <= margin * cap.at_most**0.5,
     ]
     seeds = first_directions(unit_vectors(*space.beam_deg), sidelobe.beyond_uv)
     added = np.zeros(0, complex)
     for _ in range(MOST_ROUNDS):
+        started = time.perf_counter()
         sampled = norms(steering(np.concatenate([seeds, added]))) <= level
-        cp.Problem(cp.Minimize(level), [*fixed, sampled]).solve(
+        cp.Problem(goal, [*fixed, sampled]).solve(
             cp.CLARABEL, tol_gap_abs=1e-6, tol_gap_rel=1e-5, tol_feas=1e-7, max_threads=1
         )
         array = bf.Array(sites, weights.value, space.element, beam_deg=space.beam_deg)
         lobes = sidelobe._lobes(array)
         heights = np.sqrt(lobes[:, 2]) / level.value
         if 20 * np.log10(heights.max()) <= TOLERANCE_DB:
-            return array
+            return array, time.perf_counter() - started
         close = np.linalg.norm(steering(added) @ weights.value, axis=1) > 0.8 * level.value
         added = np.concatenate([added[close], as_uv(*lobes[heights > 1, :2].T)])
     raise RuntimeError(f"the peer did not converge in {MOST_ROUNDS} rounds")
@@ -102,18 +108,14 @@ def compare() -> dict:
     start = time.perf_counter()
     ours = bf.optimize(problem, "convex", seed=1, threads=1).pick()
     middle = time.perf_counter()
-    peer = peer_design(problem)
+    peer, last_round = peer_design(problem)
     figures = {
         "ours_s": middle - start,
         "peer_s": time.perf_counter() - middle,
+        "last_round_s": last_round,
         "ours_db": sidelobe_db(problem, ours),
         "peer_db": sidelobe_db(problem, peer),
     }
     if abs(figures["ours_db"] - figures["peer_db"]) > AGREEMENT_DB:
         raise RuntimeError(f"the two answers disagree: {figures}")
     return figures
-
-
-if __name__ == "__main__":
-    for name, value in compare().items():
-        print(f"{name:<8} {value:.4f}")

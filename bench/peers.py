@@ -18,11 +18,13 @@ from beamfront.algorithms import MOEADDE, NSGA2  # noqa: E402
 
 HEADER = ["Work", "Peer", "Peer's time", "Ours", "Ratio", "Target", "Check"]
 SEEDS = (1, 2, 3)
+# FINUFFT takes its tolerance as a guide, and its worst direction can be a few times off.
+NUFFT_SLACK = 1e-11
 
 
 def row(work, peer, theirs, ours, target, check):
-    ratio = f"{theirs / ours:.3g}" + ("" if theirs / ours >= target else " (missed)")
-    return [work, peer, duration(theirs), duration(ours), ratio, target, check]
+    ratio = f"{theirs / ours:.3g}" + (" (missed)" if target and theirs / ours < target else "")
+    return [work, peer, duration(theirs), duration(ours), ratio, target or "none", check]
 
 
 def against_pymoo(case, rival, peer, target, generations, slack_db):
@@ -129,9 +131,16 @@ def directions(count):
     return np.random.default_rng(2).uniform(0, [[90], [360]], (2, count))
 
 
-def agreement(ours, theirs, array):
+def not_flat(array):
+    """The same pattern from a layout that takes the direct sum, as every 3-D one does."""
+    positions = array.positions_wl.copy()
+    positions[0, 2] = 1e-30
+    return bf.Array(positions, array.weights)
+
+
+def agreement(ours, theirs, array, tolerance=1e-12):
     error = np.abs(ours - theirs).max() / np.abs(array.weights).sum()
-    assert error < 1e-12, error
+    assert error < tolerance, error
     return f"within {error:.0e} of Σ\\|w\\|"
 
 
@@ -152,11 +161,11 @@ def grid_race(count, side):
         return lambda: plan.setpts(y, x) or plan.execute(array.weights)
 
     theirs, answer = best_nufft(make)
-    check = agreement(array.factor_uv(axis, axis), answer, array)
+    check = agreement(array.factor_uv(axis, axis), answer, array, NUFFT_SLACK)
     return theirs, fastest(lambda: array.factor_uv(axis, axis)), check
 
 
-def scattered_race(count, targets):
+def scattered_races(count, targets):
     import finufft
 
     array, (theta, phi) = scattered(count), directions(targets)
@@ -169,8 +178,9 @@ def scattered_race(count, targets):
         )
 
     theirs, answer = best_nufft(lambda threads: partial(transform, threads))
-    check = agreement(array.pattern(theta, phi), answer, array)
-    return theirs, fastest(lambda: array.pattern(theta, phi)), check
+    for ours in (array, not_flat(array)):
+        check = agreement(ours.pattern(theta, phi), answer, array, NUFFT_SLACK)
+        yield theirs, fastest(partial(ours.pattern, theta, phi)), check
 
 
 def factor():
@@ -184,23 +194,34 @@ def factor():
             np.radians(theta), np.radians(phi), x, y, array.weights, 2 * np.pi
         )
 
-    check = agreement(array.pattern(theta, phi), direct(), array)
-    times = fastest(direct), fastest(lambda: array.pattern(theta, phi))
-    theirs, ours, grid_check = grid_race(1024, 128)
-    rows = [
-        row("1,024 elements, 16,384 directions", "phased-array-modeling", *times, 40, check),
-        row("1,024 elements, 128 × 128 (u, v) grid", "FINUFFT, 1e-12", theirs, ours, 1, grid_check),
-    ]
-    table("Array factor", HEADER, rows)
+    def rows():
+        theirs, answer = fastest(direct), direct()
+        for work, ours, target in [
+            ("1,024 elements, 16,384 directions", array, 40),
+            ("The same by our direct sum, as for a 3-D layout", not_flat(array), None),
+        ]:
+            call = partial(ours.pattern, theta, phi)
+            check = agreement(call(), answer, array)
+            yield row(work, "phased-array-modeling", theirs, fastest(call), target, check)
+        *times, check = grid_race(1024, 128)
+        yield row("1,024 elements, 128 × 128 (u, v) grid", "FINUFFT, 1e-12", *times, 1, check)
+
+    table("Array factor", HEADER, rows())
 
 
 def crossover():
     def rows():
-        for count in (128, 256, 512, 1024, 2048, 4096, 16_384):
-            races = grid_race(count, 128), grid_race(count, 512), scattered_race(count, 16_384)
+        for count in (64, 128, 256, 512, 1024, 4096, 16_384):
+            races = grid_race(count, 128), grid_race(count, 512), *scattered_races(count, 16_384)
             yield [f"{count:,}", *(f"{theirs / ours:.2f}" for theirs, ours, _ in races)]
 
-    header = ["Elements", "128 × 128 grid", "512 × 512 grid", "16,384 scattered directions"]
+    header = [
+        "Elements",
+        "128 × 128 grid",
+        "512 × 512 grid",
+        "16,384 scattered directions",
+        "Those by our direct sum",
+    ]
     table("FINUFFT's time over ours", header, rows())
 
 
@@ -229,11 +250,11 @@ def convex():
 
     found = convex_peer.compare()
     check = f"{found['peer_db']:.3f} dB, ours {found['ours_db']:.3f}"
-    table(
-        "Convex",
-        HEADER,
-        [row("chen2020-planar", "CVXPY, Clarabel", found["peer_s"], found["ours_s"], 4, check)],
-    )
+    rows = [
+        row("chen2020-planar", peer, found[key], found["ours_s"], 4, check)
+        for peer, key in (("CVXPY, Clarabel", "peer_s"), ("Its last round alone", "last_round_s"))
+    ]
+    table("Convex", HEADER, rows)
 
 
 def growth():

@@ -167,7 +167,7 @@ def other_problems():
 
 
 def unseen():
-    """Every rival gets a twentieth of the time, and the one that does best then gets all of it."""
+    """Every rival gets a twentieth of the time, and the three that do best get all of it."""
 
     def shortfalls(results):
         if results[0].problem.n_objectives > 1:
@@ -178,10 +178,8 @@ def unseen():
         for title, problem in other_problems().items():
             ours = bf.optimize(problem, seed=1, threads=THREADS)
             trials = [run_for(problem, name, ours.seconds / 20, 1) for name in RIVALS]
-            rivals = [
-                run_for(problem, RIVALS[shortfalls(trials).argmin()], ours.seconds, 1),
-                *trials,
-            ]
+            finalists = (RIVALS[k] for k in shortfalls(trials).argsort()[:3])
+            rivals = [*(run_for(problem, name, ours.seconds, 1) for name in finalists), *trials]
             scores = shortfalls([ours, *rivals])
             best = scores[1:].argmin()
             volumes = [
