@@ -26,6 +26,8 @@ set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 # clang-cl takes GCC-style flags only behind this prefix.
 set(gnu "$<$<BOOL:${MSVC}>:/clang:>")
 add_compile_options(${gnu}-Wall ${gnu}-Wextra ${gnu}-Wpedantic ${gnu}-Wconversion ${gnu}-fno-math-errno)
+# On ARM, GCC notes every std::pair of doubles that is passed by value.
+add_compile_options($<$<CXX_COMPILER_ID:GNU>:-Wno-psabi>)
 if(BEAMFRONT_SANITIZE)
   add_compile_options(-fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all
                       -fno-omit-frame-pointer -D_GLIBCXX_ASSERTIONS)

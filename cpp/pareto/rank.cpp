@@ -31,9 +31,9 @@ class FrontFloors {
 public:
     // Lowers the first floor that is above `value` to it, and returns that front's number.
     Index place(double value) {
-        // Adding 0 makes -0 equal to +0.
-        const auto bits = std::bit_cast<std::int64_t>(value + 0.0);
-        const std::int64_t key = bits ^ ((bits >> 63) & kUnused);
+        // The keys are in the order of the values. Adding 0 makes -0 equal to +0.
+        const auto bits = std::bit_cast<std::uint64_t>(value + 0.0);
+        const std::uint64_t key = bits ^ (-(bits >> 63U) | std::uint64_t{1} << 63U);
         size_t front = 0;
         for (size_t step = floors_.size() / 4; step > 0; step /= 4) {
             const auto passed = [&](size_t quarter) {
@@ -47,8 +47,8 @@ public:
     }
 
 private:
-    static constexpr std::int64_t kUnused = std::numeric_limits<std::int64_t>::max();
-    std::vector<std::int64_t> floors_{kUnused};
+    static constexpr std::uint64_t kUnused = std::numeric_limits<std::uint64_t>::max();
+    std::vector<std::uint64_t> floors_{kUnused};
 };
 
 // The points of a front that are nondominated in (y, z): y rises and z falls. It is cut into pieces

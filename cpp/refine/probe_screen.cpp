@@ -75,7 +75,7 @@ double Probes::screen(std::span<const Change> firsts, std::span<const Change> se
 // change. A pair's term is then the product of its two changes' terms, at a sixth of the work.
 double Probes::screen_softly(std::span<const Change> firsts, std::span<const Change> seconds,
                              const Pricing& pricing, float rest, std::span<float> costs) {
-    const auto order = static_cast<float>(2 << squarings_);
+    const auto order = static_cast<float>(2U << static_cast<unsigned>(squarings_));
     const size_t hot = hot_.size(), width = costs.size() / firsts.size();
     const size_t height = round_up(firsts.size(), kScreenWidth);
     const float level = std::pow(sum_, 1 / order),

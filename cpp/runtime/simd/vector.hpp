@@ -82,7 +82,7 @@ BEAMFRONT_INLINE int highest(Shorts v) {
     const auto whole = bits_as<__m256i>(v);
     const __m128i half =
         _mm_max_epi16(_mm256_castsi256_si128(whole), _mm256_extracti128_si256(whole, 1));
-    return ~_mm_cvtsi128_si32(_mm_minpos_epu16(~half)) & 0xffff;
+    return static_cast<std::uint16_t>(_mm_cvtsi128_si32(~_mm_minpos_epu16(~half)));
 }
 BEAMFRONT_INLINE Doubles root(Doubles v) { return _mm256_sqrt_pd(v); }
 BEAMFRONT_INLINE Floats root(Floats v) { return _mm256_sqrt_ps(v); }
@@ -99,7 +99,7 @@ BEAMFRONT_INLINE unsigned signs(Words v) {
 }
 BEAMFRONT_INLINE unsigned signs(Ints v) {
     const Ints flags = (v >> 31) & Ints{1, 2, 4, 8};
-    return static_cast<unsigned>(flags[0] | flags[1] | flags[2] | flags[3]);
+    return static_cast<unsigned>(flags[0] + flags[1] + flags[2] + flags[3]);
 }
 BEAMFRONT_INLINE bool any_negative(Ints v) {
     const auto halves = bits_as<Words>(v);
