@@ -4,6 +4,7 @@
 
 #include "runtime/kernels.hpp"
 
+#include <algorithm>
 #include <chrono>
 
 #include "inputs.hpp"
@@ -20,14 +21,20 @@ double seconds_since(std::chrono::steady_clock::time_point start) {
     return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
 }
 
-double peak_rate(const Kernels& simd) {
-    double best = 0;
-    for (int attempt = 0; attempt < 20; ++attempt) {
-        const auto start = std::chrono::steady_clock::now();
-        const double done = simd.multiply_add(100'000);
-        best = std::max(best, done / seconds_since(start));
+// The two take short turns, because a processor's clock can change within a benchmark.
+template <class Work>
+double share_of_peak(const Kernels& simd, double multiply_adds, const Work& work) {
+    const auto calls = static_cast<size_t>(std::ceil(1e6 / multiply_adds));
+    std::vector<double> shares(101);
+    for (double& share : shares) {
+        auto start = std::chrono::steady_clock::now();
+        const double done = simd.multiply_add(1'000'000), peak = done / seconds_since(start);
+        start = std::chrono::steady_clock::now();
+        for (size_t call = 0; call < calls; ++call) work();
+        share = multiply_adds * real(calls) / seconds_since(start) / peak;
     }
-    return best;
+    std::ranges::sort(shares);
+    return shares[shares.size() / 2];
 }
 
 struct Inputs {
@@ -67,7 +74,8 @@ void add(const std::string& name, double multiply_adds, Work work) {
                 const double rate = multiply_adds * real(state.iterations()) / seconds_since(start);
                 if (multiply_adds == 0) return;
                 state.counters["GFMA/s"] = rate / 1e9;
-                state.counters["of_peak"] = rate / peak_rate(simd);
+                state.counters["of_peak"] =
+                    share_of_peak(simd, multiply_adds, [&] { work(simd, inputs); });
             });
     }
 }
