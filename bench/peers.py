@@ -150,7 +150,7 @@ def best_nufft(make):
     return min(map(fastest, calls)), calls[0]()
 
 
-def grid_race(count, side):
+def grid_race(count, side, tolerance=NUFFT_SLACK):
     import finufft
 
     array, axis = scattered(count), np.arange(-side // 2, side // 2) * 2 / side
@@ -161,7 +161,7 @@ def grid_race(count, side):
         return lambda: plan.setpts(y, x) or plan.execute(array.weights)
 
     theirs, answer = best_nufft(make)
-    check = agreement(array.factor_uv(axis, axis), answer, array, NUFFT_SLACK)
+    check = agreement(array.factor_uv(axis, axis), answer, array, tolerance)
     return theirs, fastest(lambda: array.factor_uv(axis, axis)), check
 
 
@@ -203,7 +203,7 @@ def factor():
             call = partial(ours.pattern, theta, phi)
             check = agreement(call(), answer, array)
             yield row(work, "phased-array-modeling", theirs, fastest(call), target, check)
-        *times, check = grid_race(1024, 128)
+        *times, check = grid_race(1024, 128, 1e-12)
         yield row("1,024 elements, 128 × 128 (u, v) grid", "FINUFFT, 1e-12", *times, 1, check)
 
     table("Array factor", HEADER, rows())
