@@ -44,8 +44,7 @@ void Sources::load(const Array& array, Vec3 origin, const Frame& axes) {
 
 Span Sources::span(const std::vector<double>& column) const {
     Span span{column[0], column[0]};
-    for (const double value : std::span(column).first(count))
-        span = {std::min(span.low, value), std::max(span.high, value)};
+    for (const double value : std::span(column).first(count)) span.include(value);
     return span;
 }
 
@@ -54,9 +53,9 @@ void TurnedWeights::turn(const Sources& sources, size_t port, double u, double v
     for (size_t n = 0; n < sources.count; ++n) turns[n] = sources.x[n] * u + sources.y[n] * v;
     kernels().phasors(turns.data(), sources.count, re.data(), im.data());
     for (size_t n = 0; n < sources.count; ++n) {
-        const double a = sources.re[port][n], b = sources.im[port][n], cos = re[n], sin = im[n];
-        re[n] = a * cos - b * sin;
-        im[n] = a * sin + b * cos;
+        const Complex weight = times({sources.re[port][n], sources.im[port][n]}, {re[n], im[n]});
+        re[n] = weight.real();
+        im[n] = weight.imag();
     }
 }
 

@@ -17,6 +17,7 @@ struct Span {
 
     [[nodiscard]] double width() const { return high - low; }
     [[nodiscard]] double middle() const { return (low + high) / 2; }
+    void include(double value) { *this = {std::min(low, value), std::max(high, value)}; }
 };
 
 // Elements in the padded columns that the kernels take.

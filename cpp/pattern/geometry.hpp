@@ -23,6 +23,10 @@ inline double power_of(Complex z) { return z.real() * z.real() + z.imag() * z.im
 inline double magnitude(Complex z) { return std::sqrt(power_of(z)); }
 // Re(conj(a) b).
 inline double inner(Complex a, Complex b) { return a.real() * b.real() + a.imag() * b.imag(); }
+// The product, without the checks for infinities that operator* makes.
+inline Complex times(Complex a, Complex b) {
+    return {inner(std::conj(a), b), a.real() * b.imag() + a.imag() * b.real()};
+}
 
 struct Vec3 {
     double x = 0, y = 0, z = 0;

@@ -53,8 +53,6 @@ struct Folded {
     [[nodiscard]] size_t minus(size_t k) const { return half - 1 - k; }
 };
 
-size_t tiles_of(GridAxis axis, size_t longest) { return (axis.count + longest - 1) / longest; }
-
 // Whether a tile takes its elements row by row or in strips, and how many row products that needs.
 struct RowPlan {
     Span y;
@@ -177,7 +175,7 @@ private:
 }  // namespace
 
 double cost_of_products(const Sources& sources, GridAxis u, GridAxis v) {
-    const size_t across = tiles_of(u, kTileColumns), down = tiles_of(v, kTileRows);
+    const size_t across = divide_up(u.count, kTileColumns), down = divide_up(v.count, kTileRows);
     const Folded columns(u, 0, across), rows(v, 0, down);
     const RowPlan plan(sources, v.step, rows);
     const double width = 4 * real(columns.padded);
@@ -187,7 +185,7 @@ double cost_of_products(const Sources& sources, GridAxis u, GridAxis v) {
 }
 
 void grid_by_products(const Sources& sources, size_t port, GridAxis u, GridAxis v, GridRows emit) {
-    const size_t across = tiles_of(u, kTileColumns), down = tiles_of(v, kTileRows);
+    const size_t across = divide_up(u.count, kTileColumns), down = divide_up(v.count, kTileRows);
     const double cost = 0.1 * real(sources.count) * real(u.count * v.count) / real(across * down);
     parallel_for(across * down, cost, [&](size_t tile) {
         thread_local TileProduct product;

@@ -16,7 +16,7 @@ constexpr size_t kLongestStretch = 512;
 constexpr size_t kKeptQuads = 1 << 17;
 constexpr double kSpreadNs = 240;
 
-size_t stretches_of(GridAxis axis) { return (axis.count + kLongestStretch - 1) / kLongestStretch; }
+size_t stretches_of(GridAxis axis) { return divide_up(axis.count, kLongestStretch); }
 
 // A stretch of a grid's axis, with the lattice whose transform gives it.
 struct Stretch {
@@ -64,8 +64,7 @@ public:
     // Calls take(k, sums, scale) for each direction of the stretch.
     template <class Take>
     void run(const Quad* cells, size_t stride, const Take& take) const {
-        thread_local std::vector<Quad> own_line;
-        std::vector<Quad>& line = own_line;
+        thread_local std::vector<Quad> line;
         line.assign(fourier_.size(), {});
         for (size_t cell = 0, m = first_; cell < cells_; ++cell) {
             const Quad added = cells[cell * stride];
@@ -84,7 +83,7 @@ private:
     std::vector<double> scales_;
 };
 
-size_t quads_in(size_t count) { return (count + kQuadSize - 1) / kQuadSize; }
+size_t quads_in(size_t count) { return divide_up(count, kQuadSize); }
 
 class TileTransform {
 public:

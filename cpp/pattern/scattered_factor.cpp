@@ -8,7 +8,7 @@
 namespace beamfront {
 namespace {
 
-// 64 MB, which is a plane of about 500 x 500 wavelengths over all of visible space.
+// 64 MB a port, which is a plane of about 500 x 500 wavelengths over all of visible space.
 constexpr double kMostKeptSamples = 4e6;
 constexpr double kInterpolationNs = 200;
 constexpr double kTermNs = 4;
@@ -65,9 +65,9 @@ double ScatteredFactor::cost_of_interpolating(const Sources& sources, double dir
                     cost_of_transform(sources, across, down));
 }
 
-ScatteredFactor::ScatteredFactor(const Sources& sources, size_t port, bool flat, double directions,
-                                 Span u, Span v)
-    : sources_(sources.view(port)) {
+ScatteredFactor::ScatteredFactor(const Sources& sources, bool flat, double directions, Span u,
+                                 Span v)
+    : sources_(sources) {
     // The direct sum is the more exact, so it gives way only to a clear gain.
     if (!flat || !could_gain(sources) ||
         kTermNs * real(sources.count) * directions <
@@ -80,30 +80,36 @@ ScatteredFactor::ScatteredFactor(const Sources& sources, size_t port, bool flat,
     v_ = sample_axis(y, v);
     // Interpolation weakens each element by the window's gain, so it is made that much stronger.
     Sources raised;
-    raised.reset(sources.count, 1, false);
+    raised.reset(sources.count, sources.ports, false);
     for (size_t n = 0; n < sources.count; ++n) {
         raised.x[n] = sources.x[n] - centre_.x;
         raised.y[n] = sources.y[n] - centre_.y;
         const double gain = window_gain(raised.x[n] * u_.step) * window_gain(raised.y[n] * v_.step);
-        raised.re[0][n] = sources.re[port][n] / gain;
-        raised.im[0][n] = sources.im[port][n] / gain;
-    }
-    samples_.resize(2 * u_.count * v_.count);
-    grid_factor(raised, 0, u_, v_, [&](size_t row, size_t column, std::span<const Complex> values) {
-        double* re = &samples_[2 * row * u_.count + column];
-        for (size_t k = 0; k < values.size(); ++k) {
-            re[k] = values[k].real();
-            re[u_.count + k] = values[k].imag();
+        for (size_t port = 0; port < sources.ports; ++port) {
+            raised.re[port][n] = sources.re[port][n] / gain;
+            raised.im[port][n] = sources.im[port][n] / gain;
         }
-    });
+    }
+    for (size_t port = 0; port < sources.ports; ++port) {
+        samples_[port].resize(2 * u_.count * v_.count);
+        grid_factor(raised, port, u_, v_,
+                    [&](size_t row, size_t column, std::span<const Complex> values) {
+                        double* re = &samples_[port][2 * row * u_.count + column];
+                        for (size_t k = 0; k < values.size(); ++k) {
+                            re[k] = values[k].real();
+                            re[u_.count + k] = values[k].imag();
+                        }
+                    });
+    }
 }
 
 double ScatteredFactor::nanoseconds_each() const {
     return interpolates() ? kInterpolationNs : real(sources_.count) + 10;
 }
 
-void ScatteredFactor::at(std::span<const Vec3> directions, std::span<Complex> field) const {
-    if (!interpolates()) return array_factor(sources_, directions, field);
+void ScatteredFactor::at(size_t port, std::span<const Vec3> directions,
+                         std::span<Complex> field) const {
+    if (!interpolates()) return array_factor(sources_.view(port), directions, field);
     std::array<LatticePoint, kDirectionBlock> points{};
     std::array<double, kDirectionBlock> turns{}, cos{}, sin{};
     for (size_t first = 0; first < directions.size(); first += kDirectionBlock) {
@@ -113,12 +119,11 @@ void ScatteredFactor::at(std::span<const Vec3> directions, std::span<Complex> fi
             points[k] = {place_on(u_, toward.x), place_on(v_, toward.y), 0, 0};
             turns[k] = dot(centre_, toward);
         }
-        kernels().interpolate(window_polynomials(), samples_.data(), u_.count, points.data(),
+        kernels().interpolate(window_polynomials(), samples_[port].data(), u_.count, points.data(),
                               count);
         kernels().phasors(turns.data(), count, cos.data(), sin.data());
         for (size_t k = 0; k < count; ++k) {
-            field[first + k] = {points[k].re * cos[k] - points[k].im * sin[k],
-                                points[k].re * sin[k] + points[k].im * cos[k]};
+            field[first + k] = times({points[k].re, points[k].im}, {cos[k], sin[k]});
         }
     }
 }
@@ -133,23 +138,23 @@ void factor_at_angles(const Array& array, ConstRow theta_deg, ConstRow phi_deg, 
     Span u{1, -1}, v{1, -1};
     const bool level = sources.span(sources.z).width() == 0;
     const bool worth_a_look = level && count > 0 && ScatteredFactor::could_gain(sources);
-    for_each_block(theta_deg, phi_deg, 0, worth_a_look ? count : 0,
-                   [&](size_t, std::span<const Vec3> block) {
-                       poll();
-                       for (const Vec3 toward : block) {
-                           u = {std::min(u.low, toward.x), std::max(u.high, toward.x)};
-                           v = {std::min(v.low, toward.y), std::max(v.high, toward.y)};
-                       }
-                   });
-    for (size_t port = 0; port < sources.ports; ++port, field += count) {
-        const ScatteredFactor factor(sources, port, worth_a_look, real(count), u, v);
-        parallel_ranges(count, factor.nanoseconds_each(), [&](size_t begin, size_t end) {
-            for_each_block(theta_deg, phi_deg, begin, end,
-                           [&](size_t first, std::span<const Vec3> block) {
-                               factor.at(block, {field + first, block.size()});
-                           });
+    if (worth_a_look) {
+        for_each_block(theta_deg, phi_deg, 0, count, [&](size_t, std::span<const Vec3> block) {
+            poll();
+            for (const Vec3 toward : block) {
+                u.include(toward.x);
+                v.include(toward.y);
+            }
         });
     }
+    const ScatteredFactor factor(sources, worth_a_look, real(count), u, v);
+    const auto write = [&](size_t first, std::span<const Vec3> block) {
+        for (size_t port = 0; port < sources.ports; ++port)
+            factor.at(port, block, {field + port * count + first, block.size()});
+    };
+    parallel_ranges(count, factor.nanoseconds_each(), [&](size_t begin, size_t end) {
+        for_each_block(theta_deg, phi_deg, begin, end, write);
+    });
 }
 
 }  // namespace beamfront

@@ -11,8 +11,8 @@ class ScatteredFactor {
 public:
     // For about `directions` of them, within these spans of u and v. `flat` says that the sources
     // are all at one height.
-    ScatteredFactor(const Sources& sources, size_t port, bool flat, double directions,
-                    Span u = {-1, 1}, Span v = {-1, 1});
+    ScatteredFactor(const Sources& sources, bool flat, double directions, Span u = {-1, 1},
+                    Span v = {-1, 1});
 
     // False if there are so few sources that no number of directions would repay the samples.
     static bool could_gain(const Sources& sources);
@@ -20,16 +20,16 @@ public:
     static double cost_of_interpolating(const Sources& sources, double directions, Span u = {-1, 1},
                                         Span v = {-1, 1});
 
-    [[nodiscard]] bool interpolates() const { return !samples_.empty(); }
+    [[nodiscard]] bool interpolates() const { return !samples_[0].empty(); }
     [[nodiscard]] double nanoseconds_each() const;
-    void at(std::span<const Vec3> directions, std::span<Complex> field) const;
+    void at(size_t port, std::span<const Vec3> directions, std::span<Complex> field) const;
 
 private:
-    SourceView sources_;
+    const Sources& sources_;
     Vec3 centre_;
     GridAxis u_{}, v_{};
-    // Each row holds its real parts and then its imaginary parts.
-    std::vector<double> samples_;
+    // For each port. A row holds its real parts and then its imaginary parts.
+    std::array<std::vector<double>, 2> samples_;
 };
 
 // Writes the factor at these angles to `field`, one port after the other.

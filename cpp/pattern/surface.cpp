@@ -51,17 +51,23 @@ double Surface::power_at(Vec3 toward) {
 }
 
 void Surface::powers_at(std::span<const Vec3> directions, std::span<double> powers) {
-    std::ranges::fill(powers, 0);
-    for (size_t port = 0; port < sources_.ports; ++port) {
-        const ScatteredFactor factor(sources_, port, planar(), real(directions.size()));
-        parallel_for(directions.size(), factor.nanoseconds_each() + 20, [&](size_t k) {
-            const Vec3 own = local(directions[k]);
-            Complex field;
-            factor.at({&own, 1}, {&field, 1});
-            powers[k] += power_of(field);
-            if (port + 1 == sources_.ports) powers[k] *= array().element->power(directions[k]);
-        });
-    }
+    const ScatteredFactor factor(sources_, planar(), real(directions.size()));
+    parallel_ranges(directions.size(), factor.nanoseconds_each() + 20,
+                    [&](size_t begin, size_t end) {
+                        std::vector<Vec3> own(end - begin);
+                        std::vector<Complex> field(own.size());
+                        for (size_t k = begin; k < end; ++k) {
+                            own[k - begin] = local(directions[k]);
+                            powers[k] = 0;
+                        }
+                        for (size_t port = 0; port < sources_.ports; ++port) {
+                            factor.at(port, own, field);
+                            for (size_t k = begin; k < end; ++k)
+                                powers[k] += power_of(field[k - begin]);
+                        }
+                        for (size_t k = begin; k < end; ++k)
+                            powers[k] *= array().element->power(directions[k]);
+                    });
 }
 
 Surface::Jet Surface::jet(Vec3 toward, const Tangents& tangents) const {
@@ -256,26 +262,26 @@ double Surface::integrate_sphere() {
     }
     const double widest = 1.1 * kTau * aperture_, spare = 16 + 8 * element.detail_wl();
     const double directions = 0.7 * widest * real(thetas.size());
-    std::vector<double> totals(rings.size());
-    for (size_t port = 0; port < sources_.ports; ++port) {
-        const ScatteredFactor factor(sources_, port, planar(), directions);
-        if (!factor.interpolates()) check_work(directions, sources_.count, aperture_);
-        parallel_for(thetas.size(), widest * (factor.nanoseconds_each() + 40), [&](size_t ring) {
-            const auto count = static_cast<size_t>(widest * std::sin(thetas[ring]) + spare);
-            std::vector<Vec3> own(count);
-            std::vector<double> gains(count);
-            std::vector<Complex> field(count);
-            for (size_t k = 0; k < count; ++k) {
-                const Vec3 toward = direction(thetas[ring], kTau * real(k) / real(count));
-                own[k] = local(toward);
-                gains[k] = element.power(toward) +
-                           (level ? element.power({toward.x, toward.y, -toward.z}) : 0);
-            }
-            factor.at(own, field);
-            for (size_t k = 0; k < count; ++k) totals[ring] += gains[k] * power_of(field[k]);
-            if (port + 1 == sources_.ports) rings[ring] *= totals[ring] / real(count);
-        });
-    }
+    const ScatteredFactor factor(sources_, planar(), directions);
+    if (!factor.interpolates()) check_work(directions, sources_.count, aperture_);
+    parallel_for(thetas.size(), widest * (factor.nanoseconds_each() + 40), [&](size_t ring) {
+        const auto count = static_cast<size_t>(widest * std::sin(thetas[ring]) + spare);
+        std::vector<Vec3> own(count);
+        std::vector<double> gains(count);
+        std::vector<Complex> field(count);
+        for (size_t k = 0; k < count; ++k) {
+            const Vec3 toward = direction(thetas[ring], kTau * real(k) / real(count));
+            own[k] = local(toward);
+            gains[k] = element.power(toward) +
+                       (level ? element.power({toward.x, toward.y, -toward.z}) : 0);
+        }
+        double total = 0;
+        for (size_t port = 0; port < sources_.ports; ++port) {
+            factor.at(port, own, field);
+            for (size_t k = 0; k < count; ++k) total += gains[k] * power_of(field[k]);
+        }
+        rings[ring] *= total / real(count);
+    });
     return std::accumulate(rings.begin(), rings.end(), 0.0);
 }
 

@@ -9,10 +9,6 @@ double signed_value(const Aim& aim, Pattern& pattern) {
     return aim.sign * linearized(*aim.metric, measure(*aim.metric, pattern));
 }
 
-Complex times(Complex a, Complex b) {
-    return {inner(std::conj(a), b), a.real() * b.imag() + a.imag() * b.real()};
-}
-
 }  // namespace
 
 Guide::Guide(const Columns& columns, std::vector<Aim> aims, ConstRow start, double widening)

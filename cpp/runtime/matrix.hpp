@@ -22,8 +22,10 @@ constexpr double real(T count) {
 
 constexpr double square(double value) { return value * value; }
 
+constexpr size_t divide_up(size_t count, size_t size) { return (count + size - 1) / size; }
+
 constexpr size_t round_up(size_t count, size_t multiple) {
-    return (count + multiple - 1) / multiple * multiple;
+    return divide_up(count, multiple) * multiple;
 }
 
 // Row-major numbers that someone else owns.

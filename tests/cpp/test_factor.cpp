@@ -51,7 +51,7 @@ const Test kGrids("both grid methods are the direct sum", [] {
     for (const Sources& sources : {flat_sources(200, 9, 9, false), flat_sources(64, 30, 4, true),
                                    flat_sources(1, 1, 1, false), flat_sources(20, 40, 0, false)}) {
         for (const auto& [u, v] : grids) {
-            for (const auto method : {grid_by_products, grid_by_transform}) {
+            for (const auto method : {grid_by_products, grid_by_transform, grid_factor}) {
                 const std::vector<Complex> grid = whole_grid(method, sources, u, v);
                 for (size_t k = 0; k < grid.size(); k += 1 + grid.size() / 200) {
                     const Complex plain =
@@ -78,13 +78,13 @@ const Test kScattered("the interpolated factor is the direct sum, to the ends of
     for (const double height : {7.0, 0.0}) {
         const Sources sources = flat_sources(300, 11, height, false);
         const Span u{-1, 1}, v{0.25, 0.6};
-        const ScatteredFactor factor(sources, 0, true, 1e6, u, v);
-        check(factor.interpolates() && !ScatteredFactor(sources, 0, true, 10, u, v).interpolates());
+        const ScatteredFactor factor(sources, true, 1e6, u, v);
+        check(factor.interpolates() && !ScatteredFactor(sources, true, 10, u, v).interpolates());
         std::vector<Vec3> toward = {{u.low, v.low, 0}, {u.high, v.high, 0}};
         while (toward.size() < 100)
             toward.push_back({stream.uniform(u.low, u.high), stream.uniform(v.low, v.high), 0});
         std::vector<Complex> field(toward.size());
-        factor.at(toward, field);
+        factor.at(0, toward, field);
         for (size_t k = 0; k < toward.size(); ++k)
             check_near(std::abs(field[k] - plain_factor(sources, toward[k].x, toward[k].y)), 0,
                        1e-13);

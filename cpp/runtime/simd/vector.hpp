@@ -76,7 +76,7 @@ BEAMFRONT_INLINE unsigned signs(Words v) {
 BEAMFRONT_INLINE unsigned signs(Ints v) {
     return static_cast<unsigned>(_mm256_movemask_ps(bits_as<Floats>(v)));
 }
-BEAMFRONT_INLINE bool any_negative(Ints v) { return _mm256_movemask_ps(bits_as<Floats>(v)) != 0; }
+BEAMFRONT_INLINE bool any_negative(Ints v) { return signs(v) != 0; }
 // The highest of lanes that are not negative.
 BEAMFRONT_INLINE int highest(Shorts v) {
     const auto whole = bits_as<__m256i>(v);
