@@ -17,10 +17,7 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"^```(python|toml|console)\n(.*?)^```", re.DOTALL | re.MULTILINE)
 
 
-@pytest.mark.parametrize(
-    "page", [p for p in PAGES if BLOCK.search(p.read_text("utf-8"))], ids=lambda p: p.name
-)
-def test_examples_run(page, cli):
+def run_examples(page, cli):
     """A TOML block whose first line is "# NAME.toml" is saved under that name for later blocks."""
     names = {"__name__": "example"}
     for language, text in BLOCK.findall(page.read_text("utf-8")):
@@ -35,6 +32,13 @@ def test_examples_run(page, cli):
         else:
             for command in re.findall(r"^\$ beamfront (.*)", text, re.MULTILINE):
                 assert cli(*shlex.split(command, comments=True))[0] == 0, command
+
+
+@pytest.mark.parametrize(
+    "page", [p for p in PAGES if BLOCK.search(p.read_text("utf-8"))], ids=lambda p: p.name
+)
+def test_examples_run(page, cli):
+    run_examples(page, cli)
 
 
 def test_links_lead_somewhere():

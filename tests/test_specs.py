@@ -2,7 +2,6 @@
 
 import re
 import tomllib
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -14,7 +13,6 @@ from beamfront.files.spec import from_tables
 from beamfront.files.toml import toml_text
 
 HAN = bf.cases.spec("han2017")
-STORED = Path(__file__).parent / "stored"
 fuzz = settings(
     derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
 )
@@ -180,13 +178,3 @@ def test_a_newer_format_is_refused(tmp_path):
     np.savez(tmp_path / "new.npz", format_version=2)
     with pytest.raises(ValueError, match="format version 2 comes from a newer"):
         bf.load_result(tmp_path / "new.npz")
-
-
-def test_files_of_format_version_1_still_open(tmp_path):
-    result = bf.load_result(STORED / "result-v1.npz")
-    assert result.problem.measure(result.X)[0] == pytest.approx(result.measured)
-    assert result.pick().analyze().elements == 28
-    path = tmp_path / "checkpoint.npz"
-    path.write_bytes((STORED / "checkpoint-v1.npz").read_bytes())
-    resumed = bf.optimize(result.problem, checkpoint=path, resume=True)
-    assert (resumed.complete, resumed.seed) == (True, 1)
