@@ -13,9 +13,15 @@ from scipy.optimize import linprog
 from threadpoolctl import threadpool_limits
 
 import beamfront as bf
+from beamfront.convex import (
+    ConvexRunner,
+    cones,
+    dense_interior_point,
+    full_array_weights,
+    unsupported,
+)
 from beamfront.errors import InputError
 from beamfront.solve.algorithms import Convex
-from beamfront.solve.convex import ConvexRunner, cones, full_array_weights, scout, unsupported
 
 JUDGE = Path(__file__).parents[2] / "shared" / "judge.py"
 LINE = bf.layouts.linear(16)
@@ -233,7 +239,7 @@ def test_two_objectives_give_a_front_with_the_picks_limit_on_it():
     assert power[power <= 0.066].max() > 0.0659
 
 
-@pytest.mark.parametrize("layout", [LINE, bf.layouts.linear(120)], ids=["direct", "scouted"])
+@pytest.mark.parametrize("layout", [LINE, bf.layouts.linear(120)], ids=["direct", "dense"])
 def test_infeasible_request_names_only_the_conflict(layout):
     require = [
         bf.PeakSidelobe(beyond_deg=160 / len(layout)).at_most(-25),
@@ -352,7 +358,7 @@ def test_ctrl_c_inside_clarabel_loses_nothing(monkeypatch, request):
     assert finish(runner).solutions().tobytes() == expected.tobytes()
 
 
-def test_scout_agrees_with_clarabel():
+def test_the_dense_interior_point_method_agrees_with_clarabel():
     random = np.random.default_rng(2)
     cost, equality = np.eye(13)[12], np.eye(13)[:1]
     blocks = [(slice(0, 6), random.normal(size=(40, 2, 6)))]
@@ -362,7 +368,7 @@ def test_scout_agrees_with_clarabel():
         cones.Cones(np.eye(13)[7:9], np.array([-0.3, 0.5]), []),
     ]
     program = cones.ConeProgram(cost, equality, np.ones(1), groups)
-    ours, theirs = scout.scout(program, 1e-6), cones.solve(program, 1e-8)
+    ours, theirs = dense_interior_point.solve(program, 1e-6), cones.solve(program, 1e-8)
     assert ours.x[12] == pytest.approx(theirs.x[12], abs=1e-5)
     np.testing.assert_allclose(ours.pressures, theirs.pressures, atol=1e-3)
 

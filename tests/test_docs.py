@@ -9,8 +9,8 @@ import matplotlib.pyplot as plt
 import pytest
 
 import beamfront as bf
+from beamfront import metrics, spaces
 from beamfront.solve import algorithms
-from beamfront.synthesis import metrics, spaces
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

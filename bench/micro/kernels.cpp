@@ -7,8 +7,8 @@
 #include <algorithm>
 #include <chrono>
 
+#include "fields/window.hpp"
 #include "inputs.hpp"
-#include "pattern/window.hpp"
 
 namespace beamfront {
 namespace {

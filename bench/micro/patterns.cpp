@@ -1,7 +1,7 @@
 // Whole metrics and local searches, on one thread.
 
+#include "fields/grid_methods.hpp"
 #include "inputs.hpp"
-#include "pattern/grid_methods.hpp"
 #include "problems/smooth_spaces.hpp"
 #include "problems/switched_space.hpp"
 #include "problems/synthesis.hpp"

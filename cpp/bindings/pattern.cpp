@@ -2,8 +2,8 @@
 #include <string>
 
 #include "bindings/support.hpp"
-#include "pattern/scattered_factor.hpp"
-#include "pattern/viewer.hpp"
+#include "fields/scattered_factor.hpp"
+#include "pattern/workspace.hpp"
 #include "problems/tolerance.hpp"
 #include "runtime/parallel.hpp"
 
@@ -85,8 +85,8 @@ Angles angles_of(Vec3 toward, const Frame& frame) {
 py::dict analyze(const OwnedArray& self) {
     const Array& array = self.array;
     const auto [sidelobe, width, across, directivity, aperture, peak] = without_gil([&] {
-        Viewer viewer;
-        Pattern& pattern = viewer.view(array, kReport);
+        PatternWorkspace patterns;
+        Pattern& pattern = patterns.load(array, kReport);
         if (!pattern.radiates())
             throw std::invalid_argument("the elements cancel in every direction");
         const double level = measure({Kind::kPeakSidelobe, {{}}, {}}, pattern);
@@ -106,8 +106,8 @@ py::dict analyze(const OwnedArray& self) {
 
 Doubles lobes(const OwnedArray& self, const Metric& metric) {
     return to_numpy(without_gil([&] {
-        Viewer viewer;
-        Pattern& pattern = viewer.view(self.array, kReport);
+        PatternWorkspace patterns;
+        Pattern& pattern = patterns.load(self.array, kReport);
         Matrix rows(0, 4);
         const auto add = [&](const Lobe& lobe, double limit_db) {
             const auto [theta, phi] = angles_of(lobe.direction, self.array.frame);
@@ -212,8 +212,8 @@ void bind_pattern(py::module_& module) {
         .def("measure",
              [](const OwnedArray& self, const std::vector<Metric>& metrics) {
                  return without_gil([&] {
-                     Viewer viewer;
-                     Pattern& pattern = viewer.view(self.array, kReport);
+                     PatternWorkspace patterns;
+                     Pattern& pattern = patterns.load(self.array, kReport);
                      std::vector<double> values(metrics.size());
                      std::ranges::transform(metrics, values.begin(), [&](const Metric& metric) {
                          return measure(metric, pattern);

@@ -3,8 +3,8 @@
 #include <optional>
 #include <vector>
 
-#include "pattern/element.hpp"
-#include "pattern/geometry.hpp"
+#include "fields/element.hpp"
+#include "fields/geometry.hpp"
 
 namespace beamfront {
 

@@ -5,8 +5,8 @@
 #include <string>
 #include <utility>
 
+#include "fields/numerics.hpp"
 #include "pattern/line_basis.hpp"
-#include "pattern/numerics.hpp"
 #include "runtime/parallel.hpp"
 
 namespace beamfront {

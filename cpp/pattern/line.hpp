@@ -2,7 +2,7 @@
 
 #include <array>
 
-#include "pattern/factor.hpp"
+#include "fields/factor.hpp"
 #include "pattern/pattern.hpp"
 
 namespace beamfront {

@@ -1,8 +1,8 @@
 #include <stdexcept>
 #include <utility>
 
+#include "fields/numerics.hpp"
 #include "pattern/line.hpp"
-#include "pattern/numerics.hpp"
 #include "runtime/cancel.hpp"
 
 namespace beamfront {

@@ -4,7 +4,7 @@
 #include <sstream>
 #include <stdexcept>
 
-#include "pattern/factor.hpp"
+#include "fields/factor.hpp"
 #include "runtime/parallel.hpp"
 
 namespace beamfront {

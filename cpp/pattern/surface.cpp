@@ -3,8 +3,8 @@
 #include <numeric>
 #include <stdexcept>
 
-#include "pattern/numerics.hpp"
-#include "pattern/scattered_factor.hpp"
+#include "fields/numerics.hpp"
+#include "fields/scattered_factor.hpp"
 #include "runtime/cancel.hpp"
 #include "runtime/parallel.hpp"
 

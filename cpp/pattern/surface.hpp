@@ -1,6 +1,6 @@
 #pragma once
 
-#include "pattern/factor.hpp"
+#include "fields/factor.hpp"
 #include "pattern/pattern.hpp"
 
 namespace beamfront {

@@ -1,7 +1,7 @@
 #include <stdexcept>
 #include <string>
 
-#include "pattern/numerics.hpp"
+#include "fields/numerics.hpp"
 #include "pattern/surface.hpp"
 #include "runtime/cancel.hpp"
 #include "runtime/parallel.hpp"

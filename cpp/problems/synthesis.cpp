@@ -1,6 +1,6 @@
 #include "problems/synthesis.hpp"
 
-#include "pattern/viewer.hpp"
+#include "pattern/workspace.hpp"
 
 namespace beamfront {
 namespace {
@@ -30,13 +30,13 @@ Synthesis::Synthesis(std::shared_ptr<const Space> space, std::vector<Metric> met
 ConstRow Synthesis::assess(ConstRow x, const Accuracy& accuracy, double* g) const {
     struct Workspace {
         Array array;
-        Viewer viewer;
+        PatternWorkspace patterns;
         std::vector<double> values;
     };
     thread_local Workspace workspace;
-    auto& [array, viewer, values] = workspace;
+    auto& [array, patterns, values] = workspace;
     space_->decode(x, array);
-    Pattern& pattern = viewer.view(array, accuracy);
+    Pattern& pattern = patterns.load(array, accuracy);
     values.resize(metrics_.size());
     for (size_t i = 0; i < metrics_.size(); ++i)
         values[i] = beamfront::measure(metrics_[i], pattern);

@@ -1,7 +1,7 @@
 #pragma once
 
+#include "metrics/metric.hpp"
 #include "pareto/survival.hpp"
-#include "problems/metric.hpp"
 #include "problems/problem.hpp"
 #include "problems/space.hpp"
 

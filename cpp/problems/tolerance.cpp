@@ -1,6 +1,6 @@
 #include "problems/tolerance.hpp"
 
-#include "pattern/viewer.hpp"
+#include "pattern/workspace.hpp"
 #include "runtime/parallel.hpp"
 #include "runtime/random.hpp"
 
@@ -44,9 +44,9 @@ Matrix measure_faulty_copies(const Array& array, const std::vector<Metric>& metr
                              const Errors& errors, size_t trials, std::uint64_t seed) {
     Matrix values(trials, metrics.size());
     parallel_for(trials, 1000 * real(array.size()), [&](size_t trial) {
-        thread_local Viewer viewer;
+        thread_local PatternWorkspace patterns;
         const Array copy = faulty_copy(array, errors, Stream(seed).branch(trial));
-        Pattern& pattern = viewer.view(copy, kTrial);
+        Pattern& pattern = patterns.load(copy, kTrial);
         for (size_t i = 0; i < metrics.size(); ++i) values[trial][i] = measure(metrics[i], pattern);
     });
     return values;

@@ -2,7 +2,7 @@
 
 #include <cstdint>
 
-#include "problems/metric.hpp"
+#include "metrics/metric.hpp"
 
 namespace beamfront {
 

@@ -4,7 +4,7 @@
 #include <stdexcept>
 #include <string>
 
-#include "pattern/geometry.hpp"
+#include "fields/geometry.hpp"
 
 namespace beamfront {
 namespace {

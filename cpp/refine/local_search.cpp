@@ -1,7 +1,7 @@
 #include "refine/local_search.hpp"
 
-#include "refine/sqp.hpp"
-#include "refine/tabu.hpp"
+#include "refine/discrete/tabu.hpp"
+#include "refine/smooth/sqp.hpp"
 
 namespace beamfront {
 

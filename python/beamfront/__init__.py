@@ -13,8 +13,8 @@ _core.simd()
 # Public names load on first use, which keeps `import beamfront` quick.
 _NAMES = {
     "arrays.array": "Analysis Array",
-    "synthesis.spaces": "FreeWeights QuantizedPhase SpacedLinear ThinnedLinear ThinnedPlanar",
-    "synthesis.metrics": "Aperture Beamwidth Directivity ElementCount MaskExcess MeanSidelobe "
+    "spaces": "FreeWeights QuantizedPhase SpacedLinear ThinnedLinear ThinnedPlanar",
+    "metrics": "Aperture Beamwidth Directivity ElementCount MaskExcess MeanSidelobe "
     "NullDepth PeakSidelobe PointingLoss PolarizationError SampledDirectivity WeightPower",
     "synthesis.pick": "Pick",
     "synthesis.problem": "Problem",
@@ -61,29 +61,29 @@ if TYPE_CHECKING:
     from .files.spec import read_spec as read_spec
     from .files.stored import load_result as load_result
     from .files.stored import save_result as save_result
+    from .metrics import Aperture as Aperture
+    from .metrics import Beamwidth as Beamwidth
+    from .metrics import Directivity as Directivity
+    from .metrics import ElementCount as ElementCount
+    from .metrics import MaskExcess as MaskExcess
+    from .metrics import MeanSidelobe as MeanSidelobe
+    from .metrics import NullDepth as NullDepth
+    from .metrics import PeakSidelobe as PeakSidelobe
+    from .metrics import PointingLoss as PointingLoss
+    from .metrics import PolarizationError as PolarizationError
+    from .metrics import SampledDirectivity as SampledDirectivity
+    from .metrics import WeightPower as WeightPower
     from .solve.optimize import Interrupted as Interrupted
     from .solve.optimize import optimize as optimize
     from .solve.result import Result as Result
-    from .synthesis.metrics import Aperture as Aperture
-    from .synthesis.metrics import Beamwidth as Beamwidth
-    from .synthesis.metrics import Directivity as Directivity
-    from .synthesis.metrics import ElementCount as ElementCount
-    from .synthesis.metrics import MaskExcess as MaskExcess
-    from .synthesis.metrics import MeanSidelobe as MeanSidelobe
-    from .synthesis.metrics import NullDepth as NullDepth
-    from .synthesis.metrics import PeakSidelobe as PeakSidelobe
-    from .synthesis.metrics import PointingLoss as PointingLoss
-    from .synthesis.metrics import PolarizationError as PolarizationError
-    from .synthesis.metrics import SampledDirectivity as SampledDirectivity
-    from .synthesis.metrics import WeightPower as WeightPower
+    from .spaces import FreeWeights as FreeWeights
+    from .spaces import QuantizedPhase as QuantizedPhase
+    from .spaces import SpacedLinear as SpacedLinear
+    from .spaces import ThinnedLinear as ThinnedLinear
+    from .spaces import ThinnedPlanar as ThinnedPlanar
     from .synthesis.pick import Pick as Pick
     from .synthesis.problem import Problem as Problem
     from .synthesis.pymoo import to_pymoo as to_pymoo
-    from .synthesis.spaces import FreeWeights as FreeWeights
-    from .synthesis.spaces import QuantizedPhase as QuantizedPhase
-    from .synthesis.spaces import SpacedLinear as SpacedLinear
-    from .synthesis.spaces import ThinnedLinear as ThinnedLinear
-    from .synthesis.spaces import ThinnedPlanar as ThinnedPlanar
     from .synthesis.synthesis import Synthesis as Synthesis
 else:
 

@@ -7,7 +7,7 @@ from . import _checks, _core
 from ._checks import Floats
 from .errors import InputError
 from .solve.algorithms import DE_STRATEGIES
-from .synthesis.spaces import ThinnedLinear
+from .spaces import ThinnedLinear
 
 __all__ = [
     "affine_crossover",

@@ -1,10 +1,10 @@
 // The fast ways to the array factor, against the plain sum.
 
 #include "check.hpp"
-#include "pattern/fourier.hpp"
-#include "pattern/grid_methods.hpp"
-#include "pattern/scattered_factor.hpp"
-#include "pattern/window.hpp"
+#include "fields/fourier.hpp"
+#include "fields/grid_methods.hpp"
+#include "fields/scattered_factor.hpp"
+#include "fields/window.hpp"
 #include "runtime/parallel.hpp"
 
 namespace beamfront {

@@ -4,7 +4,7 @@
 #include <utility>
 
 #include "check.hpp"
-#include "pattern/geometry.hpp"
+#include "fields/geometry.hpp"
 #include "runtime/kernels.hpp"
 
 namespace beamfront {

@@ -1,5 +1,5 @@
 #include "check.hpp"
-#include "pattern/viewer.hpp"
+#include "pattern/workspace.hpp"
 #include "problems/tolerance.hpp"
 
 namespace beamfront {
@@ -30,12 +30,12 @@ double direct_power(const Array& array, Vec3 toward) {
 const Test kLobes("lobes are real, and no sampled direction is higher", [] {
     const std::array elements = {Element(), Element::cosine(1), Element::dipole(0, true)};
     Stream stream(1);
-    Viewer viewer;
+    PatternWorkspace patterns;
     for (size_t trial = 0; trial < 45; ++trial) {
         const Array array =
             random_array(stream, {5, trial % 3 == 0 ? 0 : 2.0, trial % 9 == 1 ? 1.0 : 0},
                          elements[trial / 3 % 3]);
-        Pattern& pattern = viewer.view(array, kReport);
+        Pattern& pattern = patterns.load(array, kReport);
         const double peak = pattern.peak().power;
         const Region far{Region::Kind::kBeyondAngle, 0.5};
         for (const Region& region :
@@ -62,9 +62,9 @@ const Test kUniform("a uniform half-wave line has its textbook figures", [] {
     array.element = &isotropic;
     for (int n = 0; n < 1000; ++n) array.positions.push_back({n / 2.0, 0, 0});
     array.weights.assign(1000, 1);
-    Viewer viewer;
+    PatternWorkspace patterns;
     for (const Accuracy& accuracy : {kSearch, kReport}) {
-        Pattern& pattern = viewer.view(array, accuracy);
+        Pattern& pattern = patterns.load(array, accuracy);
         check_near(measure({Kind::kPeakSidelobe, {{}}, {}}, pattern), -13.2614, 1e-3);
         check_near(measure({Kind::kDirectivity, {}, {}}, pattern), 30, 1e-9);
         check_near(measure({Kind::kBeamwidth, {}, {}}, pattern), degrees(0.885893 / 500), 1e-5);

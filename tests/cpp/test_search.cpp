@@ -7,8 +7,8 @@
 #include "problems/smooth_spaces.hpp"
 #include "problems/switched_space.hpp"
 #include "problems/zdt.hpp"
-#include "refine/local_model.hpp"
-#include "refine/quadratic.hpp"
+#include "refine/smooth/local_model.hpp"
+#include "refine/smooth/quadratic.hpp"
 #include "runtime/parallel.hpp"
 
 namespace beamfront {
@@ -95,21 +95,21 @@ const Test kGradients("a local model predicts a small step", [] {
     Stream stream(3);
     for (const auto& space : spaces) {
         for (const Metric& metric : some_metrics()) {
-            const Aim aim{&metric, metric.kind == Kind::kDirectivity ? -1.0 : 1.0, 0};
+            const Criterion criterion{&metric, metric.kind == Kind::kDirectivity ? -1.0 : 1.0, 0};
             std::vector<double> x(space->size()), step = random_values(stream, x.size(), 1e-4);
             space->sample(stream, x);
             Modeller modeller(*space);
             LocalModel model;
             modeller.move_to(x);
-            modeller.model(aim, model);
-            const double before = modeller.value(aim);
+            modeller.model(criterion, model);
+            const double before = modeller.value(criterion);
             for (size_t i = 0; i < x.size(); ++i)
                 x[i] += step[i] * (space->upper[i] - space->lower[i]);
             modeller.move_to(x);
             double predicted = -kInfinity;
             for (const LocalModel::Piece& piece : model.pieces)
                 predicted = std::max(predicted, model.value(piece, step));
-            check_near((predicted - before) / (modeller.value(aim) - before), 1, 0.02);
+            check_near((predicted - before) / (modeller.value(criterion) - before), 1, 0.02);
         }
     }
 });

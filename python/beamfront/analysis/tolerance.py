@@ -10,7 +10,7 @@ from .._checks import Floats
 from .._threads import using_threads
 from ..arrays.array import Array
 from ..errors import InputError, InputTypeError
-from ..synthesis.metrics import Beamwidth, Directivity, Metric, PeakSidelobe, Requirement
+from ..metrics import Beamwidth, Directivity, Metric, PeakSidelobe, Requirement
 from ..synthesis.synthesis import Synthesis, named_metrics
 from .table import format_table
 

@@ -7,8 +7,9 @@ from .._atomic import PathLike, atomic_write
 from ..arrays.array import Array
 from ..arrays.elements import Element, as_element
 from ..errors import InputError, InputTypeError
-from . import acoular, table, units
-from .columns import Columns
+from . import units
+from .tables import acoular, table
+from .tables.columns import Columns
 from .text import read_text
 
 __all__ = ["read_design", "write_design"]

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from .. import _checks, limits
+from .. import _checks, limits, metrics, spaces
 from .._atomic import PathLike
 from .._described import build
 from ..analysis.tolerance import ERRORS, check_errors
@@ -17,7 +17,6 @@ from ..arrays import layouts
 from ..errors import InputError, InputTypeError
 from ..solve import algorithms
 from ..solve.assemble import scope_limits
-from ..synthesis import metrics, spaces
 from ..synthesis.pick import as_pick
 from ..synthesis.problem import BaseProblem
 from ..synthesis.synthesis import Synthesis

@@ -7,11 +7,11 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks
+from .. import _checks, metrics
 from .._checks import Bools, Floats
 from ..arrays.array import unit_vectors
 from ..errors import InputTypeError
-from ..synthesis import metrics
+from ..metrics.angles import sector_bounds
 from ..synthesis.problem import BaseProblem
 from ..synthesis.synthesis import Synthesis
 from ._geometry import Cut, Frame, angles_deg, tangents
@@ -138,9 +138,9 @@ def _sectors(
     metric: metrics.Metric, limit: float | None
 ) -> list[tuple[tuple[float, ...], float | None]]:
     if isinstance(metric, metrics.NullDepth):
-        return [(metrics.sector_bounds(band), limit) for band in metric.bands_deg or ()]
+        return [(sector_bounds(band), limit) for band in metric.bands_deg or ()]
     if isinstance(metric, metrics.MaskExcess):
-        return [(metrics.sector_bounds(row[:-1]), row[-1] + (limit or 0)) for row in metric.mask]
+        return [(sector_bounds(row[:-1]), row[-1] + (limit or 0)) for row in metric.mask]
     return []
 
 

@@ -11,7 +11,7 @@ from .._checks import Floats
 from ..arrays.array import Array, unit_vectors
 from ..arrays.polarization import ellipse
 from ..errors import InputError
-from ..synthesis.metrics import PolarizationError
+from ..metrics import PolarizationError
 from ..synthesis.synthesis import Synthesis
 from . import _figure, _marks
 from ._geometry import angles_deg

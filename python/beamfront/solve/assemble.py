@@ -7,8 +7,9 @@ import numpy as np
 from .. import _checks, _core, limits
 from .._checks import Floats
 from ..errors import InputError
+from ..spaces import FreeWeights
+from ..spaces.thinned import thinning_space
 from ..synthesis.problem import BaseProblem, Problem
-from ..synthesis.spaces import FreeWeights, thinning_space
 from ..synthesis.synthesis import Synthesis
 from . import algorithms as settings
 from .algorithms import Algorithm
@@ -26,7 +27,7 @@ def _free_weights(problem: BaseProblem) -> FreeWeights | None:
 def _why_not_convex(problem: BaseProblem) -> str | None:
     if not isinstance(problem, Synthesis) or _free_weights(problem) is None:
         return 'it solves only for the weights of a given layout (kind = "free-weights")'
-    from .convex import unsupported
+    from ..convex import unsupported
 
     return unsupported(problem)
 
@@ -39,7 +40,7 @@ def start(problem: BaseProblem, algorithm: Algorithm, seed: int) -> Runner:
     if isinstance(algorithm, settings.Convex):
         if reason := _why_not_convex(problem):
             raise InputError(f"convex cannot solve this problem: {reason}")
-        from .convex import ConvexRunner
+        from ..convex import ConvexRunner
 
         assert isinstance(problem, Synthesis)
         return ConvexRunner(problem, algorithm, seed)
@@ -146,7 +147,7 @@ class _KeptWeights:
     def __init__(self, problem: Synthesis, space: FreeWeights, how: Algorithm, seed: int) -> None:
         if reason := _why_not_convex(problem):
             raise InputError(f"a sparse design starts from convex weights, but {reason}")
-        from .convex import full_array_weights
+        from ..convex import full_array_weights
 
         self._space, self._weights = space, full_array_weights(problem)
         sites = np.arange(len(self._weights))

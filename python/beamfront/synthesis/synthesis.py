@@ -9,10 +9,10 @@ from numpy.typing import ArrayLike
 from .. import _checks, _core, limits
 from ..arrays.array import Array
 from ..errors import InputError, InputTypeError
-from .metrics import Metric, PointingLoss, Requirement
+from ..metrics import Metric, PointingLoss, Requirement
+from ..spaces import DesignSpace
 from .pick import Pick, as_pick
 from .problem import BaseProblem
-from .spaces import DesignSpace
 
 # Levels are relative to the peak, so a search that may move the beam must be told to hold it.
 DEFAULT_POINTING_LOSS_DB = 0.5

@@ -1,0 +1,178 @@
+#include "refine/discrete/probes.hpp"
+
+#include <numeric>
+
+#include "runtime/cancel.hpp"
+
+namespace beamfront {
+namespace {
+
+// How much of their present sum the probes that have not been looked at are taken to keep.
+constexpr float kSureShare = 0.5F;
+
+int squarings_for(const Metric& metric, const SwitchedSpace& space) {
+    if (metric.kind == Metric::Kind::kNullDepth) return kBluntNorm;
+    // From 5-bit phases up, steps are fine enough to gain from following the very highest lobe.
+    return space.step() < 0.3 ? kSharpNorm : kMiddleNorm;
+}
+
+}  // namespace
+
+Probes::Probes(const Columns& columns, const Metric& metric, Pattern& pattern, double widening)
+    : columns_(columns),
+      metric_(metric),
+      complex_field_(!columns.real_columns() || !columns.real_multipliers()),
+      complex_columns_(!columns.real_columns()),
+      squarings_(squarings_for(metric, columns.space())) {
+    const std::vector<Probe> probes = probes_of(columns, metric, pattern, widening);
+    const size_t variables = columns.space().size(), parts = complex_columns_ ? 2 : 1;
+    count_ = probes.size();
+    blocks_ = std::max<size_t>(1, (count_ + kProbeBlock - 1) / kProbeBlock);
+    stride_ = blocks_ * kProbeBlock * parts;
+    table_.assign((variables + 1) * stride_, 0);
+    if (squarings_ != kBluntNorm) rough_rows_.reserve(count_ * variables * parts);
+    std::vector<Complex> column;
+    for (size_t k = 0; k < count_; ++k) {
+        if (k % 256 == 255) poll();
+        columns.at(probes[k].direction, column);
+        if (squarings_ != kBluntNorm)
+            keep_rough_row(std::span(column).first(variables), probes[k].weight);
+        float* entry = &table_[k / kProbeBlock * kProbeBlock * parts + k % kProbeBlock];
+        for (size_t v = 0; v <= variables; ++v, entry += stride_) {
+            const Complex value = probes[k].weight * column[v];
+            entry[0] = static_cast<float>(value.real());
+            if (complex_columns_) entry[kProbeBlock] = static_cast<float>(value.imag());
+            if (v < variables) typical_column_ += power_of(value);
+        }
+    }
+    typical_column_ =
+        std::sqrt(typical_column_ / real(std::max<size_t>(count_, 1) * variables)) + 1e-12;
+    field_.resize(blocks_ * kProbeBlock * (complex_field_ ? 2 : 1));
+    power_.resize(blocks_ * kProbeBlock);
+    block_power_.resize(blocks_);
+    order_.resize(blocks_);
+    rest_.resize(blocks_ / kProbeGroup + 1);
+}
+
+void Probes::set(std::span<const State> states) {
+    std::ranges::fill(field_, 0.0F);
+    for (Index v = 0; v < states.size(); ++v)
+        add_column(v, columns_.space().multipliers()[states[v]]);
+    add_column(static_cast<Index>(states.size()), 1);
+    order_blocks();
+}
+
+void Probes::apply(const Move& move) {
+    for (size_t k = 0; k < 2; ++k) add_column(move.variable[k], move.change[k]);
+    order_blocks();
+    expect_rest();
+}
+
+void Probes::centre_on(double power) {
+    scale_ = static_cast<float>(1 / power);
+    expect_rest();
+}
+
+// The norm is convex, so on average a move raises the blocks that have not been looked at. Counting
+// on half of their present share rejects a bad move several times sooner, and seldom a good one.
+void Probes::expect_rest() {
+    if (blocks_ <= kProbeGroup) return;
+    float total = 0;
+    for (size_t k = blocks_; k-- > 0;) {
+        if (k % kProbeGroup == kProbeGroup - 1) rest_[k / kProbeGroup] = total;
+        float power = block_power_[order_[k]] / highest_ + kPowerFloor[squarings_];
+        for (int i = 0; i < squarings_; ++i) power *= power;
+        total += power;
+    }
+    sum_ = simd_.move_norm(trial_of({}), order_.data(), blocks_, scale_, squarings_,
+                           std::numeric_limits<float>::infinity(), rest_.data());
+    for (float& rest : rest_) rest *= kSureShare * std::min(sum_, 1e30F) / total;
+}
+
+void Probes::add_column(Index variable, Complex factor) {
+    if (factor == 0.0) return;
+    const float* __restrict column = &table_[variable * stride_];
+    float* __restrict field = field_.data();
+    const auto re = static_cast<float>(factor.real()), im = static_cast<float>(factor.imag());
+    if (!complex_field_) {
+        for (size_t k = 0; k < stride_; ++k) field[k] += re * column[k];
+        return;
+    }
+    for (size_t block = 0; block < blocks_;
+         ++block, field += 2 * kProbeBlock, column += kProbeBlock * (complex_columns_ ? 2 : 1)) {
+        for (size_t k = 0; k < kProbeBlock; ++k) {
+            field[k] += re * column[k];
+            field[kProbeBlock + k] += im * column[k];
+        }
+        for (size_t k = 0; complex_columns_ && k < kProbeBlock; ++k) {
+            field[k] -= im * column[kProbeBlock + k];
+            field[kProbeBlock + k] += re * column[kProbeBlock + k];
+        }
+    }
+}
+
+// A counting sort by each block's highest power, which is all the order that early rejection needs.
+void Probes::order_blocks() {
+    constexpr size_t kLevels = 32;
+    const float* __restrict field = field_.data();
+    float* __restrict power = power_.data();
+    if (!complex_field_) {
+        for (size_t k = 0; k < power_.size(); ++k) power[k] = field[k] * field[k];
+    }
+    for (size_t first = 0; complex_field_ && first < power_.size();
+         first += kProbeBlock, field += 2 * kProbeBlock) {
+        for (size_t k = 0; k < kProbeBlock; ++k)
+            power[first + k] =
+                field[k] * field[k] + field[kProbeBlock + k] * field[kProbeBlock + k];
+    }
+    float highest = 1e-30F;
+    for (size_t block = 0; block < blocks_; ++block, power += kProbeBlock) {
+        float top = power[0];
+        for (size_t k = 1; k < kProbeBlock; ++k) top = std::max(top, power[k]);
+        block_power_[block] = top;
+        highest = std::max(highest, top);
+    }
+    highest_ = highest;
+    if (blocks_ == 1) return;
+    const float per_level = (kLevels - 1) / highest;
+    const auto level_of = [&](float top) {
+        return static_cast<size_t>(static_cast<int>((highest - top) * per_level));
+    };
+    std::array<std::uint32_t, kLevels + 1> next{};
+    for (const float top : block_power_) ++next[level_of(top) + 1];
+    std::partial_sum(next.begin(), next.end(), next.begin());
+    for (std::uint32_t block = 0; block < blocks_; ++block)
+        order_[next[level_of(block_power_[block])]++] = block;
+}
+
+ProbeMove Probes::trial_of(const Move& move) const {
+    ProbeMove trial{field_.data(), {}, {}, {}, complex_field_, complex_columns_};
+    for (size_t k = 0; k < 2; ++k) {
+        trial.column[k] = &table_[move.variable[k] * stride_];
+        trial.re[k] = static_cast<float>(move.change[k].real());
+        trial.im[k] = static_cast<float>(move.change[k].imag());
+    }
+    return trial;
+}
+
+double Probes::norm_after(const Move& move, double limit) const {
+    double most = std::min(limit * limit * scale_, 1e9);
+    for (int k = 0; k < squarings_; ++k) most *= most;
+    const auto ceiling = static_cast<float>(std::min(most, 1e38));
+    float total = simd_.move_norm(trial_of(move), order_.data(), blocks_, scale_, squarings_,
+                                  ceiling, rest_.data());
+    if (total > ceiling) return kInfinity;
+    for (int k = 0; k < squarings_; ++k) total = std::sqrt(total);
+    return std::sqrt(total / scale_);
+}
+
+double Probes::level() const {
+    if (metric_.worst) return std::sqrt(highest_);
+    const auto points = power_.begin() + std::ssize(metric_.points);
+    const double bands = points == power_.end() ? 0 : *std::max_element(points, power_.end());
+    if (!metric_.normalized) return std::sqrt(std::accumulate(power_.begin(), points, bands));
+    return std::accumulate(power_.begin(), points, std::sqrt(bands),
+                           [](double sum, float power) { return sum + std::sqrt(power); });
+}
+
+}  // namespace beamfront

@@ -1,0 +1,246 @@
+"""Solve on samples, add the lobes that rise between them, and repeat."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from .._checks import Complexes
+from ..arrays.array import Array, unit_vectors
+from ..metrics import (
+    Beamwidth,
+    Metric,
+    NullDepth,
+    PeakSidelobe,
+    PointingLoss,
+    Requirement,
+    WeightPower,
+)
+from .bounds import Bound, Patch, Sampler, distinct, levels
+from .channels import channel_mix
+from .polarization_constraints import PortConstraints
+from .program import Optimum, Program
+from .tasks import Matrix, Steps
+
+SUPERDIRECTIVE_GUARD = 1e4
+"""Without a cap of the user's: the most weight power, as a multiple of the uniform array's."""
+LOWEST_LEVEL = 1e-8
+"""No objective is lowered past -160 dB."""
+FIELD_FLOOR = 0.01
+"""The least field at a polarization target, as a share of the deepest null or of -60 dB."""
+
+_MOST_ROUNDS = 80
+_EARLY_ROUNDS = 15
+_FEW_VARIABLES = 48
+_ROUGHEST = 1e-2
+_EXACT_MARGIN = 2e-5
+_ACTIVE_PRESSURE = 1e-3
+
+
+@dataclass(frozen=True)
+class Outcome:
+    weights: Complexes
+    """Shape (sites, ports), for a unit field in the beam direction."""
+    level: float
+    """The objective's level, or without one the factor on every limit."""
+    active: list[Bound]
+    converged: bool
+    bottomed: bool
+    """Whether the level is the lowest that is ever asked for."""
+
+
+class Exchange:
+    """The samples and margins are kept from one run to the next."""
+
+    def __init__(
+        self,
+        sampler: Sampler,
+        ports: PortConstraints,
+        requirements: list[Requirement],
+        tolerance_db: float,
+        on_design: Callable[[Complexes], None],
+    ) -> None:
+        self._sampler, self._ports, self._on_design = sampler, ports, on_design
+        self._manifold = manifold = sampler.manifold
+        self._slack = 10 ** (tolerance_db / 20) - 1
+        self._mix = channel_mix(manifold, ports)
+        self._anchors = manifold.rows(np.vstack([sampler.sky.beam, ports.directions]))
+        self._uniform = self._anchors[:1].conj().T / np.linalg.norm(self._anchors[0]) ** 2
+        variables = manifold.size * len(self._mix) * (1 if manifold.is_real else 2)
+        self._starts_roughly = variables > _FEW_VARIABLES
+        self._floors = np.zeros(len(ports.directions), complex)
+
+        self.required = [self._with_margin(sampler.requirement(r)) for r in requirements]
+        self.guard = sampler.objective(WeightPower())
+        self.guard.aim = math.sqrt(SUPERDIRECTIVE_GUARD) * float(np.linalg.norm(self._uniform))
+        self.guard.limit = math.inf
+        capped = any(isinstance(bound.metric, WeightPower) for bound in self.required)
+        self._guards = [] if capped else [self.guard]
+
+    def minimize(self, metric: Metric, *, known_feasible: bool) -> Steps[Outcome | None]:
+        """None without a solution. A rough solve decides that, unless `known_feasible`."""
+        objective = self._sampler.objective(metric)
+        guess = max(_level(objective, self._uniform), 1e-3)
+        least = LOWEST_LEVEL
+        if isinstance(metric, NullDepth) and len(self._floors):
+            least /= FIELD_FLOOR
+        return self._run([objective], self.required, guess, least, known_feasible)
+
+    def nearest(self) -> Steps[Outcome | None]:
+        """Relax the requirements in conflict by one factor, the least; 0.99 if there are none."""
+        common = yield from self._run(self.required, [], 1, 0.99, persist=True)
+        if not common or common.level <= 1:
+            return common
+        array = self._array(common.weights)
+        conflict = [bound for bound in self.required if bound in common.active]
+        others = [bound for bound in self.required if bound not in conflict]
+        if not conflict or not any(
+            b.requirement and b.requirement.miss(b.metric(array)) for b in others
+        ):
+            return common
+        narrow = yield from self._run(conflict, others, common.level, 0.99, persist=False)
+        return replace(narrow, active=common.active) if narrow and narrow.converged else common
+
+    def _run(
+        self, scaled: list[Bound], required: list[Bound], guess: float, least: float, persist: bool
+    ) -> Steps[Outcome | None]:
+        """Solve roughly until the samples suffice, and stop when Clarabel's optimum holds too."""
+        fixed, outcome = [*required, *self._guards], None
+        self._floors = np.zeros_like(self._floors)
+        finest = self._slack / 5
+        rough: Matrix | None = None
+        accuracy = _ROUGHEST if self._starts_roughly else finest
+        for rounds_left in reversed(range(_MOST_ROUNDS)):
+            program = Program(
+                scaled, fixed, guess, least, self._ports, self._mix, self._anchors, self._floors
+            )
+            is_rough = self._starts_roughly and rough is None and rounds_left > 0
+            record = (yield partial(program.solve_roughly, accuracy)) if is_rough else ()
+            if rough is not None:
+                record = yield partial(program.solve, finest / 4, rough)
+            if not record and (persist or not is_rough):
+                is_rough = False
+                record = yield partial(program.solve, finest / 4, None)
+            if not record:
+                return None
+            coordinates, (factor,), pressures = Optimum(*record)
+            weights = np.asarray(self._manifold.basis @ (coordinates @ self._mix @ self._ports.mix))
+            self._on_design(weights)
+
+            if _MOST_ROUNDS - rounds_left < _EARLY_ROUNDS:
+                _drop_slack_sidelobes([*scaled, *required], coordinates)
+            array = self._array(weights)
+            excess = self._excess(scaled, required, array, coordinates, factor)
+            has_fields = self._update_floors(coordinates, scaled, factor)
+            settled = excess <= 0 and has_fields and 0.3 < factor / guess < 10
+            settled = settled and (accuracy == finest or not is_rough)
+            settled = settled and not [b for b in required if not self._confirm(b, array)]
+            pressed = zip([*scaled, *fixed], pressures, strict=True)
+            active = [bound for bound, pressure in pressed if pressure > _ACTIVE_PRESSURE]
+            outcome = Outcome(weights, factor, active, settled, factor < 1.01 * least)
+            if settled and not is_rough:
+                break
+            rough = coordinates if settled else None
+            accuracy = min(max(excess / 30, finest), accuracy)
+            guess = max(factor, guess / 1e4)
+        return outcome
+
+    def _excess(
+        self, scaled: list[Bound], fixed: list[Bound], array: Array, at: Matrix, factor: float
+    ) -> float:
+        """The largest share by which the continuous pattern is above what is allowed."""
+        allowed = factor * (1 + 0.75 * self._slack)
+        shares = [
+            *(self._resample(b, array, at, factor) / (b.aim * allowed) for b in scaled),
+            *(self._resample(b, array, at, 1) / b.limit for b in fixed),
+        ]
+        return max(shares) - 1
+
+    def _resample(self, bound: Bound, array: Array, coordinates: Matrix, factor: float) -> float:
+        """The bound's level on the continuous pattern. Lobes above its aim join the samples."""
+        total = 0.0
+        for patch in bound.patches:
+            level = float(levels(patch.rows, coordinates).max(initial=0))
+            if patch.finder:
+                aim = level if len(bound.patches) > 1 else bound.aim * factor
+                lobes = self._sampler.lobes(patch.finder, array)
+                found = levels(lobes, coordinates)
+                level = max(level, float(found.max(initial=0)))
+                patch.rows = np.concatenate([patch.rows, distinct(lobes[found > aim])])
+                if isinstance(bound.metric, PointingLoss) and level > 2 * aim and not patch.seeds:
+                    # No other bound keeps the pattern down, so chasing lobes would take long.
+                    sky = self._sampler.cones(self._sampler.sky.all_samples())
+                    bound.patches = [Patch(np.concatenate([patch.rows, sky]), patch.finder)]
+            total += level
+        return total
+
+    def _confirm(self, bound: Bound, array: Array) -> bool:
+        """Whether the core's measurement agrees. If not, aim lower by what it misses."""
+        metric, requirement = bound.metric, bound.requirement
+        assert requirement
+        value = metric(array)
+        if not (miss := requirement.miss(value)):
+            return True
+        if isinstance(metric, Beamwidth):
+            # The planes pass through the true peak, which may lie beside the beam direction.
+            figures = array.analyze()
+            peak = unit_vectors(figures.peak_theta_deg, figures.peak_phi_deg)
+            edges = self._sampler.sky.beam_edges(peak, value - miss, metric.plane)
+            rows = np.concatenate([bound.patches[0].rows, self._sampler.cones(edges)])
+            bound.patches = [Patch(rows)]
+            bound.aim *= 1 - self._slack
+        else:
+            excess = miss / value if isinstance(metric, WeightPower) else miss * math.log(10) / 20
+            bound.aim *= math.exp(-excess - _EXACT_MARGIN)
+        return False
+
+    def _update_floors(self, coordinates: Matrix, scaled: list[Bound], factor: float) -> bool:
+        """Whether every target has a field, and so a polarization. If not, hold it up."""
+        if self._ports.pinned:
+            return True
+        depths = [bound.aim * factor for bound in scaled if isinstance(bound.metric, NullDepth)]
+        floor = FIELD_FLOOR * min(deepest_null(self.required), *depths, 1)
+        fields = self._anchors[1:] @ coordinates @ self._mix
+        along = (self._ports.states.conj() * fields).sum(axis=1)
+        faint = np.abs(along) < floor / 2
+        phases = np.where(np.abs(along) > floor / 100, np.exp(1j * np.angle(along)), 1)
+        held = np.where(self._floors != 0, floor * np.exp(1j * np.angle(self._floors)), 0)
+        self._floors = np.where(faint, floor * phases, held)
+        return not faint.any()
+
+    def _with_margin(self, bound: Bound) -> Bound:
+        """Lobes between samples approach a limit from above, so the samples aim below it."""
+        margin = _EXACT_MARGIN
+        if any(patch.finder for patch in bound.patches):
+            margin = max(margin, self._slack / 2)
+            # A limit just above the beam's own field leaves less room than that.
+            margin = min(margin, (bound.limit - 1) / 2) if bound.limit > 1 else margin
+        bound.aim = bound.limit / (1 + margin)
+        return bound
+
+    def _array(self, weights: Complexes) -> Array:
+        element = self._manifold.element
+        ports = weights if element.ports == 2 else weights[:, 0]
+        return Array(self._manifold.sites, ports, element, beam_deg=self._sampler.sky.beam_deg)
+
+
+def deepest_null(bounds: list[Bound]) -> float:
+    """The lowest level that a null asks of one direction, and at most -60 dB."""
+    nulls = [bound for bound in bounds if isinstance(bound.metric, NullDepth)]
+    return min([1e-3, *(bound.aim / len(bound.patches) for bound in nulls)])
+
+
+def _drop_slack_sidelobes(bounds: list[Bound], coordinates: Matrix) -> None:
+    """It saves time. On other bounds, or kept up for long, it can make the rounds cycle."""
+    for bound in bounds:
+        if isinstance(bound.metric, PeakSidelobe):
+            (patch,) = bound.patches
+            reached = levels(patch.rows, coordinates)
+            is_seed = np.arange(len(reached)) < patch.seeds
+            patch.rows = patch.rows[is_seed | (reached > 0.8 * reached.max(initial=0))]
+
+
+def _level(bound: Bound, coordinates: Matrix) -> float:
+    return sum(float(levels(patch.rows, coordinates).max(initial=0)) for patch in bound.patches)

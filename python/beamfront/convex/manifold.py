@@ -1,0 +1,121 @@
+"""The array's response as a matrix, in the fewest coordinates that its symmetries allow."""
+
+import itertools
+
+import numpy as np
+from scipy import sparse
+
+from .._checks import Floats, Indices
+from ..arrays.elements import Element, Tabulated
+from .tasks import Matrix
+
+_CHUNK_CELLS = 500_000
+
+
+def angles_deg(directions: Floats) -> tuple[Floats, Floats]:
+    x, y, z = np.moveaxis(directions, -1, 0)
+    return np.degrees(np.arctan2(np.hypot(x, y), z)), np.degrees(np.arctan2(y, x))
+
+
+def element_gain(element: Element, directions: Floats) -> Floats:
+    """The field magnitude of one port. Two ports' fields are orthogonal and equally strong."""
+    if not len(directions):
+        return np.zeros(0)
+    response = element.response(*angles_deg(directions))
+    return np.asarray(
+        np.abs(response) if element.ports == 1 else np.linalg.norm(response[..., 0], axis=-1)
+    )
+
+
+class Manifold:
+    """Weights are `basis @ coordinates`, and the field is `rows(directions) @ coordinates`.
+
+    The basis is orthonormal. A convex problem that a symmetry maps onto itself has a symmetric
+    optimum, so sites that `mirrors` exchange share a coordinate. With `pair_opposites`, a layout
+    that is symmetric about its centre gets real rows: real coordinates are then the
+    conjugate-symmetric weights.
+    """
+
+    def __init__(
+        self, sites: Floats, element: Element, mirrors: list[Floats], pair_opposites: bool = True
+    ) -> None:
+        self.sites, self.element = sites - sites.mean(axis=0), element
+        images = [_permutation(self.sites, mirror) for mirror in mirrors]
+        images_of_sites = [np.arange(len(sites)), *(i for i in images if i is not None)]
+        self.mirror_order = len(np.unique(images_of_sites, axis=0))
+        _, first, orbit, members = np.unique(
+            np.min(images_of_sites, axis=0),
+            return_index=True,
+            return_inverse=True,
+            return_counts=True,
+        )
+        shares = members[orbit] ** -0.5 + 0j
+        self.basis = sparse.csr_array((shares, (np.arange(len(sites)), orbit)))
+        opposite = _permutation(self.sites, -np.eye(3)) if pair_opposites else None
+        self.is_real = opposite is not None
+        if opposite is not None:
+            self.basis = self.basis @ _sums_and_differences(orbit[opposite[first]])
+        self.size = len(first)
+
+    def rows(self, directions: Floats) -> Matrix:
+        return self._factor_rows(directions) * element_gain(self.element, directions)[:, None]
+
+    def root_mean_square(self, directions: Floats, shares: Floats) -> Matrix:
+        """Rows R for which |R @ coordinates|^2 is the sum of shares * |array factor|^2."""
+        gram = np.zeros((self.size, self.size), float if self.is_real else complex)
+        for part in self._chunks(len(directions)):
+            rows = self._factor_rows(directions[part]) * np.sqrt(shares[part, None])
+            gram += rows.conj().T @ rows
+        values, vectors = np.linalg.eigh(gram)
+        return np.asarray((vectors * np.sqrt(np.maximum(values, 0))).conj().T)
+
+    def _factor_rows(self, directions: Floats) -> Matrix:
+        rows = np.empty((len(directions), self.size), float if self.is_real else complex)
+        for part in self._chunks(len(directions)):
+            block = (self.basis.T @ np.exp(2j * np.pi * (self.sites @ directions[part].T))).T
+            rows[part] = block.real if self.is_real else block
+        return rows
+
+    def _chunks(self, count: int) -> list[slice]:
+        step = max(_CHUNK_CELLS // len(self.sites), 1)
+        return [slice(start, start + step) for start in range(0, count, step)]
+
+
+def mirrors_keeping(beam: Floats, element: Element) -> list[Floats]:
+    """The symmetries of a square about z that change neither the beam nor the element's gain."""
+    if isinstance(element, Tabulated):
+        return []
+    probes = np.array([[2, 3, 6], [-4, 8, 1], [6, -2, -9]]) / np.array([[7], [9], [11]])
+    gains = element_gain(element, probes)
+    mirrors = [
+        np.diag([*signs, 1.0])[order]
+        for signs in itertools.product([1, -1], repeat=2)
+        for order in ([0, 1, 2], [1, 0, 2])
+    ]
+    return [
+        mirror
+        for mirror in mirrors
+        if np.abs(mirror @ beam - beam).max() < 1e-12
+        and np.allclose(element_gain(element, probes @ mirror.T), gains, rtol=1e-9, atol=0)
+    ]
+
+
+def _permutation(sites: Floats, mirror: Floats) -> Indices | None:
+    """The index of each site's image, or None if the layout lacks this symmetry."""
+    images = sites @ mirror.T
+    # Sorting along a direction that no lattice has pairs the sites off without a search.
+    oblique = np.array([1, np.e, np.pi**2])
+    permutation = np.empty(len(sites), np.int64)
+    permutation[np.argsort(images @ oblique, kind="stable")] = np.argsort(
+        sites @ oblique, kind="stable"
+    )
+    return permutation if np.abs(sites[permutation] - images).max() < 1e-12 else None
+
+
+def _sums_and_differences(opposite: Indices) -> sparse.csr_array:
+    """The unitary map that turns exp(jx) and exp(-jx) into a cosine and a sine."""
+    own = np.arange(len(opposite))
+    kinds = [own < opposite, own > opposite]
+    near = np.select(kinds, [0.5**0.5, 1j * 0.5**0.5], 0.5)
+    entries = np.concatenate([near, near.conj()])
+    return sparse.csr_array((entries, (np.concatenate([own, opposite]), np.tile(own, 2))))

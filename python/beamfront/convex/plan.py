@@ -1,0 +1,173 @@
+"""A whole run: choose the sites if the array is sparse, then trace the front on them."""
+
+import itertools
+import math
+
+import numpy as np
+
+from .._checks import Bools, Complexes
+from ..arrays.array import Array
+from ..metrics import Directivity, Metric, Requirement, WeightPower
+from ..solve.algorithms import Convex
+from ..spaces import FreeWeights
+from ..synthesis.synthesis import Synthesis
+from .bounds import Sampler
+from .design import Design, Designer, norm_requirements
+from .manifold import Manifold
+from .polarization_constraints import split_constraints
+from .sample_directions import SampleDirections
+from .sizes import check_program_size, check_search_size, check_sites
+from .support import traded_objectives
+from .tasks import Steps
+from .thinning import SiteSearch, elimination_batches
+
+_SEARCH_COARSENESS = 0.3
+_SWAPS = 60
+_LEAST_TRIES = 3
+# Limits on each other objective, by the number of objectives.
+_LIMITS_PER_OBJECTIVE = {1: 0, 2: 7, 3: 3}
+_TYPICAL_ROUNDS = 10
+_DEEPEST_LIMIT_DB = -120.0
+
+
+class Plan:
+    """`designs` and `note` always hold the best that the running generator has so far."""
+
+    def __init__(self, problem: Synthesis, settings: Convex, seed: int, every_site: bool) -> None:
+        assert isinstance(problem.space, FreeWeights)
+        self.space = problem.space
+        self._problem, self._settings, self._seed = problem, settings, seed
+        self._sites = self.space.site_positions_wl
+        self._count = len(self._sites) if every_site else self.space.elements or len(self._sites)
+        self._surplus = len(self._sites) - self._count
+        # With polarization as the only objective, the least weight power settles the rest.
+        goals = traded_objectives(problem) or [WeightPower()]
+        picked = problem.metrics.get(problem.pick.lowest or problem.pick.highest or "")
+        self._goals = sorted(goals, key=lambda goal: goal != picked)
+        self._swaps = math.ceil(_SWAPS * settings.effort) * (self._count > len(self.space.keep_on))
+        self.designs: list[Complexes] = []
+        self.note = ""
+
+        check_sites(len(self._sites))
+        self._full = Designer(problem, settings, np.ones(len(self._sites), bool))
+        if settings.split:
+            split_constraints(problem, 1)
+        if self._surplus:
+            check_search_size(len(self._sites), self._search_sky())
+        check_program_size(problem, self._full, self._count)
+
+    @property
+    def expected_steps(self) -> int:
+        others = len(self._goals) - 1
+        designs = len(self._goals) + bool(others) * _LIMITS_PER_OBJECTIVE[others + 1] ** others
+        search = len(elimination_batches(self._surplus)) + self._swaps if self._surplus else 0
+        return int(search + _TYPICAL_ROUNDS * designs * (1 + self._settings.split))
+
+    def run(self) -> Steps[None]:
+        designer, first = yield from self._first_design()
+        if first.feasible and len(self._goals) > 1:
+            yield from self._trace_front(designer, first)
+
+    def run_first(self) -> Steps[None]:
+        """Only the design that is best in the leading objective."""
+        yield from self._first_design()
+
+    def _first_design(self) -> Steps[tuple[Designer, Design]]:
+        self.note = ""
+        self._show(self._steered_uniform())
+        designers = (yield from self._choose_sites()) if self._surplus else [self._full]
+        wanted = math.ceil(math.sqrt(self._settings.effort))
+        best: tuple[Designer, Design] | None = None
+        for tried, designer in enumerate(designers, 1):
+            on_design = (lambda _: None) if best else self._show
+            design = yield from designer.solve(self._goals[0], [], on_design)
+            if not best or design.rank < best[1].rank:
+                best = designer, design
+                self._show(design.weights)
+            if best[1].feasible and tried >= wanted:
+                break
+        assert best
+        self.note = best[1].note
+        if not best[1].feasible and not self._misses_any(self._array(best[1].weights)):
+            self.note = "the requirements hold only against the peak, which lies beside the beam"
+        elif self._surplus and not best[1].feasible:
+            self.note += f" (on the best {self._count} sites found; a higher effort tries more)"
+        return best
+
+    def _choose_sites(self) -> Steps[list[Designer]]:
+        sky = self._search_sky()
+        sampler = Sampler(Manifold(self._sites, self.space.element, [], pair_opposites=False), sky)
+        requirements = [*norm_requirements(self._problem), *self._pick_limits()]
+        bounds = [sampler.objective(self._goals[0]), *map(sampler.requirement, requirements)]
+        beam_row = sampler.manifold.rows(sky.beam[None])[0]
+        search = SiteSearch(bounds, beam_row, self._count, self._kept())
+        found = yield from search.run(self._swaps, np.random.default_rng(self._seed))
+        tries = max(math.ceil(math.sqrt(self._settings.effort)), _LEAST_TRIES)
+        return [Designer(self._problem, self._settings, best.on) for best in found[:tries]]
+
+    def _trace_front(self, designer: Designer, first: Design) -> Steps[None]:
+        """The best design in each objective, and the leading one's under limits on the others."""
+        leading, *others = self._goals
+        for goal in others:
+            yield from self._extend(designer, goal, [])
+        ends = [self._array(weights) for weights in self.designs]
+        count = _LIMITS_PER_OBJECTIVE[len(self._goals)]
+        axes = []
+        for goal in others:
+            values = [goal(array) for array in ends]
+            if isinstance(goal, WeightPower):
+                limits = np.geomspace(min(values), max(values), count + 2)
+            else:
+                limits = np.linspace(max(min(values), _DEEPEST_LIMIT_DB), max(values), count + 2)
+            axes.append([_no_worse(goal, limit) for limit in limits[1:-1]])
+        for limits_of_point in itertools.product(*axes):
+            yield from self._extend(designer, leading, list(limits_of_point))
+        if wanted := self._pick_limits():
+            yield from self._extend(designer, leading, wanted)
+
+    def _extend(self, designer: Designer, goal: Metric, limits: list[Requirement]) -> Steps[None]:
+        design = yield from designer.solve(goal, limits, lambda _: None)
+        if design.feasible:
+            self.designs = [*self.designs, self._shaped(design.weights)]
+            self.note = self.note or design.note
+
+    def _pick_limits(self) -> list[Requirement]:
+        """The pick's limits on the other objectives, so that the front has a design right there."""
+        limits = []
+        for name, (low, high) in self._problem.pick.bounds.items():
+            goal = self._problem.metrics[name]
+            limit = low if isinstance(goal, Directivity) else high
+            possible = limit > 0 or not isinstance(goal, WeightPower)
+            if goal in self._goals[1:] and math.isfinite(limit) and possible:
+                limits.append(_no_worse(goal, limit))
+        return limits
+
+    def _search_sky(self) -> SampleDirections:
+        return SampleDirections(self._sites, self.space.beam_deg, _SEARCH_COARSENESS)
+
+    def _kept(self) -> Bools:
+        return np.isin(np.arange(len(self._sites)), self.space.keep_on)
+
+    def _steered_uniform(self) -> Complexes:
+        """What a run that is stopped before its first cone program returns."""
+        radii = np.linalg.norm(self._sites - self._sites.mean(axis=0), axis=1)
+        weights = np.exp(-2j * np.pi * self._sites @ self._full.sampler.sky.beam)
+        weights[np.lexsort([radii, ~self._kept()])[self._count :]] = 0
+        return np.outer(weights, self._full.ports.mix[0])
+
+    def _misses_any(self, array: Array) -> bool:
+        return any(r.miss(r.metric(array)) for r in self._problem.requirements)
+
+    def _show(self, weights: Complexes) -> None:
+        self.designs = [self._shaped(weights)]
+
+    def _shaped(self, weights: Complexes) -> Complexes:
+        return weights.ravel() if self.space.element.ports == 1 else weights
+
+    def _array(self, weights: Complexes) -> Array:
+        ports = self._shaped(weights)
+        return Array(self._sites, ports, self.space.element, beam_deg=self.space.beam_deg)
+
+
+def _no_worse(goal: Metric, limit: float) -> Requirement:
+    return goal.at_least(limit) if isinstance(goal, Directivity) else goal.at_most(limit)

@@ -1,0 +1,66 @@
+"""Sizes past which a convex run would take many minutes or gigabytes."""
+
+from ..errors import InputError
+from ..metrics import Directivity, MaskExcess, MeanSidelobe, NullDepth, PeakSidelobe
+from ..synthesis.synthesis import Synthesis
+from .channels import channel_mix
+from .design import Designer
+from .sample_directions import SampleDirections
+from .support import traded_objectives
+
+SITES = 4096
+VARIABLES = 1200
+ROWS = 30_000
+WORK = 2e9
+"""Rows times variables squared, the cost of a solver's iteration, times objectives squared."""
+INTEGRAL_WORK = 1e9
+"""Nodes times sites, for a mean over directions."""
+SEARCH_WORK = 5e8
+"""Directions times sites squared: the cost of one Newton step of the search."""
+
+
+def check_sites(sites: int) -> None:
+    _check("sites", sites, SITES)
+
+
+def check_search_size(sites: int, sky: SampleDirections) -> None:
+    _check("directions in the search for the elements", sky.sample_count, ROWS)
+    _check("directions x sites^2 in the search", sky.sample_count * sites**2, SEARCH_WORK)
+
+
+def check_program_size(problem: Synthesis, full: Designer, elements: int) -> None:
+    """Estimate the largest cone program before any of it is built."""
+    manifold, sky, ports = full.sampler.manifold, full.sampler.sky, full.ports
+    if elements < len(manifold.sites):
+        size, parts, mirrors, channels = elements, 2, 1, len(ports.mix)
+    else:
+        size, parts, mirrors = manifold.size, 2 - manifold.is_real, manifold.mirror_order
+        channels = len(channel_mix(manifold, ports))
+    variables = parts * size * channels
+    directions = float(len(ports.directions) + 1)
+    for metric in problem.metrics.values():
+        if isinstance(metric, MaskExcess):
+            directions += sum(sky.sector_sample_count(row[:-1]) for row in metric.mask) / mirrors
+        if isinstance(metric, PeakSidelobe):
+            directions += sky.sample_count / mirrors
+        if isinstance(metric, Directivity | MeanSidelobe):
+            _check(f"nodes x sites in {metric.name}", sky.node_count * elements, INTEGRAL_WORK)
+        if isinstance(metric, NullDepth):
+            directions += len(metric.points)
+            directions += sum(map(sky.sector_sample_count, metric.bands_deg or ())) / mirrors
+            variables += (metric.combine == "sum") * len(metric.points)
+    _check("directions across this aperture", sky.sample_count / mirrors, ROWS)
+    # The lobes that are added come to about as many as the first samples.
+    rows = 2 * directions * parts + variables
+    _check("variables in the cone program", variables, VARIABLES)
+    _check("rows in the cone program", rows, ROWS)
+    objectives = max(len(traded_objectives(problem)), 1)
+    _check("rows x variables^2 x objectives^2", rows * (variables * objectives) ** 2, WORK)
+
+
+def _check(what: str, count: float, limit: float) -> None:
+    if count > limit:
+        raise InputError(
+            f"too large for the algorithm convex: {count:.4g} {what}, and the limit is {limit:g}; "
+            "use fewer elements, a smaller aperture or a symmetric layout"
+        )

@@ -1,0 +1,1 @@
+"""Tables of positions and weights, as people and programs save them."""

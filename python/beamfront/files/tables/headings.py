@@ -1,0 +1,186 @@
+"""What a column's heading says: the quantity, the port and the unit."""
+
+import difflib
+import re
+import unicodedata
+from dataclasses import dataclass
+
+from ... import _checks
+from ...errors import InputError
+from ..units import LENGTH_SPELLINGS
+
+AXES = ("x", "y", "z")
+
+_NAMES = {
+    "x": "x xpos posx xcoord",
+    "y": "y ypos posy ycoord",
+    "z": "z zpos posz zcoord",
+    "amplitude": "amplitude amplitudes amplitud amp ampl magnitude mag abs betrag",
+    "phase": "phase phases pha phs fase",
+    "real": "real re wr",
+    "imaginary": "imaginary imag im wi",
+    "on": "on active enabled",
+}
+# These often mean something else, so they count only where no name above gives the quantity.
+_SECOND_NAMES = {
+    "x": "e east easting position positions pos",
+    "y": "n north northing",
+    "z": "u up height h elevation altitude alt",
+    "amplitude": "weight weights w a taper excitation current gain power level attenuation att",
+    "phase": "ph arg",
+    "real": "i",
+    "imaginary": "q",
+}
+_ROLES = {
+    word: (role, rank)
+    for rank, names in enumerate([_NAMES, _SECOND_NAMES])
+    for role, words in names.items()
+    for word in words.split()
+}
+_FILLERS = {
+    *("position", "positions", "pos", "coordinate", "coord", "location", "loc", "offset", "axis"),
+    *("element", "antenna", "ant", "weight", "weights", "w", "excitation", "port", "part"),
+    *("shift", "value", "relative", "rel", "normalized", "normalised", "norm", "local"),
+}
+_LINEAR = dict.fromkeys(["linear", "lin", "v", "volt", "volts"], "linear")
+_UNITS = dict.fromkeys(AXES, LENGTH_SPELLINGS) | {
+    "amplitude": _LINEAR | {"db": "db", "dbi": "db", "dbm": "db", "percent": "percent"},
+    "phase": dict.fromkeys(["deg", "degs", "degree", "degrees", "grad"], "deg")
+    | dict.fromkeys(["rad", "rads", "radian", "radians"], "rad"),
+    "real": _LINEAR,
+    "imaginary": _LINEAR,
+    "on": {},
+}
+# The ordinal sign, and the degree sign of UTF-8, GBK, Shift JIS and DOS read as Windows-1252.
+_DEGREE_SIGN = re.compile("º|Â°|¡ã|\ufffd\u2039|(?<=[(\\[])ø")
+_UNIT_WORDS = {word for units in _UNITS.values() for word in units}
+
+
+@dataclass(frozen=True)
+class Column:
+    """`port` is 0 unless the heading numbers it, and `unit` is "" unless the heading gives it."""
+
+    index: int
+    heading: str
+    role: str
+    port: int = 0
+    unit: str = ""
+    word: str = ""
+    unknown: tuple[str, ...] = ()
+
+    @property
+    def rank(self) -> int:
+        return 2 if self.unknown else _ROLES[self.word][1]
+
+
+def is_unit(text: str) -> bool:
+    words = _words(text)
+    return len(words) == 1 and words[0] in _UNIT_WORDS
+
+
+def count_known(cells: list[str]) -> int:
+    """How many different quantities the cells plainly name; none unless one is a position."""
+    columns = [_column(0, cell) for cell in cells[:200]]
+    roles = {column.role for column in columns if column and not column.unknown}
+    return len(roles) if "x" in roles else 0
+
+
+def interpret(headings: list[str]) -> dict[tuple[str, int], Column]:
+    """The columns to read, by quantity and port. Any other column is an extra."""
+    columns = [column for i, text in enumerate(headings) if (column := _column(i, text))]
+    words = {column.word for column in columns if not column.unknown}
+    if "x" in words and words & {"e", "east", "easting"} and words & {"n", "north", "northing"}:
+        raise InputError("both x and east, north columns give positions; remove or rename one set")
+    idle = _idle_letters(words)
+    columns = [column for column in columns if column.word not in idle]
+
+    chosen: dict[tuple[str, int], Column] = {}
+    for column in sorted(columns, key=lambda column: column.rank):
+        if column.rank and _is_given(column, chosen):
+            continue
+        if column.unknown:
+            raise InputError(
+                f"column {_checks.show(column.heading)}: {_checks.show(column.unknown[0])} is not "
+                f"a known unit of {column.role}; write a heading such as {_example(column.role)}"
+            )
+        if (rival := chosen.setdefault((column.role, column.port), column)) is not column:
+            raise InputError(
+                f"columns {_checks.show(rival.heading)} and {_checks.show(column.heading)} both "
+                f"give {column.role}; remove or rename one"
+            )
+    _refuse_misspelt(headings, chosen)
+    if ("x", 0) not in chosen:
+        raise InputError(
+            f"no column of {_checks.show(headings)} is named x or east; write a header such as "
+            "x_m,y_m,z_m,amplitude,phase_deg, or start the line with # if it is a title"
+        )
+    return chosen
+
+
+def _words(heading: str) -> list[str]:
+    text = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", _DEGREE_SIGN.sub("°", heading[:200]))
+    text = re.sub(r"(?i)\bd b\b", "db", text)
+    text = unicodedata.normalize("NFKC", text).casefold()
+    text = re.sub(r"(λ|lambda)_?0", r"\1", re.sub(r"^([xyz])([cmk]?m|wl)$", r"\1 \2", text))
+    text = text.replace("°", " deg ").replace("%", " percent ").replace("\ufffd", " unreadable ")
+    return re.findall(r"[^\W\d_]+|\d+|\?", text)
+
+
+def _column(index: int, heading: str) -> Column | None:
+    words = _words(heading)
+    named = [word for word in words if word in _ROLES]
+    if not named:
+        return None
+    word = min(named, key=lambda word: (_ROLES[word][1], word in _FILLERS))
+    role = _ROLES[word][0]
+    words.remove(word)
+    others = [other for other in words if _ROLES.get(other, ("",))[0] != role]
+    rest = [other for other in others if other not in _FILLERS]
+    if "in" in rest[:-1]:
+        rest.remove("in")
+    port = next((other for other in rest if other in {"1", "2"} and role not in AXES), "0")
+    unit = next((other for other in rest if other in _UNITS[role]), "")
+    unknown = tuple(other for other in rest if other not in {port, unit} or other == "0")
+    # "Serial n. of unit" is an extra column, while "N (yd)" is a position in an unknown unit.
+    if unknown and _ROLES[word][1] and not re.match(rf"\s*{word}\s*[(\[]", heading.casefold()):
+        return None
+    return Column(index, heading, role, int(port), _UNITS[role].get(unit, ""), word, unknown)
+
+
+def _idle_letters(words: set[str]) -> set[str]:
+    """Names that mean a quantity only beside their partners: alone, n and i number the rows."""
+    idle = set() if {"i", "q"} <= words else {"i", "q"}
+    if not words & {"e", "east", "easting"}:
+        idle |= {"n", "u", "h", "elevation"}
+    return idle
+
+
+def _is_given(column: Column, chosen: dict[tuple[str, int], Column]) -> bool:
+    """Whether a plainer heading already gives what this column might."""
+    forms = {"amplitude": "real", "phase": "real", "real": "amplitude", "imaginary": "amplitude"}
+    roles = {column.role, forms.get(column.role)}
+    return any(other.role in roles and other.rank < column.rank for other in chosen.values())
+
+
+def _refuse_misspelt(headings: list[str], chosen: dict[tuple[str, int], Column]) -> None:
+    """Ignoring "amplitdue" as an extra column would give a wrong pattern without a word."""
+    roles = {role for role, _ in chosen}
+    missing = [] if "real" in roles else sorted({"amplitude", "phase"} - roles)
+    used = {column.index for column in chosen.values()}
+    # A bare "angle" is an element's rotation as often as its phase, unless weights are given.
+    vague = {"db": "amplitude"}
+    if "amplitude" in roles:
+        vague |= dict.fromkeys(["angle", "ang", "phi", "φ", "psi", "ψ", "p", "deg", "rad"], "phase")
+    for index, heading in enumerate(headings):
+        words = [] if index in used else _words(heading)
+        for word in [vague.get(first, first) for first in words[:1]] + words[1:]:
+            for close in difflib.get_close_matches(word, missing, n=1, cutoff=0.8):
+                raise InputError(
+                    f'unknown column {_checks.show(heading)}; did you mean "{close}"? '
+                    "If it is an extra column, give it another name"
+                )
+
+
+def _example(role: str) -> str:
+    examples = {"amplitude": "amplitude or amplitude_db", "phase": "phase_deg or phase_rad"}
+    return f"{role}_m, {role}_mm or {role}_wl" if role in AXES else examples.get(role, role)

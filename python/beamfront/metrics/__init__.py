@@ -1,0 +1,23 @@
+"""Metrics turn an array into a number. Any of them can be an objective or a requirement.
+
+An import here is all that registers a metric.
+"""
+
+from .base import Metric as Metric
+from .base import Requirement as Requirement
+from .beam import Beamwidth as Beamwidth
+from .beam import PointingLoss as PointingLoss
+from .gain import Directivity as Directivity
+from .gain import SampledDirectivity as SampledDirectivity
+from .gain import WeightPower as WeightPower
+from .masks import MaskExcess as MaskExcess
+from .nulls import NullDepth as NullDepth
+from .polarization import PolarizationError as PolarizationError
+from .sidelobes import MeanSidelobe as MeanSidelobe
+from .sidelobes import PeakSidelobe as PeakSidelobe
+from .size import Aperture as Aperture
+from .size import ElementCount as ElementCount
+
+KINDS: dict[str, type[Metric]] = {
+    cls.kind: cls for cls in globals().values() if isinstance(cls, type) and hasattr(cls, "kind")
+}

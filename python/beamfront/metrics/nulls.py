@@ -1,0 +1,56 @@
+"""The depth of nulls."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from .. import _checks
+from ..errors import InputError
+from .angles import angle_rows, check_angles, sector_bounds, sector_rows
+from .base import Metric
+
+
+@dataclass(frozen=True)
+class NullDepth(Metric):
+    """The level in some directions and bands; a band counts with its highest level.
+
+    `at_deg` lists thetas or [theta, phi] pairs. `bands_deg` lists [theta from, to], or
+    [theta from, to, phi from, to]. `combine` takes the "worst" level or the "sum" of the field
+    magnitudes. With `normalized=False` it combines the plain |AF|^2 (Pal et al.'s eq. 15).
+    """
+
+    kind = "null-depth"
+    at_deg: Any = None
+    bands_deg: Any = None
+    combine: str = "worst"
+    normalized: bool = True
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.at_deg is None and self.bands_deg is None:
+            raise InputError("null-depth needs at_deg or bands_deg")
+        if self.at_deg is not None:
+            rows = angle_rows("at_deg", self.at_deg, {1: "theta", 2: "[theta, phi]"})
+            self._set(at_deg=tuple(row if len(row) == 2 else row[0] for row in rows))
+        if self.bands_deg is not None:
+            self._set(bands_deg=sector_rows("bands_deg", self.bands_deg))
+        _checks.choice("combine", self.combine, ["worst", "sum"])
+        self._set(normalized=_checks.flag("normalized", self.normalized))
+
+    @property
+    def points(self) -> list[tuple[float, float]]:
+        """`at_deg` as (theta, phi) pairs."""
+        return [at if isinstance(at, tuple) else (at, 0.0) for at in self.at_deg or ()]
+
+    def _check_fit(self, *, linear: bool, ports: int) -> None:
+        check_angles("bands_deg", self.bands_deg or (), linear)
+        for theta, _ in self.points:
+            if linear and abs(theta) > 90:
+                raise InputError(f"at_deg holds {theta:g}: on a line, theta lies within +-90")
+
+    def _native_options(self) -> dict[str, Any]:
+        return {
+            "points": [(*point, 0, 0) for point in self.points],
+            "sectors": [(*sector_bounds(band), 0) for band in self.bands_deg or ()],
+            "worst": self.combine == "worst",
+            "normalized": self.normalized,
+        }

@@ -1,0 +1,42 @@
+"""The polarization of a two-port array's field."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from .. import _checks
+from ..errors import InputError
+from .angles import angle_rows
+from .base import Metric
+
+
+@dataclass(frozen=True)
+class PolarizationError(Metric):
+    """The error of the polarization ellipse at `targets`, each [theta, phi, tilt, ellipticity].
+
+    "mean-square" is Chen et al.'s PMSE (eq. 24) in square degrees, and "worst" is the largest error
+    of either angle in degrees. Tilt wraps at 180 degrees; a circular target has none.
+    """
+
+    kind = "polarization-error"
+    targets: Any
+    combine: str = "mean-square"
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self._set(
+            targets=angle_rows("targets", self.targets, {4: "[theta, phi, tilt, ellipticity]"})
+        )
+        for target in self.targets:
+            _checks.number("the ellipticity", target[3], -45, 45)
+        _checks.choice("combine", self.combine, ["mean-square", "worst"])
+
+    @property
+    def unit(self) -> str:
+        return "deg" if self.combine == "worst" else "deg^2"
+
+    def _check_fit(self, *, linear: bool, ports: int) -> None:
+        if ports != 2:
+            raise InputError(f'{self.name} needs element = "two-port"')
+
+    def _native_options(self) -> dict[str, Any]:
+        return {"points": self.targets, "worst": self.combine == "worst"}

@@ -1,0 +1,249 @@
+"""The data from which the report's script draws, packed so that a large front stays small."""
+
+from __future__ import annotations
+
+import base64
+import math
+from collections.abc import Iterable
+from dataclasses import asdict
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._checks import Complexes, Floats
+from ..arrays.array import Array, unit_vectors
+from ..arrays.elements import Element
+from ..plot import _marks
+from ..plot._geometry import Frame
+from ..plot._sampling import element_power
+from ..plot._scales import Scale, axis_label, histogram, units_of
+from ..plot._statistics import tolerance_scale
+from ..solve.result import Result
+from ..synthesis.synthesis import Synthesis
+from .sections import demands, quantity, unit_suffix
+
+if TYPE_CHECKING:
+    from ..analysis.tolerance import Tolerance
+
+_MOST_DESIGNS = 2000
+_MOST_WEIGHTS = 4_200_000
+_MOST_CHARACTERS = 3_500_000
+# Elements times lobes that may be spent on analyzing designs other than the pick.
+_ANALYSIS_WORK = 2e5
+_PHASE_STEPS = 2**24
+_FIGURES = {
+    "elements": ("Elements", ""),
+    "aperture_wl": ("Aperture", "wl"),
+    "peak_theta_deg": ("Peak θ", "deg"),
+    "peak_phi_deg": ("Peak φ", "deg"),
+    "psll_db": ("Highest sidelobe", "dB"),
+    "hpbw_deg": ("Beamwidth", "deg"),
+    "hpbw_cross_deg": ("Cross beamwidth", "deg"),
+    "directivity_dbi": ("Directivity", "dBi"),
+}
+
+Data = dict[str, Any]
+
+
+def payload(
+    result: Result, pick: int, rivals: dict[str, Array], values: Floats, tolerance: Tolerance | None
+) -> Data:
+    """Rows of `values` are the designs of the front and then the rivals."""
+    problem, count = result.problem, len(result)
+    units, limits = units_of(problem), _marks.limits_of(problem)
+    data: Data = {
+        "count": count,
+        "pick": pick,
+        "objectives": problem.n_objectives,
+        "rivals": list(rivals),
+        "demands": [
+            {"column": demand.column, "limits": _finite([demand.low, demand.high])}
+            for demand in demands(problem)
+        ],
+        "columns": [
+            {
+                "label": axis_label(name, units[name]),
+                "suffix": unit_suffix(units[name]),
+                "values": _base64(column, "<f8"),
+                "limits": _finite(limits.get(name, ())),
+                "scale": asdict(
+                    Scale.of(column[:count], units[name], limits.get(name, ()), column[count:])
+                ),
+            }
+            for name, column in zip(problem.names, values.T, strict=True)
+        ],
+        "histograms": [_histogram(tolerance, n) for n in tolerance.samples] if tolerance else [],
+    }
+    if isinstance(problem, Synthesis):
+        data |= _antennas(result, problem, pick, list(rivals.values()))
+    return data
+
+
+def _antennas(result: Result, problem: Synthesis, pick: int, rivals: list[Array]) -> Data:
+    picked: Array = result.design(pick)
+    frame = Frame.of(picked)
+    rows = _spread(len(result), min(_MOST_DESIGNS, _MOST_WEIGHTS // picked.weights.size), pick)
+    groups = [_group(rows, problem.space._decoded(result.X[rows]))]
+    while (size := len(str(groups[0]))) > _MOST_CHARACTERS and len(rows) > 3:
+        rows = _spread(len(result), int(0.9 * len(rows) * _MOST_CHARACTERS / size), pick)
+        groups = [_group(rows, problem.space._decoded(result.X[rows]))]
+    groups += [
+        _group([len(result) + i], [(rival.positions_wl, rival.weights)])
+        for i, rival in enumerate(rivals)
+    ]
+    elements = list(dict.fromkeys(array.element for array in [picked, *rivals]))
+    for group, array in zip(groups, [picked, *rivals], strict=True):
+        group["element"] = elements.index(array.element)
+
+    extent = max(float(np.ptp(picked.positions_wl, axis=0).max()), 4)
+    work = len(picked) * (extent if frame.dimensions == 1 else 4 * extent**2) * len(result)
+    analyzed = rows if work <= _ANALYSIS_WORK else [pick]
+    figures = {row: _figures(result.design(row)) for row in analyzed}
+    figures |= {len(result) + i: _figures(rival) for i, rival in enumerate(rivals)}
+    return {
+        "view": _view(problem, frame),
+        "groups": groups,
+        "elements": [_element_table(element) for element in elements],
+        "figureNames": [label for label, _ in _FIGURES.values()],
+        "figures": figures,
+    }
+
+
+def _spread(count: int, most: int, pick: int) -> list[int]:
+    """Up to about `most` rows, evenly spread, and the pick."""
+    rows = np.linspace(0, count - 1, max(min(count, most), 1)).round().astype(int)
+    return sorted({pick, *rows.tolist()})
+
+
+def _view(problem: Synthesis, frame: Frame) -> Data:
+    beam = unit_vectors(*problem.space.beam_deg)
+    cuts = {cut: _marks.on_cut(problem, frame, cut) for cut in frame.cuts(beam)}
+    sides = (1, -1)[: frame.dimensions - 1]
+    return {
+        "dimensions": frame.dimensions,
+        "axes": frame.axes.tolist(),
+        "beam": beam.tolist(),
+        "mapLabels": frame.map_labels,
+        "positionLabels": frame.position_labels,
+        "colours": _marks.COLOURS,
+        "mapColours": _marks.MAP_COLOURS,
+        "cuts": [
+            {
+                "centre": cut.centre.tolist(),
+                "tangent": cut.tangent.tolist(),
+                "reach": cut.reach_deg,
+                "title": cut.title,
+                "label": cut.axis_label,
+                "floor": _marks.floor_db(marks),
+                "marks": [vars(mark) for mark in marks],
+            }
+            for cut, marks in cuts.items()
+        ],
+        "maps": [
+            {"side": side, "marks": [vars(mark) for mark in _marks.on_map(problem, frame, side)]}
+            for side in sides
+        ],
+    }
+
+
+def _group(rows: list[int], designs: Iterable[tuple[Floats, Complexes]]) -> Data:
+    """Designs with the same number of elements, as one table each of x, y, z, amplitude and phase.
+
+    A phase is stored less that which its element first had, so steering adds no distinct values.
+    """
+    moved: dict[int, Floats] = {}
+    for i, (places, port_weights) in enumerate(designs):
+        weights = port_weights.ravel()
+        if i == 0:
+            positions = places
+            amplitudes = np.empty((len(rows), weights.size), np.float32)
+            phases = np.empty((len(rows), weights.size), np.float32)
+            first_turns, seen = np.zeros(weights.size), np.zeros(weights.size, bool)
+        elif places is not positions:
+            moved[i] = places
+        sizes, turns = np.abs(weights), np.angle(weights) / (2 * np.pi)
+        on = sizes > 0
+        first_turns[on & ~seen] = turns[on & ~seen]
+        seen |= on
+        amplitudes[i] = sizes / sizes.max()
+        steps = np.rint((turns - first_turns) * on * _PHASE_STEPS).astype(np.int64)
+        phases[i] = steps % _PHASE_STEPS / _PHASE_STEPS
+    group: Data = {"rows": rows, "sites": len(positions), "ports": weights.size // len(positions)}
+    for axis, name in enumerate("xyz"):
+        still = all(np.array_equal(other[:, axis], positions[:, axis]) for other in moved.values())
+        table = [moved.get(i, positions)[:, axis] for i in range(1 if still else len(rows))]
+        group[name] = _table(np.array(table))
+    return group | {
+        "amplitude": _table(amplitudes),
+        "turns": _table(phases),
+        "firstTurns": _table(first_turns[None]),
+    }
+
+
+def _table(rows: NDArray[Any]) -> Data:
+    """One row if all are equal. Few distinct values become a palette, and 1 or 8 bits each."""
+    rows = rows[:1] if (rows == rows[0]).all() else rows
+    palette = np.unique(rows[0])
+    if len(palette) <= 256:
+        palette = np.unique(rows)
+    if len(palette) > 256:
+        return {
+            "bits": 8 * rows.itemsize,
+            "data": _base64(rows, f"<f{rows.itemsize}"),
+            "rows": len(rows),
+        }
+    if len(palette) <= 2:
+        bits, codes = 1, np.packbits(rows != palette[0], bitorder="little")
+    else:
+        bits, codes = 8, np.array([palette.searchsorted(row).astype(np.uint8) for row in rows])
+    return {
+        "bits": bits,
+        "data": _base64(codes, "u1"),
+        "rows": len(rows),
+        "palette": palette.tolist(),
+    }
+
+
+def _element_table(element: Element) -> str | None:
+    """The field's magnitude at every degree of theta and every second degree of phi."""
+    if element.kind == "isotropic":
+        return None
+    field = np.sqrt(element_power(element, np.arange(181.0)[:, None], np.arange(0.0, 361, 2)))
+    return _base64(field / (field.max() or 1), "<f4")
+
+
+def _figures(array: Array) -> list[str] | None:
+    """None for an aperture past the limits of `analyze`, which must not cost the whole report."""
+    try:
+        found = array.analyze().as_dict()
+    except ValueError:
+        return None
+    if found["hpbw_cross_deg"] is None:
+        found["peak_phi_deg"] = found["peak_phi_deg"] or None
+    forms = {"deg": "z.3f", "wl": ".3f"}
+    return [
+        "" if found[key] is None else quantity(found[key], unit, forms.get(unit, ""))
+        for key, (_, unit) in _FIGURES.items()
+    ]
+
+
+def _histogram(tolerance: Tolerance, name: str) -> Data:
+    scale = tolerance_scale(tolerance, name)
+    edges, shares = histogram(tolerance.samples[name], scale)
+    return {
+        "label": axis_label(name, tolerance.units[name]),
+        "scale": asdict(scale),
+        "edges": edges.tolist(),
+        "shares": shares.round(4).tolist(),
+        "nominal": _finite([tolerance.nominal[name]])[0],
+        "limits": _finite(tolerance.limits.get(name, ())),
+    }
+
+
+def _finite(values: Iterable[float]) -> list[float | None]:
+    return [float(value) if math.isfinite(value) else None for value in values]
+
+
+def _base64(values: NDArray[Any], dtype: str) -> str:
+    return base64.b64encode(np.asarray(values, dtype).tobytes()).decode()

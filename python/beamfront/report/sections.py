@@ -1,0 +1,182 @@
+"""The parts of the report that are plain HTML, and so can be read with scripts turned off."""
+
+from __future__ import annotations
+
+import json
+import math
+from html import escape
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from .._checks import Floats
+from ..plot._marks import limits_of
+from ..plot._scales import UNIT_SIGNS, units_of
+from ..plot._statistics import percent, tolerance_summary
+from ..solve.result import Result
+from ..synthesis.problem import BaseProblem
+from ..synthesis.synthesis import Synthesis
+
+if TYPE_CHECKING:
+    from ..analysis.tolerance import Tolerance
+
+_LONGEST_DESCRIPTION = 20_000
+_FOR_THE_PICK = " for the pick"
+
+
+class Demand(NamedTuple):
+    """One row of the requirements table: an objective, a requirement or a limit of the pick."""
+
+    column: int
+    text: str
+    low: float = -math.inf
+    high: float = math.inf
+
+
+def demands(problem: BaseProblem) -> list[Demand]:
+    names, units = problem.names, units_of(problem)
+    rows = [Demand(i, "maximize" if up else "minimize") for i, up in enumerate(problem.maximized)]
+    rules = [(name, bounds, _FOR_THE_PICK) for name, bounds in problem.pick.bounds.items()]
+    if isinstance(problem, Synthesis):
+        rules[:0] = [(problem.name_of(r.metric), r.bounds, "") for r in problem.requirements]
+    for name, bounds, scope in rules:
+        rows.append(Demand(names.index(name), _bounds(bounds, units[name]) + scope, *bounds))
+    return rows
+
+
+def unit_suffix(unit: str) -> str:
+    return UNIT_SIGNS.get(unit, f" {unit}".rstrip())
+
+
+def quantity(value: float, unit: str, form: str = "") -> str:
+    if math.isnan(value):
+        return "–"
+    digits = format(value, form or ("z.2f" if unit.startswith("dB") else "z.5g"))
+    return digits.replace("inf", "∞").replace("-", "−") + unit_suffix(unit)
+
+
+def summary(result: Result) -> str:
+    designs = f"{len(result):,} design{'s' * (len(result) > 1)}"
+    effort = f"{result.evaluations:,} evaluation{'s' * (result.evaluations != 1)}"
+    effort += f" in {result.seconds:.3g} s"
+    return escape(" · ".join([designs, result.algorithm.name, effort, f"seed {result.seed}"]))
+
+
+def status(result: Result, pick: int) -> str:
+    notices = []
+    if misses := result.misses(pick):
+        lead = f"The pick, design {pick}, misses:"
+        if pick == result.index():
+            lead = f"No design meets the requirements. The nearest, design {pick}, misses:"
+        items = "".join(f"<li>{escape(miss)}</li>" for miss in misses)
+        notices.append(("bad", f"<strong>{lead}</strong><ul>{items}</ul>"))
+    elif result.problem.n_constraints or result.problem.pick.bounds:
+        notices.append(("good", f"<strong>The pick, design {pick}, meets every limit.</strong>"))
+    if not result.complete:
+        early = "<strong>The run was stopped early.</strong> This is the front found so far."
+        notices.append(("warn", early))
+    if result.note:
+        notices.append(("warn", escape(result.note)))
+    return "".join(f'<div class="notice {kind}">{text}</div>' for kind, text in notices)
+
+
+def requirements(result: Result, pick: int) -> str:
+    names, units = result.problem.names, units_of(result.problem)
+    rows = []
+    for demand in demands(result.problem):
+        name = names[demand.column]
+        asked = escape(demand.text).replace(_FOR_THE_PICK, f"<small>{_FOR_THE_PICK}</small>")
+        value = result.measured[pick, demand.column]
+        achieved = _achieved(value, units[name], demand.low, demand.high)
+        rows.append(f"<th>{escape(name)}</th><td>{asked}</td>{achieved}")
+    return _table("requirements", ["Metric", "Asked", "Achieved"], rows)
+
+
+def published_section(result: Result, pick: int, rivals: list[str], rival_values: Floats) -> str:
+    units, limits = units_of(result.problem), limits_of(result.problem)
+    designs = [(f"Design {pick}, the pick", result.measured[pick])]
+    rows = []
+    for label, values in [*designs, *zip(rivals, rival_values, strict=True)]:
+        cells = [
+            _achieved(value, units[name], *limits.get(name, ()))
+            for name, value in zip(units, values, strict=True)
+        ]
+        rows.append(f"<th>{escape(label)}</th>{''.join(cells)}")
+    return (
+        "<section><h2>Published designs</h2>"
+        "<p>Measured with the metrics and limits of this problem.</p>"
+        f"{_table('published', ['Design', *units], rows)}</section>"
+    )
+
+
+def tolerance_section(tolerance: Tolerance, pick: int) -> str:
+    rows = []
+    for name, samples in tolerance.samples.items():
+        unit, known = tolerance.units[name], samples[~np.isnan(samples)]
+        spread = np.full(3, np.nan)
+        if known.size:
+            spread = np.quantile(known, [0.05, 0.5, 0.95], method="inverted_cdf")
+        cells = [quantity(value, unit) for value in (tolerance.nominal[name], *spread)]
+        cells.append(_bounds(tolerance.limits.get(name, (-math.inf, math.inf)), unit))
+        cells.append(percent(tolerance.yields[name]) if name in tolerance.yields else "")
+        rows.append(f"<th>{escape(name)}</th>" + "".join(f"<td>{escape(c)}</td>" for c in cells))
+    headings = [
+        "Metric",
+        "Nominal",
+        "5th percentile",
+        "Median",
+        "95th percentile",
+        "Limit",
+        "Yield",
+    ]
+    return (
+        f'<section id="tolerance"><h2>Tolerances of design {pick}</h2>'
+        f"<p>{escape(tolerance_summary(tolerance))}</p>{_table('spread', headings, rows)}"
+        '<div id="histograms" class="tiles"></div></section>'
+    )
+
+
+def reproduce(result: Result, spec: str, command: str) -> str:
+    settings = result.algorithm.describe()
+    facts = {
+        "Version": f"beamfront {result.version}",
+        "Seed": str(result.seed),
+        "Algorithm": str(settings.pop("name")),
+        "Settings": ", ".join(f"{key} = {json.dumps(value)}" for key, value in settings.items()),
+    }
+    entries = {key: escape(text) for key, text in facts.items() if text}
+    for key, text in (("Command", command), ("Spec", spec)):
+        if text:
+            entries[key] = f"<pre>{escape(text)}</pre>"
+    description = "" if spec else json.dumps(result.problem.describe(), ensure_ascii=False)
+    if 0 < len(description) <= _LONGEST_DESCRIPTION:
+        listing = f"<pre>{escape(description)}</pre>"
+        entries["Problem"] = f"<details><summary>Show its settings</summary>{listing}</details>"
+    parts = [f"<dt>{key}</dt><dd>{entry}</dd>" for key, entry in entries.items()]
+    return f"<dl>{''.join(parts)}</dl>"
+
+
+def _bounds(bounds: tuple[float, float], unit: str) -> str:
+    sides = [
+        (sign, limit) for sign, limit in zip("≥≤", bounds, strict=True) if math.isfinite(limit)
+    ]
+    return " and ".join(f"{sign} {quantity(limit, unit, 'g')}" for sign, limit in sides)
+
+
+def _achieved(value: float, unit: str, low: float = -math.inf, high: float = math.inf) -> str:
+    verdict = "<span></span>"
+    if (math.isfinite(low) or math.isfinite(high)) and not math.isnan(value):
+        verdict = '<span class="met">met</span>'
+        if not low <= value <= high:
+            miss = low - value if value < low else value - high
+            verdict = f'<span class="missed">misses by {quantity(miss, "", ".3g")}</span>'
+    return f"<td><b>{escape(quantity(value, unit))}</b> {verdict}</td>"
+
+
+def _table(name: str, headings: list[str], rows: list[str]) -> str:
+    head = "".join(f"<th>{escape(heading)}</th>" for heading in headings)
+    body = "".join(f"<tr>{row}</tr>" for row in rows)
+    return (
+        f'<div class="scroll"><table id="{name}">'
+        f"<thead><tr>{head}</tr></thead><tbody>{body}</tbody></table></div>"
+    )

@@ -1,0 +1,94 @@
+"""What all design spaces share."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from typing import Any, ClassVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import _checks, _core
+from .._checks import Complexes, Floats
+from .._described import Described
+from ..arrays.array import Array, as_direction, as_positions
+from ..arrays.elements import as_element
+from ..errors import InputError
+
+
+@dataclass(frozen=True)
+class DesignSpace(Described):
+    """Base of the design spaces. `steer_deg` is theta or, unless on a line, [theta, phi]."""
+
+    moves_beam: ClassVar[bool] = False
+    steer_deg: Any = field(default=0.0, kw_only=True)
+    element: Any = field(default=None, kw_only=True)
+
+    def __post_init__(self) -> None:
+        theta, phi = as_direction("steer_deg", self.steer_deg)
+        self._set(steer_deg=(theta, phi) if phi else theta, element=as_element(self.element))
+
+    @property
+    def beam_deg(self) -> tuple[float, float]:
+        return as_direction("steer_deg", self.steer_deg)
+
+    @property
+    def site_positions_wl(self) -> Floats | None:
+        """Every place that can hold an element, or None where the positions are free."""
+        return None
+
+    @property
+    def is_linear(self) -> bool:
+        sites = self.site_positions_wl
+        return sites is None or Array(sites).is_linear
+
+    def design(self, x: ArrayLike) -> Array:
+        """The array that a decision vector stands for."""
+        native = self._native()
+        vector = _checks.floats("x", x)
+        if vector.ndim != 1:
+            raise InputError(f"x has shape {vector.shape}: must be one decision vector")
+        _checks.within("x", vector, native.lower, native.upper)
+        positions, weights = next(self._decoded([vector], native))
+        weights = weights[:, 0] if self.element.ports == 1 else weights
+        return Array(positions, weights, self.element, beam_deg=self.beam_deg)
+
+    def _decoded(
+        self, X: Iterable[Floats], native: _core.Space | None = None
+    ) -> Iterator[tuple[Floats, Complexes]]:
+        """The positions, and the weights by port, of valid decision vectors."""
+        native, sites = native or self._native(), self.site_positions_wl
+        for x in X:
+            positions, radiating, used = native.decode(x)
+            if sites is None:
+                yield positions, radiating
+            else:
+                weights = np.zeros((len(sites), self.element.ports), np.complex128)
+                weights[used] = radiating
+                yield sites, weights
+
+    def _check_beam(self) -> None:
+        """Call last in a subclass's validation: the beam must lie where the pattern is measured."""
+        theta, phi = self.beam_deg
+        sites = self.site_positions_wl
+        on_x = sites is None or not np.ptp(sites[:, 1:], axis=0).any()
+        if on_x and phi:
+            raise InputError(f"steer_deg = {[theta, phi]}: a line on x takes a signed theta alone")
+        if abs(theta) > 90 and (sites is None or not np.ptp(sites[:, 2])):
+            raise InputError(f"steer_deg = {theta:g}: theta must lie within +-90")
+
+    def _check_one_port(self) -> None:
+        if self.element.ports != 1:
+            raise InputError(f'element = "two-port" needs free weights, not {self.kind}')
+
+    def _native(self) -> _core.Space:
+        raise NotImplementedError
+
+
+def site_list(name: str, value: Any, sites: int) -> tuple[int, ...]:
+    if _checks.floats(name, value).ndim != 1:
+        raise InputError(f"{name} = {_checks.show(value)}: must be a list of site numbers, from 0")
+    return tuple(sorted({_checks.integer(name, site, -sites, sites - 1) % sites for site in value}))
+
+
+def position_rows(positions_wl: object) -> _checks.Rows:
+    return tuple(map(tuple, as_positions(positions_wl).tolist()))

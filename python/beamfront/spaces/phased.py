@@ -1,0 +1,98 @@
+"""Phase shifters with a few states."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from .. import _checks, _core, limits
+from .._checks import Floats, Indices
+from ..arrays import layouts
+from ..arrays.array import unit_vectors
+from ..errors import InputError
+from .base import DesignSpace, position_rows
+
+
+@dataclass(frozen=True)
+class QuantizedPhase(DesignSpace):
+    """Equal amplitudes behind phase shifters with 2^`bits` states, `step_deg` apart from 0.
+
+    The layout is `elements` in a line at `spacing_wl` (default 0.5), or any `positions_wl`. With
+    the default step the states fill the circle and do the steering too. Shifters of a smaller range
+    cannot, so they then sit behind a fixed phase slope.
+    """
+
+    kind = "quantized-phase"
+    moves_beam = True
+    elements: int | None = None
+    bits: int = 4
+    step_deg: float | None = None
+    spacing_wl: float | None = None
+    symmetric: bool = False
+    positions_wl: Any = field(default=None, repr=False)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self._set(
+            bits=_checks.integer("bits", self.bits, 1, 12),
+            symmetric=_checks.flag("symmetric", self.symmetric),
+        )
+        if self.step_deg is not None:
+            widest = 360 / (2**self.bits - 1)
+            self._set(step_deg=_checks.positive("step_deg", self.step_deg, widest))
+        if self.positions_wl is None:
+            if self.elements is None:
+                raise InputError("quantized-phase needs elements or a layout")
+            self._set(
+                elements=_checks.integer("elements", self.elements, 2, limits.ELEMENTS),
+                spacing_wl=_checks.positive(
+                    "spacing_wl", 0.5 if self.spacing_wl is None else self.spacing_wl
+                ),
+            )
+        elif self.elements is not None or self.spacing_wl is not None:
+            raise InputError("give either a layout, or elements and spacing_wl")
+        else:
+            self._set(positions_wl=position_rows(self.positions_wl))
+        self._check_one_port()
+        self._check_beam()
+        self._twins()
+
+    @property
+    def site_positions_wl(self) -> Floats:
+        if self.positions_wl is not None:
+            return np.array(self.positions_wl)
+        assert self.elements and self.spacing_wl
+        return layouts.linear(self.elements, self.spacing_wl)
+
+    def _twins(self) -> Indices:
+        """The shifter of each site; when symmetric, numbered from the centre outward."""
+        sites = self.site_positions_wl
+        if not self.symmetric:
+            return np.arange(len(sites))
+        centred = sites - sites.mean(axis=0)
+        order = np.lexsort(centred.round(6).T)
+        if np.abs(centred[order] + centred[order[::-1]]).max() > 1e-5:
+            raise InputError("symmetric = true: the layout is not symmetric about its centre")
+        twins = np.empty(len(sites), np.int64)
+        twins[order] = np.abs(2 * np.arange(len(sites)) - (len(sites) - 1)) // 2
+        return twins
+
+    def _native(self) -> _core.Space:
+        sites, states = self.site_positions_wl, 2**self.bits
+        step = self.step_deg or 360 / states
+        fills_circle = abs(step * states - 360) < 1e-9
+        base = np.ones((len(sites), 1), np.complex128)
+        if fills_circle:
+            # A variable is an offset from the state nearest to plain steering.
+            plain = np.round(-360 * sites @ unit_vectors(*self.beam_deg) / step)
+            base[:, 0] = np.exp(1j * np.radians((plain - states // 2) % states * step))
+        return _core.Space.phased(
+            sites,
+            base,
+            self.element._native,
+            self.beam_deg,
+            not fills_circle,
+            self._twins(),
+            states,
+            step,
+        )

@@ -1,0 +1,62 @@
+"""Lines with free gaps."""
+
+from dataclasses import dataclass
+
+from .. import _checks, _core, limits
+from ..errors import InputError
+from .base import DesignSpace
+
+
+@dataclass(frozen=True)
+class SpacedLinear(DesignSpace):
+    """A line whose gaps, and with `amplitude` = (low, high) its amplitudes, are free.
+
+    `centre_spacing_wl` gives the centre gap of a symmetric line with an even count its own range.
+    The decision vector holds the gaps and then the amplitudes: from the centre outward when
+    symmetric, else along +x.
+    """
+
+    kind = "spaced-linear"
+    elements: int
+    spacing_wl: tuple[float, float]
+    symmetric: bool = False
+    amplitude: tuple[float, float] | None = None
+    centre_spacing_wl: tuple[float, float] | None = None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self._set(
+            elements=_checks.integer("elements", self.elements, 2, limits.ELEMENTS),
+            spacing_wl=_gap_range("spacing_wl", self.spacing_wl),
+            symmetric=_checks.flag("symmetric", self.symmetric),
+        )
+        if self.amplitude is not None:
+            self._set(amplitude=_checks.interval("amplitude", self.amplitude, 0, 1e6))
+            _checks.positive("the upper amplitude", self.amplitude[1])
+        if self.centre_spacing_wl is not None:
+            self._set(centre_spacing_wl=_gap_range("centre_spacing_wl", self.centre_spacing_wl))
+            if not self.symmetric or self.elements % 2:
+                raise InputError("centre_spacing_wl needs symmetric = true and an even count")
+        longest = (self.elements - 1) * self.spacing_wl[1]
+        _checks.number("the longest aperture in wavelengths", longest, 0, limits.LINE_APERTURE_WL)
+        self._check_one_port()
+        self._check_beam()
+
+    def _native(self) -> _core.Space:
+        return _core.Space.spaced(
+            self.elements,
+            self.symmetric,
+            self.spacing_wl,
+            self.centre_spacing_wl or self.spacing_wl,
+            self.amplitude,
+            self.element._native,
+            self.beam_deg[0],
+        )
+
+
+def _gap_range(name: str, value: object) -> tuple[float, float]:
+    pair = [value, value] if _checks.floats(name, value).ndim == 0 else value
+    gaps = _checks.interval(name, pair, 0, limits.LINE_APERTURE_WL)
+    if gaps[0] == 0:
+        raise InputError(f"{name} = {_checks.show(value)}: a gap must be above 0")
+    return gaps
