@@ -85,13 +85,18 @@ def peer_design(problem: bf.Synthesis) -> tuple[bf.Array, float]:
             cp.CLARABEL, tol_gap_abs=1e-6, tol_gap_rel=1e-5, tol_feas=1e-7, max_threads=1
         )
         array = bf.Array(sites, weights.value, space.element, beam_deg=space.beam_deg)
-        lobes = sidelobe._lobes(array)
-        heights = np.sqrt(lobes[:, 2]) / level.value
+        toward, powers = lobes_of(sidelobe, array)
+        heights = np.sqrt(powers) / level.value
         if 20 * np.log10(heights.max()) <= TOLERANCE_DB:
             return array, time.perf_counter() - started
         close = np.linalg.norm(steering(added) @ weights.value, axis=1) > 0.8 * level.value
-        added = np.concatenate([added[close], as_uv(*lobes[heights > 1, :2].T)])
+        added = np.concatenate([added[close], toward[heights > 1, :2] @ [1, 1j]])
     raise RuntimeError(f"the peer did not converge in {MOST_ROUNDS} rounds")
+
+
+def lobes_of(sidelobe: bf.PeakSidelobe, array: bf.Array) -> tuple[np.ndarray, np.ndarray]:
+    """Directions and powers. The peer gets our lobe finder, so that only the solvers differ."""
+    return bf._core.region_lobes(array._native(), sidelobe._terms(array).regions[0])
 
 
 def sidelobe_db(problem: bf.Synthesis, array: bf.Array) -> float:
@@ -100,7 +105,7 @@ def sidelobe_db(problem: bf.Synthesis, array: bf.Array) -> float:
         if rule.miss(rule.metric(array)) > 1e-4:
             raise RuntimeError(f"a design misses {rule}: it has {rule.metric(array)}")
     beam_power = np.linalg.norm(array.pattern(*array.beam_deg)) ** 2
-    return float(10 * np.log10(problem.minimize[0]._lobes(array)[:, 2].max() / beam_power))
+    return float(10 * np.log10(lobes_of(problem.minimize[0], array)[1].max() / beam_power))
 
 
 def compare() -> dict:

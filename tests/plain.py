@@ -46,8 +46,11 @@ class Cut:
         self.maxima = np.flatnonzero((self.power >= padded[:-2]) & (self.power > padded[2:]))
 
     def psll(self):
-        heights = np.sort(self.power[self.maxima])
-        return db(heights[-2] / self.peak) if len(heights) > 1 else -300
+        # Each stretch between two falls below half power has a number of its own.
+        stretch = np.cumsum(self.power < self.peak / 2)
+        apart = self.maxima[stretch[self.maxima] != stretch[self.power.argmax()]]
+        before = self.maxima[self.power[self.maxima] < self.peak / 2]
+        return db(self.power[np.r_[apart, before]].max(initial=0) / self.peak)
 
     def highest(self, where):
         return db(self.power[where].max() / self.peak)

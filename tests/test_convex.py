@@ -13,13 +13,9 @@ from scipy.optimize import linprog
 from threadpoolctl import threadpool_limits
 
 import beamfront as bf
-from beamfront.convex import (
-    ConvexRunner,
-    cones,
-    dense_interior_point,
-    full_array_weights,
-    unsupported,
-)
+from beamfront.convex import cones, dense_interior_point
+from beamfront.convex.runner import ConvexRunner, full_array_weights
+from beamfront.convex.support import why_not_convex
 from beamfront.errors import InputError
 from beamfront.solve.algorithms import Convex
 
@@ -178,7 +174,8 @@ def test_summed_null_over_points_and_a_band():
 def test_beamwidth_limit_is_used_to_the_full(steer_deg):
     width = 7.5 / np.cos(np.radians(steer_deg))
     problem = lowest_sidelobes(LINE, 20, bf.Beamwidth().at_most(width), steer_deg=steer_deg)
-    levels = level_db(solve(problem), THETA)
+    (array,), _ = designs(problem)
+    levels = level_db(array, THETA)
     assert width - 0.15 < np.ptp(THETA[levels >= levels.max() - 3.0103]) <= width
 
 
@@ -267,11 +264,11 @@ def test_a_bottomless_null_objective_gives_tame_weights():
     assert np.sum(np.abs(array.weights) ** 2) / abs(factor(array, 0)) ** 2 < 1.2 / 16
 
 
-def test_contradictory_polarizations_are_infeasible():
+def test_contradictory_polarizations_are_named():
     targets = bf.PolarizationError([[0, 0, 10, 20], [30, 0, 0, 0], [30, 0, 45, 0]]).at_most(1)
     arrays, note = designs(lowest_sidelobes(LINE, 10, targets, element="two-port"))
     assert len(arrays) == 1
-    assert "infeasible" in note
+    assert "no design was found" in note
     assert str(targets) in note
 
 
@@ -389,7 +386,7 @@ def test_the_dense_interior_point_method_agrees_with_clarabel():
 )
 def test_nonconvex_problems_are_refused_with_the_reason(goals, reason):
     problem = bf.Synthesis(bf.FreeWeights(LINE), **goals)
-    assert reason in unsupported(problem)
+    assert reason in why_not_convex(problem)
     with pytest.raises(InputError, match=reason):
         ConvexRunner(problem, Convex(), 1)
 

@@ -11,17 +11,16 @@
 namespace beamfront {
 namespace {
 
-using Kind = Metric::Kind;
 using MakeSpace = std::shared_ptr<Space> (*)();
 
 std::shared_ptr<Space> spaced_28() {
     return std::make_shared<SpacedLine>(28, true, Range{0.25, 1}, Range{0.25, 1}, std::nullopt,
-                                        std::make_shared<Element>(), kZ);
+                                        Mounting{});
 }
 
 // A half-wave lattice thinned to 77%, symmetric about its centre.
 std::shared_ptr<Space> thinned(int columns, int rows) {
-    SwitchedSpace::Sites sites{{}, {}, {}, std::make_shared<Element>(), kZ, true};
+    SwitchedSpace::Sites sites{{}, {}, {}, {}, true};
     const int count = columns * rows;
     for (int n = 0; n < count; ++n) {
         const int row = n / columns;
@@ -35,17 +34,18 @@ std::shared_ptr<Space> thinned(int columns, int rows) {
 std::shared_ptr<Space> thinned_200() { return thinned(200, 1); }
 std::shared_ptr<Space> thinned_20x20() { return thinned(20, 20); }
 
-Synthesis problem_of(MakeSpace make, Kind kind) {
-    Metric metric{kind, {{}}, {}};
-    if (kind == Kind::kNullDepth)
-        metric.zones = {{{Region::Kind::kSector, 0, radians(30), radians(31), 0, 0.1}}};
-    if (kind == Kind::kMeanSidelobe) metric.zones = {{{Region::Kind::kBeyondAngle, radians(10)}}};
-    return {make(), {metric}, {1}, {}};
+Synthesis problem_of(MakeSpace make, const std::string& name) {
+    const MetricOptions band{{"sectors", {30, 31, std::nan(""), std::nan(""), 0}}},
+        region{{"beyond_deg", {10}}};
+    const MetricOptions options = name == "null-depth"      ? band
+                                  : name == "mean-sidelobe" ? region
+                                                            : MetricOptions{};
+    return {make(), {make_metric(name, options)}, {1}, {}};
 }
 
-void metric(benchmark::State& state, MakeSpace make, Kind kind) {
+void metric(benchmark::State& state, MakeSpace make, const std::string& name) {
     set_thread_count(1);
-    const Synthesis problem = problem_of(make, kind);
+    const Synthesis problem = problem_of(make, name);
     Matrix x(64, problem.domain().size());
     Stream stream(1);
     for (size_t row = 0; row < x.rows(); ++row) {
@@ -58,18 +58,18 @@ void metric(benchmark::State& state, MakeSpace make, Kind kind) {
         problem.evaluate({x[next++ % x.rows()].data(), 1, x.columns()}, &value, nullptr);
     });
 }
-BENCHMARK_CAPTURE(metric, spaced_28_peak_sidelobe, spaced_28, Kind::kPeakSidelobe);
-BENCHMARK_CAPTURE(metric, spaced_28_mean_sidelobe, spaced_28, Kind::kMeanSidelobe);
-BENCHMARK_CAPTURE(metric, spaced_28_null_band, spaced_28, Kind::kNullDepth);
-BENCHMARK_CAPTURE(metric, spaced_28_beamwidth, spaced_28, Kind::kBeamwidth);
-BENCHMARK_CAPTURE(metric, spaced_28_directivity, spaced_28, Kind::kDirectivity);
-BENCHMARK_CAPTURE(metric, thinned_200_peak_sidelobe, thinned_200, Kind::kPeakSidelobe);
-BENCHMARK_CAPTURE(metric, thinned_200_beamwidth, thinned_200, Kind::kBeamwidth);
-BENCHMARK_CAPTURE(metric, thinned_20x20_peak_sidelobe, thinned_20x20, Kind::kPeakSidelobe);
-BENCHMARK_CAPTURE(metric, thinned_20x20_beamwidth, thinned_20x20, Kind::kBeamwidth);
+BENCHMARK_CAPTURE(metric, spaced_28_peak_sidelobe, spaced_28, "peak-sidelobe");
+BENCHMARK_CAPTURE(metric, spaced_28_mean_sidelobe, spaced_28, "mean-sidelobe");
+BENCHMARK_CAPTURE(metric, spaced_28_null_band, spaced_28, "null-depth");
+BENCHMARK_CAPTURE(metric, spaced_28_beamwidth, spaced_28, "beamwidth");
+BENCHMARK_CAPTURE(metric, spaced_28_directivity, spaced_28, "directivity");
+BENCHMARK_CAPTURE(metric, thinned_200_peak_sidelobe, thinned_200, "peak-sidelobe");
+BENCHMARK_CAPTURE(metric, thinned_200_beamwidth, thinned_200, "beamwidth");
+BENCHMARK_CAPTURE(metric, thinned_20x20_peak_sidelobe, thinned_20x20, "peak-sidelobe");
+BENCHMARK_CAPTURE(metric, thinned_20x20_beamwidth, thinned_20x20, "beamwidth");
 
 void local_search(benchmark::State& state, MakeSpace make, double reach) {
-    const Synthesis problem = problem_of(make, Kind::kPeakSidelobe);
+    const Synthesis problem = problem_of(make, "peak-sidelobe");
     const std::unique_ptr<LocalSearch> search = local_search_for(problem);
     std::vector<double> x(problem.domain().size());
     Stream stream(1);
@@ -87,7 +87,7 @@ void uv_grid(benchmark::State& state, decltype(&grid_factor) method,
     set_thread_count(1);
     const Matrix values = random_matrix(argument(state), 4, 0, 1);
     const double side = std::sqrt(real(values.rows()));
-    Array array;
+    Radiators array;
     for (size_t n = 0; n < values.rows(); ++n) {
         const Vec3 site{std::fmod(real(n), side), std::floor(real(n) / side), 0};
         array.positions.push_back(

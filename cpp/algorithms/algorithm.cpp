@@ -66,6 +66,7 @@ void Algorithm::populate(const Generation& now, bool as_bits) {
     breed(population_, budget_.population, 1, [&](size_t index, size_t row) {
         Stream stream = now.individual(index);
         domain().sample(stream, population_.x[row]);
+        if (index < starts_.rows()) std::ranges::copy(starts_[index], population_.x[row].begin());
         if (as_bits) domain().canonicalize(population_.x[row]);
     });
 }

@@ -35,6 +35,9 @@ class Algorithm {
 public:
     virtual ~Algorithm() = default;
 
+    // Designs that the first population is to hold.
+    void start_from(Matrix designs) { starts_ = std::move(designs); }
+
     void step();
     [[nodiscard]] size_t steps_done() const { return steps_done_; }
     [[nodiscard]] size_t steps() const { return budget_.generations + 1; }
@@ -75,6 +78,7 @@ protected:
 private:
     std::shared_ptr<const Problem> problem_;
     Budget budget_;
+    Matrix starts_;
     size_t steps_done_ = 0, evaluations_ = 0;
     // Measured as the run goes. It decides only whether threads are worth starting.
     double nanoseconds_per_child_ = 1e5;

@@ -118,7 +118,9 @@ private:
     }
 
     void refine(const Generation& now, double full_searches, Archive& archive) {
-        const std::vector<Search> searches = plan(now, full_searches, archive);
+        std::vector<Search> searches = plan(now, full_searches, archive);
+        std::erase_if(searches,
+                      [&](const Search& search) { return !search_->follows(search.goal.column); });
         std::vector<Matrix> results(searches.size());
         parallel_for(searches.size(), search_->work_per_search(), [&](size_t k) {
             results[k] = search_->improve(searches[k].goal, searches[k].start, searches[k].reach,
@@ -159,7 +161,7 @@ private:
                                       Stream& stream) const {
         const Focus& focus = archive.focus();
         const double reach = search_->exploring_reach(now.progress, stream);
-        if (!focus.column) {
+        if (!focus.column || !search_->follows(*focus.column)) {
             Search search = search_near(archive, archive.picked(), archive.picked(), 0, stream);
             search.goal.limits.insert(search.goal.limits.end(), focus.limits.begin(),
                                       focus.limits.end());

@@ -43,8 +43,8 @@ void bind_algorithms(py::module_& module) {
                 return make_genetic(std::move(problem), budget,
                                     {variation, survival, alpha_start, alpha_end});
             },
-            "problem"_a, "budget"_a, "variation"_a, "truncation"_a, "alpha_start"_a, "alpha_end"_a,
-            "scope"_a, "weight_density"_a)
+            "problem"_a, "budget"_a, "variation"_a, "truncation"_a = 0, "alpha_start"_a = 0,
+            "alpha_end"_a = 0, "scope"_a = py::tuple(), "weight_density"_a = 1)
         .def_static(
             "decomposition",
             [](SharedProblem problem, const Budget& budget, const Variation& variation,
@@ -96,7 +96,8 @@ void bind_algorithms(py::module_& module) {
                      snapshot.emplace(name, Matrix(view_of(array)));
                  self.restore(snapshot);
              })
-        .def("note", [](const Algorithm&) { return ""; });
+        .def("start_from",
+             [](Algorithm& self, const Doubles& x) { self.start_from(Matrix(view_of(x))); });
 }
 
 }  // namespace beamfront

@@ -18,6 +18,8 @@ PYBIND11_MODULE(_core, module) {
         }
     });
     bind_pattern(module);
+    bind_regions(module);
+    bind_metrics(module);
     bind_pareto(module);
     bind_variation(module);
     bind_problems(module);

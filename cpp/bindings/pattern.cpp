@@ -1,17 +1,12 @@
-#include <map>
-#include <string>
-
 #include "bindings/support.hpp"
 #include "fields/scattered_factor.hpp"
-#include "pattern/workspace.hpp"
-#include "problems/tolerance.hpp"
+#include "metrics/analysis.hpp"
 #include "runtime/parallel.hpp"
 
 namespace beamfront {
 namespace {
 
 using namespace pybind11::literals;
-using Kind = Metric::Kind;
 using Axis = std::tuple<double, double, size_t>;
 
 GridAxis axis_of(const Axis& axis) {
@@ -23,49 +18,12 @@ std::vector<double> in_radians(std::vector<double> angles) {
     return angles;
 }
 
-Metric make_metric(const std::string& name, double beyond_deg, double beyond_uv,
-                   const std::vector<std::array<double, 4>>& points,
-                   const std::vector<std::array<double, 5>>& sectors, bool worst, bool normalized,
-                   bool elevation, bool across, double step_deg) {
-    static const std::map<std::string, Kind> kinds = {
-        {"peak-sidelobe", Kind::kPeakSidelobe},
-        {"mean-sidelobe", Kind::kMeanSidelobe},
-        {"null-depth", Kind::kNullDepth},
-        {"mask-excess", Kind::kMaskExcess},
-        {"beamwidth", Kind::kBeamwidth},
-        {"directivity", Kind::kDirectivity},
-        {"sampled-directivity", Kind::kSampledDirectivity},
-        {"aperture", Kind::kAperture},
-        {"element-count", Kind::kElementCount},
-        {"weight-power", Kind::kWeightPower},
-        {"pointing-loss", Kind::kPointingLoss},
-        {"polarization-error", Kind::kPolarizationError}};
-    Metric metric{kinds.at(name), {}, {}, worst, normalized, elevation, across, radians(step_deg)};
-    if (metric.kind == Kind::kPeakSidelobe || metric.kind == Kind::kMeanSidelobe) {
-        Region region;
-        if (beyond_deg > 0) region = {Region::Kind::kBeyondAngle, radians(beyond_deg)};
-        if (beyond_uv > 0) region = {Region::Kind::kBeyondSine, beyond_uv};
-        metric.zones.push_back({region});
-    }
-    for (const auto& [theta, phi, tilt, ellipticity] : points) {
-        metric.points.push_back({direction_of({theta, phi}), radians(theta), radians(phi),
-                                 radians(tilt), radians(ellipticity)});
-    }
-    for (const auto& [theta_from, theta_to, phi_from, phi_to, limit_db] : sectors) {
-        const double start = radians(phi_from),
-                     stop = phi_to - phi_from >= 360 ? start + kTau + 1e-12 : radians(phi_to);
-        metric.zones.push_back(
-            {{Region::Kind::kSector, 0, radians(theta_from), radians(theta_to), start, stop},
-             limit_db});
-    }
-    return metric;
-}
-
-// Sites that are off count toward the frame, as they do in a search, and for nothing else.
+// Sites that are off count toward the view, as they do in a search, and for nothing else.
 void drop_silent(Array& array) {
     size_t kept = 0;
     for (size_t n = 0; n < array.size(); ++n) {
         if (!array.radiates(n)) continue;
+        array.sites.push_back(static_cast<Index>(n));
         array.positions[kept] = array.positions[n];
         for (size_t port = 0; port < array.ports; ++port)
             array.weights[kept * array.ports + port] = array.weights[n * array.ports + port];
@@ -75,53 +33,23 @@ void drop_silent(Array& array) {
     array.weights.resize(kept * array.ports);
 }
 
-// A line on x has a signed theta in the phi = 0 cut.
-Angles angles_of(Vec3 toward, const Frame& frame) {
-    if (frame.dimensions == 1 && frame.has_standard_cut())
-        return {degrees(std::atan2(toward.x, toward.z)), 0};
-    return {degrees(theta_of(toward)), degrees(phi_of(toward))};
+py::dict figures_of(const OwnedArray& self) {
+    const Analysis found = without_gil([&] { return analyze(self.array); });
+    return py::dict("elements"_a = self.array.size(), "aperture_wl"_a = found.aperture,
+                    "peak_theta_deg"_a = found.peak_theta, "peak_phi_deg"_a = found.peak_phi,
+                    "psll_db"_a = found.sidelobe, "hpbw_deg"_a = found.width,
+                    "hpbw_cross_deg"_a = found.cross_width, "directivity_dbi"_a = found.directivity,
+                    "front_to_back_db"_a = found.front_to_back);
 }
 
-py::dict analyze(const OwnedArray& self) {
-    const Array& array = self.array;
-    const auto [sidelobe, width, across, directivity, aperture, peak] = without_gil([&] {
-        PatternWorkspace patterns;
-        Pattern& pattern = patterns.load(array, kReport);
-        if (!pattern.radiates())
-            throw std::invalid_argument("the elements cancel in every direction");
-        const double level = measure({Kind::kPeakSidelobe, {{}}, {}}, pattern);
-        const auto cross_width = array.frame.dimensions == 1
-                                     ? std::nullopt
-                                     : std::optional(degrees(pattern.half_power(true).width));
-        return std::tuple(level, degrees(pattern.half_power(false).width), cross_width,
-                          decibels(pattern.directivity()),
-                          measure({Kind::kAperture, {}, {}}, pattern),
-                          angles_of(pattern.peak().direction, array.frame));
-    });
-    return py::dict("elements"_a = array.size(), "aperture_wl"_a = aperture,
-                    "peak_theta_deg"_a = peak.first, "peak_phi_deg"_a = peak.second,
-                    "psll_db"_a = sidelobe, "hpbw_deg"_a = width, "hpbw_cross_deg"_a = across,
-                    "directivity_dbi"_a = directivity);
-}
-
-Doubles lobes(const OwnedArray& self, const Metric& metric) {
-    return to_numpy(without_gil([&] {
-        PatternWorkspace patterns;
-        Pattern& pattern = patterns.load(self.array, kReport);
-        Matrix rows(0, 4);
-        const auto add = [&](const Lobe& lobe, double limit_db) {
-            const auto [theta, phi] = angles_of(lobe.direction, self.array.frame);
-            rows.resize(rows.rows() + 1, 4);
-            std::ranges::copy(std::array{theta, phi, lobe.power, limit_db},
-                              rows[rows.rows() - 1].begin());
-        };
-        for (const Metric::Point& point : metric.points)
-            add({point.direction, pattern.power_at(point.direction)}, 0);
-        for (const Metric::Zone& zone : metric.zones) {
-            for (const Lobe& lobe : pattern.lobes(zone.region, 0)) add(lobe, zone.limit_db);
-        }
-        return rows;
-    }));
+py::dict describe_view(const OwnedArray& self) {
+    const View& view = self.array.view;
+    const Vec3 beam = self.array.aim.value_or(view.normal);
+    return py::dict("name"_a = std::array{"cut", "front", "sphere"}[static_cast<size_t>(view.kind)],
+                    "axes"_a = to_numpy(std::array{view.first, view.second, view.normal}),
+                    "dimensions"_a = view.dimensions, "straight"_a = view.straight,
+                    "on_x"_a = view.on_x,
+                    "beam"_a = to_numpy_as<double>(std::vector{beam.x, beam.y, beam.z}));
 }
 
 Dense<Complex> factor(const OwnedArray& self, const Doubles& theta_deg, const Doubles& phi_deg) {
@@ -176,14 +104,10 @@ void bind_pattern(py::module_& module) {
             return field;
         });
 
-    py::class_<Metric>(module, "Metric")
-        .def(py::init(&make_metric), "kind"_a, "beyond_deg"_a = 0, "beyond_uv"_a = 0,
-             "points"_a = py::tuple(), "sectors"_a = py::tuple(), "worst"_a = true,
-             "normalized"_a = true, "elevation"_a = true, "cross"_a = true, "step_deg"_a = 0);
-
     py::class_<OwnedArray>(module, "Array")
         .def(py::init([](const Doubles& positions, const Dense<Complex>& weights,
-                         std::shared_ptr<Element> element, std::optional<Angles> aim) {
+                         std::shared_ptr<Element> element, std::optional<Angles> aim,
+                         const std::optional<std::string>& view) {
             OwnedArray owned{{}, std::move(element)};
             Array& array = owned.array;
             array.positions = positions_of(positions);
@@ -194,40 +118,14 @@ void bind_pattern(py::module_& module) {
 
             array.element = owned.element.get();
             if (aim) array.aim = direction_of(*aim);
-            array.orient(array.positions);
+            array.orient(array.positions, view_kind(view));
             drop_silent(array);
             return owned;
         }))
-        .def("dimensions", [](const OwnedArray& self) { return self.array.frame.dimensions; })
-        .def("axes",
-             [](const OwnedArray& self) {
-                 const Frame& f = self.array.frame;
-                 const std::array axes = {f.first, f.second, f.normal};
-                 return to_numpy({reinterpret_cast<const double*>(axes.data()), 3, 3});
-             })
+        .def("view", describe_view)
         .def("factor", factor)
         .def("factor_grid", factor_grid)
-        .def("analyze", analyze)
-        .def("lobes", lobes)
-        .def("measure",
-             [](const OwnedArray& self, const std::vector<Metric>& metrics) {
-                 return without_gil([&] {
-                     PatternWorkspace patterns;
-                     Pattern& pattern = patterns.load(self.array, kReport);
-                     std::vector<double> values(metrics.size());
-                     std::ranges::transform(metrics, values.begin(), [&](const Metric& metric) {
-                         return measure(metric, pattern);
-                     });
-                     return values;
-                 });
-             })
-        .def("measure_faulty", [](const OwnedArray& self, const std::vector<Metric>& metrics,
-                                  double position_wl, double amplitude_db, double phase_deg,
-                                  double failure_rate, size_t trials, std::uint64_t seed) {
-            const Errors errors{position_wl, amplitude_db, radians(phase_deg), failure_rate};
-            return to_numpy(without_gil(
-                [&] { return measure_faulty_copies(self.array, metrics, errors, trials, seed); }));
-        });
+        .def("analyze", figures_of);
 }
 
 }  // namespace beamfront

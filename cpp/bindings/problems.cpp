@@ -3,6 +3,7 @@
 #include "problems/switched_space.hpp"
 #include "problems/synthesis.hpp"
 #include "problems/zdt.hpp"
+#include "refine/local_search.hpp"
 
 namespace beamfront {
 namespace {
@@ -35,58 +36,49 @@ private:
 py::tuple decode(const Space& self, const Doubles& x) {
     Array array;
     self.decode(span_of(x), array);
-    Matrix positions(array.size(), 3);
-    Dense<Complex> weights({array.size(), array.ports});
-    for (size_t n = 0; n < array.size(); ++n) {
-        std::ranges::copy(
-            std::array{array.positions[n].x, array.positions[n].y, array.positions[n].z},
-            positions[n].begin());
-        for (size_t port = 0; port < array.ports; ++port)
-            weights.mutable_data()[n * array.ports + port] = array.true_weight(n, port);
-    }
-    return py::make_tuple(to_numpy(positions), weights, to_numpy_as<std::int64_t>(array.sites));
+    return to_python(array);
 }
 
 SwitchedSpace::Sites sites_of(const Doubles& positions, const Dense<Complex>& weights,
-                              SharedElement element, Angles aim, bool slope,
-                              const Dense<int>& variables) {
-    return {positions_of(positions), vector_of(weights), vector_of(variables),
-            std::move(element),      direction_of(aim),  slope};
+                              const Mounting& mounting, bool slope, const Dense<int>& variables) {
+    return {positions_of(positions), vector_of(weights), vector_of(variables), mounting, slope};
 }
 
 }  // namespace
 
 void bind_problems(py::module_& module) {
+    py::class_<Mounting>(module, "Mounting")
+        .def(
+            py::init([](SharedElement element, Angles aim, const std::optional<std::string>& view) {
+                return Mounting{std::move(element), direction_of(aim), view_kind(view)};
+            }));
+
     py::class_<Space, Domain, SharedSpace>(module, "Space")
         .def_static("spaced",
                     [](size_t elements, bool symmetric, Range gap, Range centre_gap,
-                       std::optional<Range> amplitude, SharedElement element,
-                       double steer_deg) -> SharedSpace {
+                       std::optional<Range> amplitude, const Mounting& mounting) -> SharedSpace {
                         return std::make_shared<SpacedLine>(elements, symmetric, gap, centre_gap,
-                                                            amplitude, std::move(element),
-                                                            direction_of({steer_deg, 0}));
+                                                            amplitude, mounting);
                     })
-        .def_static("weighted",
-                    [](const Doubles& positions, size_t ports, SharedElement element,
-                       Angles aim) -> SharedSpace {
-                        return std::make_shared<FreeWeights>(positions_of(positions), ports,
-                                                             std::move(element), direction_of(aim));
-                    })
+        .def_static(
+            "weighted",
+            [](const Doubles& positions, size_t ports, const Mounting& mounting) -> SharedSpace {
+                return std::make_shared<FreeWeights>(positions_of(positions), ports, mounting);
+            })
         .def_static("thinned",
                     [](const Doubles& positions, const Dense<Complex>& weights,
-                       SharedElement element, Angles aim, bool slope, const Dense<int>& variables,
+                       const Mounting& mounting, bool slope, const Dense<int>& variables,
                        std::optional<size_t> count) -> SharedSpace {
                         return SwitchedSpace::thinned(
-                            sites_of(positions, weights, std::move(element), aim, slope, variables),
-                            count);
+                            sites_of(positions, weights, mounting, slope, variables), count);
                     })
         .def_static("phased",
                     [](const Doubles& positions, const Dense<Complex>& weights,
-                       SharedElement element, Angles aim, bool slope, const Dense<int>& variables,
+                       const Mounting& mounting, bool slope, const Dense<int>& variables,
                        size_t states, double step_deg) -> SharedSpace {
                         return SwitchedSpace::phased(
-                            sites_of(positions, weights, std::move(element), aim, slope, variables),
-                            states, radians(step_deg));
+                            sites_of(positions, weights, mounting, slope, variables), states,
+                            radians(step_deg));
                     })
         .def("decode", decode);
 
@@ -103,13 +95,14 @@ void bind_problems(py::module_& module) {
                     })
         .def_static(
             "synthesis",
-            [](SharedSpace space, std::vector<Metric> metrics, const std::vector<bool>& maximized,
-               const LimitList& requirements) -> SharedProblem {
+            [](SharedSpace space, const std::vector<std::shared_ptr<Metric>>& metrics,
+               const std::vector<bool>& maximized, const LimitList& requirements) -> SharedProblem {
                 std::vector<double> signs(maximized.size());
                 std::ranges::transform(maximized, signs.begin(),
                                        [](bool up) { return up ? -1 : 1; });
-                return std::make_shared<Synthesis>(std::move(space), std::move(metrics),
-                                                   std::move(signs), limits_of(requirements));
+                return std::make_shared<Synthesis>(
+                    std::move(space), std::vector<SharedMetric>(metrics.begin(), metrics.end()),
+                    std::move(signs), limits_of(requirements));
             })
         .def_property_readonly(
             "lower", [](const Problem& self) { return to_numpy_as<double>(self.domain().lower); })
@@ -126,6 +119,17 @@ void bind_problems(py::module_& module) {
                  const MatrixView rows = view_of(x);
                  const Measured measured = without_gil([&] { return evaluate_all(self, rows); });
                  return std::pair(to_numpy(measured.values), to_numpy(measured.g));
+             })
+        .def("refine",
+             [](const Problem& self, const Doubles& x, size_t column, double sign,
+                const LimitList& limits) {
+                 const Goal goal{column, sign, limits_of(limits)};
+                 const ConstRow start = span_of(x);
+                 return to_numpy(without_gil([&] {
+                     const std::unique_ptr<LocalSearch> search = local_search_for(self);
+                     return search ? search->improve(goal, start, 0, Stream(0))
+                                   : Matrix(0, start.size());
+                 }));
              })
         .def("optimal_curve", [](const Problem& self, const Doubles& first) {
             std::vector<double> x(self.domain().size());

@@ -9,7 +9,7 @@
 #include <optional>
 
 #include "pareto/survival.hpp"
-#include "pattern/array.hpp"
+#include "problems/space.hpp"
 #include "runtime/cancel.hpp"
 
 namespace beamfront {
@@ -23,6 +23,8 @@ using Doubles = Dense<double>;
 using Angles = std::pair<double, double>;
 
 void bind_pattern(py::module_& module);
+void bind_metrics(py::module_& module);
+void bind_regions(py::module_& module);
 void bind_pareto(py::module_& module);
 void bind_variation(py::module_& module);
 void bind_problems(py::module_& module);
@@ -71,10 +73,21 @@ inline Vec3 direction_of(Angles angles) {
     return direction(radians(angles.first), radians(angles.second));
 }
 
+inline std::optional<View::Kind> view_kind(const std::optional<std::string>& name) {
+    if (!name) return std::nullopt;
+    return *name == "cut"     ? View::Kind::kCut
+           : *name == "front" ? View::Kind::kFront
+                              : View::Kind::kSphere;
+}
+
 inline Doubles to_numpy(MatrixView matrix) {
     Doubles array({matrix.rows, matrix.columns});
     std::copy_n(matrix.data, matrix.rows * matrix.columns, array.mutable_data());
     return array;
+}
+
+inline Doubles to_numpy(std::span<const Vec3> vectors) {
+    return to_numpy(MatrixView{reinterpret_cast<const double*>(vectors.data()), vectors.size(), 3});
 }
 
 template <class T, class From>
@@ -82,6 +95,15 @@ Dense<T> to_numpy_as(const std::vector<From>& values) {
     Dense<T> array(static_cast<py::ssize_t>(values.size()));
     std::ranges::copy(values, array.mutable_data());
     return array;
+}
+
+// The positions, the true weights by port, and the site of each radiating element.
+inline py::tuple to_python(const Array& array) {
+    Dense<Complex> weights({array.size(), array.ports});
+    for (size_t i = 0; i < array.weights.size(); ++i)
+        weights.mutable_data()[i] = array.true_weight(i / array.ports, i % array.ports);
+    return py::make_tuple(to_numpy(array.positions), weights,
+                          to_numpy_as<std::int64_t>(array.sites));
 }
 
 // Runs work with the GIL released. Ctrl-C stops it and comes out as KeyboardInterrupt.

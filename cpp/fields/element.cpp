@@ -103,7 +103,7 @@ double Element::power(Vec3 toward) const {
         case Kind::kIsotropic:
             return 1;
         case Kind::kCosine:
-            return toward.z < 0 ? 0 : std::pow(toward.z, 2 * exponent_);
+            return toward.z < -1e-12 ? 0 : std::pow(std::max(toward.z, 0.0), 2 * exponent_);
         case Kind::kShortDipole:
             return across;
         case Kind::kHalfWaveDipole:
@@ -120,6 +120,32 @@ double Element::detail_wl() const {
     return isotropic() ? 0 : 0.5 + std::sqrt(exponent_) / 2;
 }
 
+std::optional<double> Element::edge() const {
+    if (kind_ == Kind::kCosine) return kPi / 2;
+    if (kind_ == Kind::kTable && theta_.back() < kPi - 1e-9) return theta_.back();
+    return std::nullopt;
+}
+
+void Element::for_each_node_on(const Circle& circle, double from, double to, double aperture_wl,
+                               FunctionRef<void(double, double)> visit) const {
+    const std::optional<double> theta = edge();
+    const double swing = std::hypot(circle.start.z, circle.quarter.z);
+    const double height = theta ? std::cos(*theta) - circle.centre.z : kInfinity;
+    if (std::abs(height) < swing) {
+        const double top = std::atan2(circle.quarter.z, circle.start.z),
+                     half = std::acos(height / swing);
+        const auto next = [&](double angle) {
+            return angle + kTau * std::ceil((from - angle) / kTau);
+        };
+        const double one = next(top - half), other = next(top + half);
+        for (const double crossing : {std::min(one, other), std::max(one, other)}) {
+            if (crossing > from + 1e-9 && crossing < to - 1e-9)
+                for_each_node(std::exchange(from, crossing), crossing, aperture_wl, visit);
+        }
+    }
+    for_each_node(from, to, aperture_wl, visit);
+}
+
 double Element::on_cone(const Frame& line, double u, double angle) const {
     const double radius = std::sqrt(std::max(0.0, 1 - u * u));
     return power(u * line.first + radius * turned(line.normal, line.second, angle));
@@ -129,12 +155,14 @@ double Element::cone_mean(const Frame& line, double u) const {
     if (kind_ == Kind::kCosine && line.normal == kZ) {
         return cosine_cone_mean_ * std::pow(std::max(0.0, 1 - u * u), exponent_);
     }
-    // The panels meet at the horizon, where many patterns have a kink.
+    const double radius = std::sqrt(std::max(0.0, 1 - u * u));
+    const Circle cone{u * line.first, radius * line.normal, radius * line.second};
     double total = 0;
+    // The panels meet at the horizon, where many patterns have a kink.
     for (const double start : {-kPi / 2, kPi / 2}) {
-        for_each_node(start, start + kPi, 1 + detail_wl(), [&](double angle, double weight) {
-            total += weight * on_cone(line, u, angle);
-        });
+        for_each_node_on(
+            cone, start, start + kPi, 1 + detail_wl(),
+            [&](double angle, double weight) { total += weight * power(cone.at(angle)); });
     }
     return total / kTau;
 }

@@ -1,9 +1,11 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <vector>
 
 #include "fields/geometry.hpp"
+#include "runtime/function_ref.hpp"
 
 namespace beamfront {
 
@@ -28,6 +30,13 @@ public:
     [[nodiscard]] double detail_wl() const;
     // Equal only for copies of one element, so that tables of its power can be kept.
     [[nodiscard]] std::uint64_t identity() const { return identity_; }
+
+    // The theta past which the pattern is cut off, if it is.
+    [[nodiscard]] std::optional<double> edge() const;
+    // Calls visit(angle, weight) at nodes that integrate a power pattern along an arc of a circle.
+    // No panel straddles the edge.
+    void for_each_node_on(const Circle& circle, double from, double to, double aperture_wl,
+                          FunctionRef<void(double, double)> visit) const;
 
     // The mean and the highest power on the cone around a line at u.
     [[nodiscard]] double cone_mean(const Frame& line, double u) const;

@@ -25,7 +25,7 @@ void Sources::reset(size_t elements, size_t port_count, bool on_line) {
     }
 }
 
-void Sources::load(const Array& array, Vec3 origin, const Frame& axes) {
+void Sources::load(const Radiators& array, Vec3 origin, const Frame& axes) {
     reset(array.size(), array.ports, false);
     complex = false;
     for (size_t n = 0; n < count; ++n) {

@@ -6,7 +6,7 @@
 #include <span>
 #include <vector>
 
-#include "pattern/array.hpp"
+#include "fields/radiators.hpp"
 #include "runtime/function_ref.hpp"
 #include "runtime/kernels.hpp"
 
@@ -32,10 +32,13 @@ struct Sources {
     // Makes room for `elements` and zeroes the padding. A line has no y and z.
     void reset(size_t elements, size_t port_count, bool on_line);
     // The array's true weights, at its positions relative to `origin` along the frame's axes.
-    void load(const Array& array, Vec3 origin = {}, const Frame& axes = {});
+    void load(const Radiators& array, Vec3 origin = {}, const Frame& axes = {});
 
     // The span of one of the columns, without its padding.
     [[nodiscard]] Span span(const std::vector<double>& column) const;
+
+    // Whether they are all at one height, to within rounding.
+    [[nodiscard]] bool flat() const { return span(z).width() < 1e-11; }
 
     [[nodiscard]] SourceView view(size_t port) const {
         return {

@@ -1,76 +1,58 @@
 #include "fields/geometry.hpp"
 
+#include <tuple>
 #include <vector>
 
 #include "runtime/cancel.hpp"
 
 namespace beamfront {
-namespace {
 
-// Positions rounded to six decimals still count as a line or a plane.
-constexpr double kFlatWl = 1e-5;
+Vec3 centre_of(std::span<const Vec3> positions) {
+    // Counted from the first, so that a coordinate that all share comes out exactly.
+    Vec3 total;
+    for (const Vec3& position : positions) total = total + (position - positions[0]);
+    return positions[0] + (1 / real(positions.size())) * total;
+}
 
-// A layout whose heights differ by less than this share of its breadth is a surveyed plane.
-constexpr double kShallowShare = 0.05;
-
-// The longest of the offsets from the first position, once the given axes are projected out.
-Vec3 longest_offset(std::span<const Vec3> positions, Vec3 first = {}, Vec3 second = {}) {
-    Vec3 longest;
+// Jacobi's rotations, which leave an axis that is exact already as it is.
+Spread spread_of(std::span<const Vec3> positions) {
+    Spread spread{{kX, kY, kZ}, {}};
+    const Vec3 centre = centre_of(positions);
+    std::array<Vec3, 3> moments{};
     for (const Vec3& position : positions) {
-        const Vec3 offset = position - positions[0];
-        const Vec3 rest = offset - dot(offset, first) * first - dot(offset, second) * second;
-        if (dot(rest, rest) > dot(longest, longest)) longest = rest;
+        const Vec3 d = position - centre;
+        moments = {moments[0] + d.x * d, moments[1] + d.y * d, moments[2] + d.z * d};
     }
-    return longest;
+    const auto moment = [&](Vec3 a, Vec3 b) {
+        return dot(a, {dot(moments[0], b), dot(moments[1], b), dot(moments[2], b)});
+    };
+    for (size_t step = 0; step < 24; ++step) {
+        Vec3 &a = spread.axes[step % 3], &b = spread.axes[(step + 1) % 3];
+        if (moment(a, b) == 0) continue;
+        const double angle = std::atan(2 * moment(a, b) / (moment(a, a) - moment(b, b))) / 2;
+        std::tie(a, b) = std::pair(turned(a, b, angle), turned(b, a, -angle));
+    }
+    std::ranges::stable_sort(spread.axes, std::greater{}, [&](Vec3 a) { return moment(a, a); });
+    for (size_t k = 0; k < 3; ++k) {
+        for (const Vec3& position : positions)
+            spread.rms[k] += square(dot(position - centre, spread.axes[k]));
+        spread.rms[k] = std::sqrt(spread.rms[k] / real(positions.size()));
+    }
+    return spread;
 }
 
-bool lies_along(std::span<const Vec3> positions, Vec3 first, Vec3 second = {}) {
-    return length(longest_offset(positions, first, second)) <= kFlatWl;
+double extent_along(std::span<const Vec3> positions, Vec3 axis) {
+    double low = kInfinity, high = -kInfinity;
+    for (const Vec3& position : positions) {
+        low = std::min(low, dot(position, axis));
+        high = std::max(high, dot(position, axis));
+    }
+    return high - low;
 }
 
-// Of an axis and its opposite, the one that points up, else toward +x, else toward +y.
-Vec3 oriented(Vec3 axis) {
-    const double lead = std::abs(axis.z) > 1e-9   ? axis.z
-                        : std::abs(axis.x) > 1e-9 ? axis.x
-                                                  : axis.y;
-    return lead < 0 ? -1 * axis : axis;
-}
-
-}  // namespace
-
-Frame frame_of(std::span<const Vec3> positions) {
-    if (lies_along(positions, kX)) return {};
-    const Vec3 axis = oriented(unit(longest_offset(positions)));
-    if (lies_along(positions, axis)) {
-        const Vec3 toward = std::abs(axis.z) > 1 - 1e-9 ? kX : kZ;
-        const Vec3 normal = unit(toward - dot(toward, axis) * axis);
-        return {1, axis, cross(normal, axis), normal};
-    }
-    if (lies_along(positions, kX, kY)) return {.dimensions = 2};
-    const Vec3 across = unit(longest_offset(positions, axis));
-    if (!lies_along(positions, axis, across)) {
-        const double height = length(longest_offset(positions, kX, kY));
-        const double breadth = length(longest_offset(positions, axis));
-        return {.dimensions = 3, .shallow = height <= kShallowShare * breadth};
-    }
-    const Vec3 normal = oriented(cross(axis, across));
-    const Tangents tangents = tangents_at(normal);
-    return {2, tangents.theta, tangents.phi, normal};
-}
-
-double diameter(std::span<const Vec3> positions, const Frame& frame) {
-    if (frame.dimensions == 1) {
-        double low = kInfinity, high = -kInfinity;
-        for (const Vec3& position : positions) {
-            low = std::min(low, dot(position, frame.first));
-            high = std::max(high, dot(position, frame.first));
-        }
-        return high - low;
-    }
+double diameter(std::span<const Vec3> positions) {
     // Two points are no further apart than their radii add up to, which leaves few pairs to try.
-    Vec3 centre;
-    for (const Vec3& position : positions)
-        centre = centre + (1 / real(positions.size())) * position;
+    const Vec3 centre = centre_of(positions);
     std::vector<std::pair<double, Vec3>> points;
     points.reserve(positions.size());
     for (const Vec3& position : positions) points.emplace_back(length(position - centre), position);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <complex>
 #include <numbers>
@@ -73,33 +74,54 @@ inline Vec3 turned(Vec3 from, Vec3 tangent, double angle) {
     return std::cos(angle) * from + std::sin(angle) * tangent;
 }
 
-// The shape of a layout, which decides where its pattern is measured. A line (1 dimension) lies
-// along `first` and is cut through `normal`; a plane (2) radiates toward `normal`; a volume (3)
-// radiates everywhere, unless it is a level plane but for small heights, which is `shallow`.
+inline double angle_between(Vec3 a, Vec3 b) { return std::atan2(length(cross(a, b)), dot(a, b)); }
+// What is left of `a` without its part along a unit vector.
+inline Vec3 across(Vec3 a, Vec3 axis) { return a - dot(a, axis) * axis; }
+
+// Three orthonormal axes.
 struct Frame {
-    int dimensions = 1;
     Vec3 first = kX, second = kY, normal = kZ;
-    bool shallow = false;
 
-    [[nodiscard]] bool has_standard_cut() const { return first == kX && normal == kZ; }
-    [[nodiscard]] bool shows(Vec3 toward) const {
-        return (dimensions == 3 && !shallow) || dot(toward, normal) >= 0;
+    [[nodiscard]] Vec3 local(Vec3 a) const {
+        return {dot(a, first), dot(a, second), dot(a, normal)};
     }
+    [[nodiscard]] Vec3 global(Vec3 a) const { return a.x * first + a.y * second + a.z * normal; }
 
-    // The direction in a line's cut at u, the sine of the angle from broadside.
+    // The direction in the plane of `first` and `normal` at u, the sine of the angle from `normal`.
     [[nodiscard]] Vec3 in_cut(double u) const {
         return u * first + std::sqrt(std::max(0.0, 1 - u * u)) * normal;
     }
     // Below 0 when (u, v) is not visible.
     [[nodiscard]] static double height_squared(double u, double v) { return 1 - u * u - v * v; }
     [[nodiscard]] Vec3 above(double u, double v) const {
-        return u * first + v * second + std::sqrt(std::max(0.0, height_squared(u, v))) * normal;
+        return global({u, v, std::sqrt(std::max(0.0, height_squared(u, v)))});
     }
 };
 
-Frame frame_of(std::span<const Vec3> positions);
+// A circle of directions.
+struct Circle {
+    Vec3 centre, start, quarter;
 
-// The largest distance between two positions.
-double diameter(std::span<const Vec3> positions, const Frame& frame);
+    // The directions `angle` away from an axis.
+    static Circle around(Vec3 axis, double angle) {
+        const Tangents tangents = tangents_at(axis);
+        return {std::cos(angle) * axis, std::sin(angle) * tangents.theta,
+                std::sin(angle) * tangents.phi};
+    }
+    [[nodiscard]] Vec3 at(double angle) const { return centre + turned(start, quarter, angle); }
+};
+
+Vec3 centre_of(std::span<const Vec3> positions);
+
+// The largest distance between two positions, and the same for positions on a line.
+double diameter(std::span<const Vec3> positions);
+double extent_along(std::span<const Vec3> positions, Vec3 axis);
+
+// The principal axes of some positions, the longest first, and the rms spread along each.
+struct Spread {
+    std::array<Vec3, 3> axes;
+    std::array<double, 3> rms;
+};
+Spread spread_of(std::span<const Vec3> positions);
 
 }  // namespace beamfront

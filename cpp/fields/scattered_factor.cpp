@@ -128,7 +128,8 @@ void ScatteredFactor::at(size_t port, std::span<const Vec3> directions,
     }
 }
 
-void factor_at_angles(const Array& array, ConstRow theta_deg, ConstRow phi_deg, Complex* field) {
+void factor_at_angles(const Radiators& array, ConstRow theta_deg, ConstRow phi_deg,
+                      Complex* field) {
     const size_t count = theta_deg.size();
     Sources sources;
     sources.load(array);

@@ -33,6 +33,6 @@ private:
 };
 
 // Writes the factor at these angles to `field`, one port after the other.
-void factor_at_angles(const Array& array, ConstRow theta_deg, ConstRow phi_deg, Complex* field);
+void factor_at_angles(const Radiators& array, ConstRow theta_deg, ConstRow phi_deg, Complex* field);
 
 }  // namespace beamfront

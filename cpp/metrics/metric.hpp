@@ -1,59 +1,51 @@
 #pragma once
 
-#include <cstdint>
+#include <map>
+#include <memory>
+#include <string>
 #include <vector>
 
-#include "pattern/pattern.hpp"
+#include "metrics/terms.hpp"
 
 namespace beamfront {
 
-struct Metric {
-    enum class Kind : std::uint8_t {
-        kPeakSidelobe,
-        kMeanSidelobe,
-        kNullDepth,
-        kMaskExcess,
-        kBeamwidth,
-        kDirectivity,
-        kSampledDirectivity,
-        kAperture,
-        kElementCount,
-        kWeightPower,
-        kPointingLoss,
-        kPolarizationError,
-    };
-    // A region, with the level that its power is held against.
-    struct Zone {
-        Region region;
-        double limit_db = 0;
-    };
-    // A direction, with the polarization wanted there.
-    struct Point {
-        Vec3 direction;
-        double theta = 0, phi = 0, tilt = 0, ellipticity = 0;
-    };
+// Turns a pattern into a number. To add one, write a file with its class and a make_NAME function,
+// and put NAME into registry.inc.
+class Metric {
+public:
+    virtual ~Metric() = default;
 
-    Kind kind = Kind::kPeakSidelobe;
-    std::vector<Zone> zones;
-    std::vector<Point> points;
-    // Take the worst of the points and zones, and not their sum or mean.
-    bool worst = true;
-    bool normalized = true;
-    // The planes of a beamwidth.
-    bool elevation = true, across = true;
-    // The angular step of the sampled directivity.
-    double step = 0;
+    [[nodiscard]] virtual double value(Pattern& pattern) const = 0;
+    // The metric on designs like this one. With no terms, no local search can follow it.
+    [[nodiscard]] virtual Terms terms(const Array& /*array*/) const { return {}; }
+    // Whether only the thread that started the work may ask for its value.
+    [[nodiscard]] virtual bool single_threaded() const { return false; }
+};
+using SharedMetric = std::shared_ptr<const Metric>;
 
-    // Whether the value is made of the highest powers in its zones and the powers at its points.
-    [[nodiscard]] bool is_level() const {
-        return kind == Kind::kPeakSidelobe || kind == Kind::kNullDepth || kind == Kind::kMaskExcess;
-    }
-    [[nodiscard]] bool in_decibels() const;
+// A metric's settings, each a list of numbers. Angles are in degrees.
+class MetricOptions {
+public:
+    using Lists = std::map<std::string, std::vector<double>>;
+
+    MetricOptions() = default;
+    MetricOptions(std::initializer_list<Lists::value_type> lists) : lists_(lists) {}
+    explicit MetricOptions(Lists lists) : lists_(std::move(lists)) {}
+
+    [[nodiscard]] double number(const std::string& key, double otherwise = 0) const;
+    [[nodiscard]] bool flag(const std::string& key) const { return number(key, 1) != 0; }
+    [[nodiscard]] MatrixView rows(const std::string& key, size_t width) const;
+
+    // From "beyond_deg" or "beyond_uv".
+    [[nodiscard]] Region sidelobe_region() const;
+    // From "sectors": rows of theta from and to, phi from and to (NaN if not given), and a level.
+    [[nodiscard]] std::vector<FieldBound::Zone> zones() const;
+
+private:
+    Lists lists_;
 };
 
-double measure(const Metric& metric, Pattern& pattern);
-
-// A power ratio in dB, within +-300.
-double decibels(double ratio);
+// `name` is that of a spec file, such as "peak-sidelobe".
+SharedMetric make_metric(std::string name, const MetricOptions& options = {});
 
 }  // namespace beamfront

@@ -7,6 +7,7 @@
 
 #include "fields/numerics.hpp"
 #include "pattern/line_basis.hpp"
+#include "pattern/sphere_mean.hpp"
 #include "runtime/parallel.hpp"
 
 namespace beamfront {
@@ -19,8 +20,7 @@ bool is_mirrored(const Array& array, double centre) {
     const size_t last = array.size() - 1;
     if (array.ports != 1) return false;
     for (size_t n = 0; 2 * n <= last; ++n) {
-        const double offset =
-            dot(array.positions[n] + array.positions[last - n], array.frame.first);
+        const double offset = dot(array.positions[n] + array.positions[last - n], array.view.first);
         if (offset != 2 * centre || array.weights[n] != array.weights[last - n]) return false;
     }
     return true;
@@ -30,7 +30,7 @@ bool is_mirrored(const Array& array, double centre) {
 
 void Line::load(const Array& array, const Accuracy& accuracy) {
     start(array, accuracy);
-    const Vec3 axis = array.frame.first;
+    const Vec3 axis = array.view.first;
     const size_t count = array.size();
     isotropic_ = array.element->isotropic();
     basis_ = accuracy.exhaustive ? nullptr : array.basis;
@@ -81,8 +81,7 @@ void Line::load(const Array& array, const Accuracy& accuracy) {
 double Line::gain(double u) const {
     const double visible = std::clamp(u, -1.0, 1.0);
     const Element& element = *array().element;
-    return envelope_ ? element.cone_peak(array().frame, visible)
-                     : element.power(array().frame.in_cut(visible));
+    return envelope_ ? element.cone_peak(view(), visible) : element.power(view().in_cut(visible));
 }
 
 Line::Jet Line::jet(double u) const {
@@ -208,42 +207,18 @@ const Line::Samples& Line::samples() {
     return samples_;
 }
 
+// Of two sides that mirror each other, one is enough.
 void Line::mean_nodes(const Region& region, bool per_side, Nodes& nodes) {
-    nodes.directions.clear();
-    nodes.weights.clear();
-    const std::array<Interval, 2> sides = intervals(region);
+    Sides sides = sides_of(region);
     const bool twins = folded_ && sides[0].from == -sides[1].to && sides[0].to == -sides[1].from;
-    for (const Interval& side : std::span(sides).subspan(twins ? 1 : 0)) {
-        if (side.from >= side.to) continue;
-        const double from = std::asin(side.from), to = std::asin(side.to);
-        for_each_node(
-            from, to, aperture_ + array().element->detail_wl(), [&](double angle, double weight) {
-                nodes.directions.push_back({angle / kTau, 0, 0});
-                nodes.weights.push_back(per_side ? (twins ? 2 : 1) * weight / (to - from) : weight);
-            });
-    }
-    if (!per_side) nodes.normalize();
-    const size_t count = nodes.directions.size();
-    auto& [turns, cos, sin, unused] = waves_;
-    for (auto* column : {&turns, &cos, &sin}) column->resize(count);
-    for (size_t k = 0; k < count; ++k) turns[k] = nodes.directions[k].x;
-    kernels().phasors(turns.data(), count, cos.data(), sin.data());
-    const Frame& frame = array().frame;
-    for (size_t k = 0; k < count; ++k)
-        nodes.directions[k] = sin[k] * frame.first + cos[k] * frame.normal;
+    if (twins) sides[0] = {};
+    cut_nodes(sides, view(), *array().element, aperture_, per_side, nodes);
+    for (size_t k = 0; twins && per_side && k < nodes.weights.size(); ++k) nodes.weights[k] *= 2;
 }
 
-double Line::sine_weighted_sum(double step) {
+std::optional<double> Line::sine_weighted_sum(double step) {
+    if (basis_ == nullptr || !isotropic_) return std::nullopt;
     const auto count = static_cast<size_t>(kPi / 2 / step + 1e-9) + 1;
-    if (basis_ == nullptr || !isotropic_) {
-        std::vector<Vec3> directions(count);
-        std::vector<double> powers(count);
-        for (size_t k = 0; k < count; ++k)
-            directions[k] = array().frame.in_cut(std::sin(step * real(k)));
-        powers_at(directions, powers);
-        for (size_t k = 0; k < count; ++k) powers[k] *= along(directions[k]) * step;
-        return std::accumulate(powers.begin(), powers.end(), 0.0);
-    }
     // On a fixed grid, interpolating six samples at every angle folds into one weight per sample.
     const Samples& grid = samples();
     const std::array<double, 3> key = {step, grid.first, grid.step};
@@ -266,29 +241,16 @@ double Line::sine_weighted_sum(double step) {
                                  0.0);
 }
 
-double Line::sphere_peak() {
-    if (array().element->peaks_in_cut(array().frame)) return peak().power;
+Lobe Line::strongest_cone(const Array& array, const Accuracy& accuracy) {
     Line around;
-    around.load(array(), accuracy());
+    around.load(array, accuracy);
     around.envelope_ = true;
-    return around.peak().power;
+    return around.peak();
 }
 
-double Line::integrate_sphere() {
-    const Element& element = *array().element;
-    std::vector<double> powers, weights;
-    for (const double from : {-kPi / 2, 0.0}) {
-        for_each_node(from, from + kPi / 2, aperture_ + 2 * element.detail_wl(),
-                      [&](double angle, double weight) {
-                          powers.push_back(std::sin(angle));
-                          weights.push_back(weight * std::cos(angle) / 2);
-                      });
-    }
-    check_work(real(powers.size()), array().size(), aperture_);
-    parallel_for(powers.size(), 1000,
-                 [&](size_t k) { weights[k] *= element.cone_mean(array().frame, powers[k]); });
-    factor_powers(powers);
-    return std::inner_product(powers.begin(), powers.end(), weights.begin(), 0.0);
+double Line::sphere_peak() {
+    return (array().element->peaks_in_cut(view()) ? peak() : strongest_cone(array(), accuracy()))
+        .power;
 }
 
 }  // namespace beamfront

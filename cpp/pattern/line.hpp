@@ -3,13 +3,14 @@
 #include <array>
 
 #include "fields/factor.hpp"
-#include "pattern/pattern.hpp"
+#include "fields/numerics.hpp"
+#include "pattern/cut.hpp"
 
 namespace beamfront {
 
-// The pattern of a linear array in its cut, as a function of u, the sine of the angle from
+// The pattern of a straight line in its cut, as a function of u, the sine of the angle from
 // broadside. line.cpp evaluates and samples it, and line_lobes.cpp searches it.
-class Line final : public Pattern {
+class Line final : public Cut {
 public:
     // Samples kept past each edge of visible space, so that every visible one has neighbours.
     static constexpr size_t kGuard = 3;
@@ -17,28 +18,31 @@ public:
         return 1 / (density * std::max(aperture_wl, 4.0));
     }
 
+    // Whether the pattern is smooth in u. Otherwise it may change like sqrt(1 - u) at endfire.
+    static bool suits(const Array& array) {
+        return array.view.straight && (array.element->isotropic() ||
+                                       (array.view.first == kX && array.element->even_in_x()));
+    }
+    // The peak over all cones around a line, taken as straight. Its direction names the cone.
+    static Lobe strongest_cone(const Array& array, const Accuracy& accuracy);
+
     void load(const Array& array, const Accuracy& accuracy);
 
     double power_at(Vec3 toward) override;
     void powers_at(std::span<const Vec3> directions, std::span<double> powers) override;
-    std::span<const Lobe> lobes(const Region& region, double share) override;
+    double sphere_peak() override;
     HalfPower half_power(bool across) override;
     void mean_nodes(const Region& region, bool per_side, Nodes& nodes) override;
 
     // The sum of power times sin(theta) times `step`, for theta = 0, step, ... up to 90 degrees.
-    double sine_weighted_sum(double step);
+    // It is empty unless the line has a precomputed basis, which makes it quick.
+    std::optional<double> sine_weighted_sum(double step);
 
     // The power at u and its first two derivatives.
     struct Jet {
         double power, slope, curvature;
     };
     [[nodiscard]] Jet jet(double u) const;
-
-    struct Interval {
-        double from, to;
-    };
-    // A region as at most two stretches of u; an absent one has from > to.
-    std::array<Interval, 2> intervals(const Region& region);
 
 private:
     // Evenly spaced powers: values[k] belongs to u = first + k step.
@@ -63,11 +67,10 @@ private:
     };
 
     Lobe find_peak() override;
-    double sphere_peak() override;
-    double integrate_sphere() override;
+    std::span<const Lobe> lobes_in_cut(const Region& region, double share) override;
+    Sides sidelobe_sides() override;
 
     [[nodiscard]] double gain(double u) const;
-    [[nodiscard]] double along(Vec3 toward) const { return dot(toward, array().frame.first); }
     void factor_powers(std::span<double> values);
     const Samples& samples();
     void sum_waves(const std::vector<double>& amplitudes, bool sine, std::vector<double>& sums);
@@ -77,13 +80,14 @@ private:
     void collect(Interval interval, double share);
     void refine_candidates(double share, bool maxima_only);
     double main_lobe_edge(double side);
+    [[nodiscard]] Maximum deepest_near(double u) const;
     void find_ripple(double from, double to);
     [[nodiscard]] double half_power_point(double from, double side, double peak_power) const;
 
     Sources sources_;
     std::span<const Index> sites_;
     const LineBasis* basis_ = nullptr;
-    double aperture_ = 0, steer_ = 0, density_ = 0;
+    double steer_ = 0, density_ = 0;
     // Only the upper half of a mirrored line is kept, with doubled weights.
     bool mirrored_ = false;
     // The power is even in u, so only u >= 0 is searched.

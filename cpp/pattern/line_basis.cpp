@@ -5,21 +5,21 @@
 
 namespace beamfront {
 
-std::unique_ptr<LineBasis> LineBasis::of(std::span<const Vec3> sites, const Frame& frame,
+std::unique_ptr<LineBasis> LineBasis::of(std::span<const Vec3> sites, const View& view,
                                          Vec3 steer) {
     constexpr double kMostEntries = 6e6;
     constexpr size_t kCacheLine = 64;
-    if (frame.dimensions != 1) return nullptr;
-    const double aperture = diameter(sites, frame);
+    if (!view.straight || !view.is_cut()) return nullptr;
+    const double aperture = extent_along(sites, view.first);
     const double step = Line::grid_step(aperture, kSearch.density);
-    const double samples = (1 + std::abs(dot(steer, frame.first))) / step + Line::kGuard + 1;
+    const double samples = (1 + std::abs(dot(steer, view.first))) / step + Line::kGuard + 1;
     if (2 * samples * real(sites.size()) > kMostEntries) return nullptr;
 
     auto basis = std::make_unique<LineBasis>();
     const size_t count = sites.size(),
                  width = round_up(static_cast<size_t>(samples), kSamplePadding);
     double low = kInfinity;
-    for (const Vec3& site : sites) low = std::min(low, dot(site, frame.first));
+    for (const Vec3& site : sites) low = std::min(low, dot(site, view.first));
     basis->centre_ = low + aperture / 2;
     basis->step_ = step;
     basis->sites_ = count;
@@ -31,7 +31,7 @@ std::unique_ptr<LineBasis> LineBasis::of(std::span<const Vec3> sites, const Fram
     float* table = &basis->table_[basis->offset_];
     std::vector<double> wave(2 * width), totals(4 * width);
     for (size_t n = 0; n < count; ++n) {
-        const double x = dot(sites[n], frame.first) - basis->centre_;
+        const double x = dot(sites[n], view.first) - basis->centre_;
         kernels().phasor_ramp(x * step, 0, width, wave.data(), &wave[width]);
         for (size_t k = 0; k < 2 * width; ++k) {
             table[2 * n * width + k] = static_cast<float>(wave[k]);

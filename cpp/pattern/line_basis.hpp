@@ -12,9 +12,8 @@ namespace beamfront {
 // only locate lobes; their heights come from the direct sum.
 class LineBasis {
 public:
-    // Null if the layout is no line, or the table would not stay in cache.
-    static std::unique_ptr<LineBasis> of(std::span<const Vec3> sites, const Frame& frame,
-                                         Vec3 steer);
+    // Null if the layout is no straight line in a cut, or the table would not stay in cache.
+    static std::unique_ptr<LineBasis> of(std::span<const Vec3> sites, const View& view, Vec3 steer);
 
     [[nodiscard]] double centre() const { return centre_; }
     [[nodiscard]] double step() const { return step_; }

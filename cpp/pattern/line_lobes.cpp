@@ -1,4 +1,3 @@
-#include <stdexcept>
 #include <utility>
 
 #include "fields/numerics.hpp"
@@ -8,7 +7,7 @@
 namespace beamfront {
 namespace {
 
-constexpr Line::Interval kEmpty{1, -1};
+constexpr Interval kEmpty;
 
 // A band narrower than this many sidelobes gets a grid of its own: a null squeezes lobes together.
 constexpr double kNarrowBand = 1.5;
@@ -26,48 +25,28 @@ Lobe Line::climb(double u, double low, double high) const {
         const double step = here.curvature < 0 ? -here.slope / here.curvature : kInfinity;
         const bool inside = u + step >= low && u + step <= high;
         if (inside && here.slope * step <= 2 * accuracy().tolerance * here.power) {
-            return {array().frame.in_cut(u + step), here.power + here.slope * step / 2};
+            return {view().in_cut(u + step), here.power + here.slope * step / 2};
         }
-        if (iteration == 60 || high - low < 1e-14) return {array().frame.in_cut(u), here.power};
+        if (iteration == 60 || high - low < 1e-14) return {view().in_cut(u), here.power};
         u = inside ? u + step : (low + high) / 2;
     }
 }
 
-std::array<Line::Interval, 2> Line::intervals(const Region& region) {
-    if (region.kind == Region::Kind::kSector) {
-        if (!array().frame.has_standard_cut()) {
-            throw std::invalid_argument(
-                "bands and masks on a line are in the phi = 0 cut, so it must lie along x and its "
-                "element must radiate toward +z");
-        }
-        const auto sine = [](double theta) {
-            return std::sin(std::clamp(theta, -kPi / 2, kPi / 2));
-        };
-        return {kEmpty, Interval{sine(region.theta_from), sine(region.theta_to)}};
-    }
-    double before = 0, after = 0;
-    if (region.kind == Region::Kind::kSidelobes) {
-        const double top = along(peak().direction);
-        const auto minimum = [&](double side) {
-            const double near = main_lobe_edge(side), step = samples().step;
-            if (std::abs(near) > 1) return near;
-            const auto depth = [&](double u) { return -jet(u).power; };
-            return maximize(depth, near - step, {near, depth(near)}, near + step, 1e-6 * step).at;
-        };
-        after = minimum(1);
-        before = folded_ && top == 0 ? -after : minimum(-1);
-    } else if (region.kind == Region::Kind::kBeyondSine) {
-        before = along(beam()) - region.radius;
-        after = along(beam()) + region.radius;
-    } else {
-        const double u = std::clamp(along(beam()), -1.0, 1.0);
-        const double theta = u == 0 ? 0 : std::asin(u);
-        after = theta + region.radius > kPi / 2 ? 2 : std::sin(theta + region.radius);
-        before = u == 0                             ? -after
-                 : theta - region.radius < -kPi / 2 ? -2
-                                                    : std::sin(theta - region.radius);
-    }
-    return {Interval{-1, before}, Interval{after, 1}};
+// The minimum next to a sample, with its power negated.
+Maximum Line::deepest_near(double u) const {
+    const auto depth = [&](double at) { return -jet(at).power; };
+    const double step = samples_.step;
+    return maximize(depth, u - step, {u, depth(u)}, u + step, 1e-6 * step);
+}
+
+Sides Line::sidelobe_sides() {
+    const auto minimum = [&](double side) {
+        const double near = main_lobe_edge(side);
+        return std::abs(near) > 1 ? near : deepest_near(near).at;
+    };
+    const double after = minimum(1);
+    return {Interval{-1, folded_ && along(peak().direction) == 0 ? -after : minimum(-1)},
+            {after, 1}};
 }
 
 // Lists the grid's maxima in an interval, and its two ends.
@@ -139,7 +118,7 @@ void Line::refine_candidates(double share, bool maxima_only) {
         } else {
             const Jet edge = jet(candidate.u);
             if (maxima_only && (std::abs(candidate.u) < 1 || edge.slope * candidate.u < 0)) return;
-            lobe = {array().frame.in_cut(candidate.u), edge.power};
+            lobe = {view().in_cut(candidate.u), edge.power};
         }
         found_.push_back(lobe);
         top = std::max(top, lobe.power);
@@ -160,7 +139,7 @@ void Line::refine_candidates(double share, bool maxima_only) {
 }
 
 Lobe Line::find_peak() {
-    const Frame& frame = array().frame;
+    const Frame& frame = view();
     const bool aimed_there = !array().aim || std::abs(along(*array().aim) - steer_) < 1e-12;
     if (in_phase_ && isotropic_ && aimed_there) return {frame.in_cut(steer_), square(weight_sum_)};
     found_.clear();
@@ -189,7 +168,7 @@ void Line::find_ripple(double from, double to) {
         climb((steepest.at + to) / 2, std::min(steepest.at, to), std::max(steepest.at, to)));
 }
 
-// The sample at which the main lobe stops falling on one side; past +-1 if it never does.
+// The sample of the first minimum below half power on one side; past +-1 if there is none.
 double Line::main_lobe_edge(double side) {
     const Samples& grid = samples();
     const double top = along(peak().direction);
@@ -197,13 +176,15 @@ double Line::main_lobe_edge(double side) {
     const auto power = [&](double u) {
         return grid.values[grid.nearest(folded_ ? std::abs(u) : u)];
     };
-    const double step = side * grid.step;
+    const double step = side * grid.step, half = peak().power / 2;
     double u = steer_ + step * std::ceil((top - steer_) / step - 1e-6);
     double fall_before = 0, fall = 0;
     while (side * u <= 1) {
         const double next_fall = power(u) - power(u + step);
-        if (next_fall < -1e-13 * power(u) && side * (u - top) > grid.step / 2) return u;
-        if (fall < fall_before && fall < next_fall) find_ripple(u - 2 * step, u + step);
+        const bool rises = next_fall < -1e-13 * power(u) && side * (u - top) > grid.step / 2;
+        if (rises && (power(u) < half || (fall >= 0 && -deepest_near(u).value < half))) return u;
+        if (power(u) < half && fall < fall_before && fall < next_fall)
+            find_ripple(u - 2 * step, u + step);
         fall_before = std::exchange(fall, next_fall);
         u += step;
     }
@@ -212,7 +193,7 @@ double Line::main_lobe_edge(double side) {
 
 // Low sidelobes are narrow next to the main lobe, and an optimizer would learn to hide one there,
 // so the grid is made finer as they fall. Switched elements cannot place a lobe that finely.
-std::span<const Lobe> Line::lobes(const Region& region, double share) {
+std::span<const Lobe> Line::lobes_in_cut(const Region& region, double share) {
     find_lobes(region, share);
     if (!sampled_ || basis_ != nullptr || density_ >= kReport.density) return found_;
     double top = 0;
@@ -230,7 +211,7 @@ std::span<const Lobe> Line::lobes(const Region& region, double share) {
 
 void Line::find_lobes(const Region& region, double share) {
     const bool all_but_main = region.kind == Region::Kind::kSidelobes;
-    std::array<Interval, 2> sides{};
+    Sides sides;
     if (all_but_main) {
         const double top = along(peak().direction);
         found_.clear();
@@ -238,7 +219,7 @@ void Line::find_lobes(const Region& region, double share) {
         sides = {Interval{-1, folded_ && top == 0 ? -after : main_lobe_edge(-1)},
                  Interval{after, 1}};
     } else {
-        sides = intervals(region);
+        sides = place(region).sides();
         found_.clear();
     }
     if (folded_) {
@@ -261,9 +242,8 @@ void Line::find_lobes(const Region& region, double share) {
         const Interval& outer = sides[side < 0 ? 0 : 1];
         if (!all_but_main || outer.from <= outer.to || (folded_ && side < 0)) continue;
         const Jet edge = jet(side);
-        const bool is_peak = std::abs(along(peak().direction) - side) < samples_.step;
-        if (!is_peak && side * edge.slope > 1e-9 * peak().power)
-            found_.push_back({array().frame.in_cut(side), edge.power});
+        if (edge.power < peak().power / 2 && side * edge.slope > 1e-9 * peak().power)
+            found_.push_back({view().in_cut(side), edge.power});
     }
 }
 
@@ -298,8 +278,9 @@ double Line::half_power_point(double from, double side, double peak_power) const
     return 2 * side;
 }
 
-HalfPower Line::half_power(bool /*across*/) {
-    const Frame& frame = array().frame;
+HalfPower Line::half_power(bool across) {
+    if (across) return half_power_along(view().second, 1 + array().element->detail_wl());
+    const Frame& frame = view();
     const Lobe top = peak();
     if (top.power <= 0) return {frame.normal, frame.normal, kTau};
     const double u = along(top.direction), after = half_power_point(u, 1, top.power);

@@ -1,18 +1,11 @@
 #include "pattern/pattern.hpp"
 
-#include <numeric>
-#include <sstream>
-#include <stdexcept>
-
-#include "fields/factor.hpp"
-#include "runtime/parallel.hpp"
+#include "fields/numerics.hpp"
+#include "pattern/sphere_mean.hpp"
+#include "pattern/workspace.hpp"
+#include "runtime/cancel.hpp"
 
 namespace beamfront {
-
-void Nodes::normalize() {
-    const double total = std::accumulate(weights.begin(), weights.end(), 0.0);
-    for (double& weight : weights) weight /= total;
-}
 
 std::optional<double> Pattern::highest(const Region& region) {
     const std::span<const Lobe> found = lobes(region, 1);
@@ -23,16 +16,27 @@ std::optional<double> Pattern::highest(const Region& region) {
 bool Pattern::radiates() { return peak().power > 1e-29 * array_->weight_power(); }
 
 double Pattern::directivity() {
-    const Element& element = *array_->element;
-    const bool closed = element.isotropic() || element.short_dipole_axis() >= 0;
-    double mean = closed && !integrates_quickly() ? closed_form_mean_power(*array_) : 0;
-    // Superdirective weights cancel the closed form down to its rounding.
-    if (mean <= 1e-8 * array_->weight_power()) mean = integrate_sphere();
+    const double mean = mean_power(*array_);
     return mean > 0 ? sphere_peak() / mean : 0;
 }
 
+double Pattern::back_peak() {
+    if (view().back_gain == 0 && view().kind != View::Kind::kSphere) return 0;
+    Array behind = *array_;
+    behind.view = view().reversed();
+    behind.aim = peak().direction;
+    behind.basis = nullptr;
+    PatternWorkspace patterns;
+    if (view().kind == View::Kind::kSphere)
+        return patterns.load(behind, accuracy_)
+            .highest({Region::Kind::kBeyondAngle, kPi / 2})
+            .value_or(0);
+    behind.aim.reset();
+    return patterns.load(behind, accuracy_).peak().power;
+}
+
 Lobe Pattern::main_lobe(std::span<const Lobe> candidates) const {
-    const Vec3 wanted = array_->aim.value_or(array_->frame.normal);
+    const Vec3 wanted = array_->aim.value_or(view().normal);
     double top = 0;
     for (const Lobe& lobe : candidates) top = std::max(top, lobe.power);
     const double tie = std::max(1e-9, accuracy_.tolerance / 10);
@@ -46,33 +50,83 @@ Lobe Pattern::main_lobe(std::span<const Lobe> candidates) const {
     return {main ? main->direction : wanted, top};
 }
 
-double closed_form_mean_power(const Array& array) {
-    thread_local Sources own_sources;
-    thread_local std::vector<double> own_rows;
-    // Named references, so that other threads see this thread's copies.
-    Sources& sources = own_sources;
-    std::vector<double>& rows = own_rows;
-    sources.load(array, array.positions[0]);
-    const int axis = array.element->short_dipole_axis();
-    const double self = axis < 0 ? 1 : 2.0 / 3;
-    rows.assign(array.size(), 0);
-    parallel_for(array.size(), real(array.size()), [&](size_t n) {
-        for (size_t port = 0; port < array.ports; ++port) {
-            rows[n] += self * power_of(array.weights[n * array.ports + port]) +
-                       2 * kernels().coupling(sources.view(port), n, axis);
+HalfPower Pattern::half_power_along(Vec3 tangent, double aperture_wl) {
+    const Lobe top = peak();
+    const auto excess = [&](double angle) {
+        return power_at(turned(top.direction, tangent, angle)) - top.power / 2;
+    };
+    const double stride = (accuracy_.exhaustive ? 0.03 : 0.25) / aperture_wl;
+    const auto crossing = [&](double side) {
+        double above = top.power / 2;
+        for (size_t k = 0; real(k) * stride < kTau && top.power > 0; ++k) {
+            if (k % 64 == 63) poll();
+            const double from = side * real(k) * stride, to = from + side * stride,
+                         next = excess(to);
+            if (next <= 0)
+                return find_root(excess, from, above, to, next,
+                                 stride * std::max(accuracy().tolerance / 10, 1e-11));
+            above = next;
         }
-    });
-    return std::accumulate(rows.begin(), rows.end(), 0.0);
+        return side * kPi;
+    };
+    const double before = crossing(-1), after = crossing(1);
+    return {turned(top.direction, tangent, before), turned(top.direction, tangent, after),
+            std::min(after - before, kTau)};
 }
 
-void check_work(double directions, size_t elements, double aperture_wl) {
-    if (directions * real(elements) <= kMostTerms) return;
-    std::ostringstream message;
-    message.precision(4);
-    message << elements << " elements across " << aperture_wl << " wavelengths need "
-            << directions * real(elements) << " terms to find every lobe; the limit is "
-            << kMostTerms;
-    throw std::invalid_argument(message.str());
+// Heights of any size tilt every flank within the last degrees before the horizon, so a maximum
+// there is judged over a tenth of a lobe. One that the element's own slope makes is a lobe anyway.
+std::optional<Vec3> Pattern::way_up(const Lobe& on_edge, double aperture_wl) {
+    constexpr double kNudge = 1e-5, kLeastSlope = 0.05;
+    const Element& element = *array_->element;
+    const auto inward = [&](double angle) {
+        return turned(on_edge.direction, view().normal, angle);
+    };
+    const bool gain_falls = element.power(inward(kNudge)) <
+                            (1 - kLeastSlope * kNudge) * element.power(on_edge.direction);
+    if (gain_falls && power_at(inward(kNudge)) < power_at(on_edge.direction)) return std::nullopt;
+    for (int halvings = 5; halvings >= 0; --halvings) {
+        const Vec3 inside = inward(std::ldexp(std::sqrt(0.2 / aperture_wl), -halvings));
+        if (power_at(inside) > on_edge.power * (1 + 1e-12)) return inside;
+    }
+    return std::nullopt;
+}
+
+Tangents beam_planes(const Array& array, Vec3 beam, double aperture_wl) {
+    const View& view = array.view;
+    const auto at = [&](Vec3 toward) { return unit(across(toward, beam)); };
+    if (view.is_cut()) return {cross(view.second, beam), view.second};
+    // Next to the pole the plane swings with the least error in pointing. Where the beam is meant
+    // to be there, the aim settles it.
+    const bool trusted = array.aim && length(beam - *array.aim) * aperture_wl < 0.1 &&
+                         length(across(*array.aim, view.pole)) * aperture_wl < 0.2;
+    const Vec3 outward = across(trusted ? *array.aim : beam, view.pole);
+    const bool on_pole = length(outward) <= view.doubt + (trusted ? 0 : 0.002 / aperture_wl);
+    const Vec3 rows = length(across(view.rows, beam)) > 0.1 ? view.rows : tangents_at(beam).theta;
+    const Vec3 first = at(on_pole ? rows : cross(cross(view.pole, outward), beam)),
+               second = cross(beam, first);
+    // Of the two, elevation is the one nearer to the vertical, and at the zenith to the xz plane.
+    const bool level = length(across(view.pole, kZ)) < 1e-9;
+    if (level && !on_pole) return {first, second};
+    const Vec3 upright = level || length(across(beam, kZ)) < 1e-3 ? kX : kZ;
+    const bool swap = std::abs(dot(second, upright)) > std::abs(dot(first, upright)) + 1e-6;
+    return swap ? Tangents{second, first} : Tangents{first, second};
+}
+
+std::array<Vec3, 2> beam_edges(const Array& array, Vec3 beam, double width, bool across) {
+    const View& view = array.view;
+    const Tangents planes =
+        beam_planes(array, beam, std::max(extent_along(array.positions, view.first), 1.0));
+    const Vec3 tangent = across ? planes.phi : planes.theta;
+    const double half = std::min(width, kTau) / 2;
+    double shift = 0;
+    const bool upright = std::abs(dot(cross(beam, tangent), view.normal)) < 1e-6;
+    if (view.dimensions < 3 && upright && half < kPi / 2 && view.shows(beam)) {
+        // A steered beam is even in sine space, not in angle.
+        const double scan = std::atan2(-dot(tangent, view.normal), dot(beam, view.normal));
+        shift = std::asin(std::clamp(std::sin(scan) / std::cos(half), -1.0, 1.0)) - scan;
+    }
+    return {turned(beam, tangent, shift - half), turned(beam, tangent, shift + half)};
 }
 
 }  // namespace beamfront

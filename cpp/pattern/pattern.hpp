@@ -1,11 +1,11 @@
 #pragma once
 
-#include <cstdint>
 #include <optional>
 #include <span>
 #include <vector>
 
 #include "pattern/array.hpp"
+#include "pattern/region.hpp"
 
 namespace beamfront {
 
@@ -23,39 +23,15 @@ inline constexpr Accuracy kSearch{4, 2e-4, false};
 inline constexpr Accuracy kGradient{8, 1e-8, false};
 inline constexpr Accuracy kReport{32, 1e-17, true};
 
-// The most work that measuring one pattern may take, in elements times directions.
-inline constexpr double kMostTerms = 3e10;
-
 struct Lobe {
     Vec3 direction;
     double power = 0;
-};
-
-struct Region {
-    enum class Kind : std::uint8_t {
-        kSidelobes,    // every lobe but the main one
-        kBeyondAngle,  // at least `radius` radians from the beam
-        kBeyondSine,   // at least `radius` from the beam in (u, v)
-        kSector,       // on a line, theta is signed and phi is unused
-    };
-    Kind kind = Kind::kSidelobes;
-    double radius = 0;
-    double theta_from = 0, theta_to = 0, phi_from = 0, phi_to = 0;
 };
 
 // The two directions in which a beam has fallen to half power, and the angle between them.
 struct HalfPower {
     Vec3 before, after;
     double width = 0;
-};
-
-// Directions with quadrature weights.
-struct Nodes {
-    std::vector<Vec3> directions;
-    std::vector<double> weights;
-
-    // Scales the weights so that they add up to 1.
-    void normalize();
 };
 
 // The continuous power pattern of an array, which must outlive it. Results are worked out on first
@@ -83,10 +59,15 @@ public:
     // The highest power in a region, unless it is empty.
     std::optional<double> highest(const Region& region);
 
-    // In the plane through the z axis and the peak, or in the plane `across` that one.
+    // A region that follows the beam is placed about it.
+    PlacedRegion place(const Region& region) {
+        return {region, array_->view, region.follows_beam() ? beam() : array_->view.normal};
+    }
+
+    // In the cut, or else in the elevation plane; or in the plane `across` that one.
     virtual HalfPower half_power(bool across) = 0;
 
-    // Nodes whose weights add up to 1, or with `per_side` to 1 on each side of a line's beam.
+    // Nodes whose weights add up to 1, or with `per_side` to 1 on each side of a cut's beam.
     virtual void mean_nodes(const Region& region, bool per_side, Nodes& nodes) = 0;
 
     // False if the elements cancel everywhere, to within rounding.
@@ -94,6 +75,11 @@ public:
 
     // The highest power on the whole sphere over its mean.
     double directivity();
+    // The highest power on the whole sphere.
+    virtual double sphere_peak() = 0;
+    // The highest power behind the view, or on the sphere in the half that faces away from the
+    // peak.
+    double back_peak();
 
 protected:
     void start(const Array& array, const Accuracy& accuracy) {
@@ -101,14 +87,15 @@ protected:
         accuracy_ = accuracy;
         peak_.reset();
     }
+    [[nodiscard]] const View& view() const { return array_->view; }
     virtual Lobe find_peak() = 0;
-    virtual double sphere_peak() { return peak().power; }
-    virtual double integrate_sphere() = 0;
-    // Whether that is quicker than the closed form, which has a term for every pair of elements.
-    virtual bool integrates_quickly() { return false; }
 
     // Of lobes that tie for the highest, the one that `peak` promises.
     [[nodiscard]] Lobe main_lobe(std::span<const Lobe> candidates) const;
+    // Along the great circle that leaves the peak with this tangent.
+    HalfPower half_power_along(Vec3 tangent, double aperture_wl);
+    // A higher point just inside the view, if a maximum on its edge is no lobe but the foot of one.
+    std::optional<Vec3> way_up(const Lobe& on_edge, double aperture_wl);
 
 private:
     const Array* array_ = nullptr;
@@ -116,10 +103,10 @@ private:
     std::optional<Lobe> peak_;
 };
 
-// The mean of the power over the sphere, for isotropic elements and short dipoles.
-double closed_form_mean_power(const Array& array);
+// The tangents at a beam of its elevation plane and of the plane across it.
+Tangents beam_planes(const Array& array, Vec3 beam, double aperture_wl);
 
-// Throws if measuring would take more than kMostTerms.
-void check_work(double directions, size_t elements, double aperture_wl);
+// The directions `width` apart across a beam, in one of those planes or in the cut.
+std::array<Vec3, 2> beam_edges(const Array& array, Vec3 beam, double width, bool across);
 
 }  // namespace beamfront

@@ -1,63 +1,70 @@
 #include "pattern/surface.hpp"
 
-#include <numeric>
-#include <stdexcept>
-
-#include "fields/numerics.hpp"
-#include "fields/scattered_factor.hpp"
-#include "runtime/cancel.hpp"
+#include "pattern/sphere_mean.hpp"
 #include "runtime/parallel.hpp"
 
 namespace beamfront {
+namespace {
+
+// A direction nearer than this to the horizon is on it.
+constexpr double kOnHorizon = 1e-10;
+
+// Derivatives from seven values, `h` apart along two tangents.
+template <class Jet, class Function>
+Jet differences(const Function& at, double h) {
+    const double middle = at(0, 0), a1 = at(h, 0), a0 = at(-h, 0), b1 = at(0, h), b0 = at(0, -h);
+    const double aa = (a1 - 2 * middle + a0) / (h * h), bb = (b1 - 2 * middle + b0) / (h * h);
+    const double ab = ((at(h, h) - 2 * middle + at(-h, -h)) / (h * h) - aa - bb) / 2;
+    return {middle, (a1 - a0) / (2 * h), (b1 - b0) / (2 * h), aa, ab, bb};
+}
+
+}  // namespace
 
 void Surface::load(const Array& array, const Accuracy& accuracy) {
     start(array, accuracy);
     sampled_ = false;
-    Vec3 centre;
-    for (const Vec3& position : array.positions) centre = centre + position;
-    sources_.load(array, (1 / real(array.size())) * centre, array.frame);
-    extent_ = {sources_.span(sources_.x).width(), sources_.span(sources_.y).width(),
-               sources_.span(sources_.z).width()};
+    interpolated_.reset();
+    main_lobe_.clear();
+    sources_.load(array, centre_of(array.positions), array.view);
+    heights_ = sources_.flat() ? 0 : sources_.span(sources_.z).width();
+    const Vec3 extent = {sources_.span(sources_.x).width(), sources_.span(sources_.y).width(),
+                         heights_};
     double reach = 0;
     for (size_t n = 0; n < array.size(); ++n) {
         reach =
             std::max(reach, square(sources_.x[n]) + square(sources_.y[n]) + square(sources_.z[n]));
     }
     aperture_ =
-        std::max(1.0, std::min(length(extent_), 2 * std::sqrt(reach)) + array.element->detail_wl());
+        std::max(1.0, std::min(length(extent), 2 * std::sqrt(reach)) + array.element->detail_wl());
 }
 
-Vec3 Surface::local(Vec3 toward) const {
-    const Frame& frame = array().frame;
-    return {dot(toward, frame.first), dot(toward, frame.second), dot(toward, frame.normal)};
-}
-
-// A plane's array factor is the same behind it, so a search that crosses the horizon is folded
-// back. A lobe cut off by the edge of visible space is then an ordinary maximum.
-Vec3 Surface::in_front(Vec3 toward) const {
-    const double height = dot(toward, array().frame.normal);
-    return planar() && height < 0 ? toward - 2 * height * array().frame.normal : toward;
-}
-
-double Surface::power_at(Vec3 toward) {
-    const Vec3 own = local(toward);
+double Surface::factor_power(Vec3 toward) const {
+    const Vec3 own = view().local(toward);
     double power = 0;
     for (size_t port = 0; port < sources_.ports; ++port) {
         Complex field;
-        array_factor(sources_.view(port), {&own, 1}, {&field, 1});
+        if (interpolated_) {
+            interpolated_->at(port, {&own, 1}, {&field, 1});
+        } else {
+            array_factor(sources_.view(port), {&own, 1}, {&field, 1});
+        }
         power += power_of(field);
     }
-    return power * array().element->power(toward);
+    return power;
+}
+
+double Surface::power_at(Vec3 toward) {
+    return factor_power(toward) * array().element->power(toward);
 }
 
 void Surface::powers_at(std::span<const Vec3> directions, std::span<double> powers) {
-    const ScatteredFactor factor(sources_, planar(), real(directions.size()));
+    const ScatteredFactor factor(sources_, sources_.flat(), real(directions.size()));
     parallel_ranges(directions.size(), factor.nanoseconds_each() + 20,
                     [&](size_t begin, size_t end) {
                         std::vector<Vec3> own(end - begin);
                         std::vector<Complex> field(own.size());
                         for (size_t k = begin; k < end; ++k) {
-                            own[k - begin] = local(directions[k]);
+                            own[k - begin] = view().local(directions[k]);
                             powers[k] = 0;
                         }
                         for (size_t port = 0; port < sources_.ports; ++port) {
@@ -70,8 +77,15 @@ void Surface::powers_at(std::span<const Vec3> directions, std::span<double> powe
                     });
 }
 
-Surface::Jet Surface::jet(Vec3 toward, const Tangents& tangents) const {
-    const std::array<Vec3, 3> axes = {local(tangents.theta), local(tangents.phi), local(toward)};
+Surface::Jet Surface::factor_jet(Vec3 toward, const Tangents& tangents) const {
+    if (interpolated_) {
+        const auto power = [&](double a, double b) {
+            return factor_power(unit(toward + a * tangents.theta + b * tangents.phi));
+        };
+        return differences<Jet>(power, 1e-3 / aperture_);
+    }
+    const std::array<Vec3, 3> axes = {view().local(tangents.theta), view().local(tangents.phi),
+                                      view().local(toward)};
     const auto* flat = reinterpret_cast<const double*>(axes.data());
     const Complex j(0, kTau);
     Jet f{};
@@ -87,32 +101,55 @@ Surface::Jet Surface::jet(Vec3 toward, const Tangents& tangents) const {
         f.ab += 2 * (inner(a, b) - inner(m[0], kTau * kTau * m[4]));
         f.bb += 2 * (power_of(b) - inner(m[0], kTau * kTau * m[5] + bend));
     }
-    if (array().element->isotropic()) return f;
-    constexpr double h = 3e-5;
+    return f;
+}
+
+Surface::Jet Surface::jet(Vec3 toward, const Tangents& tangents, bool in_front) const {
+    const Jet f = factor_jet(toward, tangents);
+    const Element& element = *array().element;
+    if (element.isotropic()) return f;
     const auto gain = [&](double a, double b) {
-        return array().element->power(
-            in_front(unit(toward + a * tangents.theta + b * tangents.phi)));
+        const Vec3 near = unit(toward + a * tangents.theta + b * tangents.phi);
+        const Vec3 below = dot(near, view().normal) * view().normal;
+        if (!in_front || view().shows(near)) return element.power(near);
+        // The element may break off at the horizon, so its slope is carried across.
+        return 2 * element.power(unit(near - below)) - element.power(near - 2 * below);
     };
-    const double g = gain(0, 0), a1 = gain(h, 0), a0 = gain(-h, 0), b1 = gain(0, h),
-                 b0 = gain(0, -h);
-    const double ga = (a1 - a0) / (2 * h), gb = (b1 - b0) / (2 * h);
-    const double gaa = (a1 - 2 * g + a0) / (h * h), gbb = (b1 - 2 * g + b0) / (h * h);
-    const double gab = ((gain(h, h) - 2 * g + gain(-h, -h)) / (h * h) - gaa - gbb) / 2;
-    return {g * f.power,
-            g * f.a + ga * f.power,
-            g * f.b + gb * f.power,
-            g * f.aa + 2 * ga * f.a + gaa * f.power,
-            g * f.ab + ga * f.b + gb * f.a + gab * f.power,
-            g * f.bb + 2 * gb * f.b + gbb * f.power};
+    const Jet g = differences<Jet>(gain, 3e-5);
+    return {g.power * f.power,
+            g.power * f.a + g.a * f.power,
+            g.power * f.b + g.b * f.power,
+            g.power * f.aa + 2 * g.a * f.a + g.aa * f.power,
+            g.power * f.ab + g.a * f.b + g.b * f.a + g.ab * f.power,
+            g.power * f.bb + 2 * g.b * f.b + g.bb * f.power};
 }
 
 // Newton's method on the sphere within a trust radius, so that no coordinate seam or pole matters.
-Lobe Surface::climb(Vec3 start) const {
-    Vec3 here = in_front(start);
-    Tangents tangents = tangents_at(here);
-    Jet now = jet(here, tangents);
+// Where the pattern rises into the horizon, it goes on along the horizon.
+Lobe Surface::ascend(Vec3 start, bool in_front) const {
+    struct Point {
+        Vec3 at;
+        Tangents tangents;
+        Jet jet;
+    };
+    const Vec3 normal = view().normal;
+    const auto clipped = [&](Vec3 toward) {
+        return unit(in_front && dot(toward, normal) < kOnHorizon ? across(toward, normal) : toward);
+    };
+    const auto point_at = [&](Vec3 toward) {
+        const bool on_horizon = in_front && dot(toward, normal) < kOnHorizon;
+        const Tangents tangents =
+            on_horizon ? Tangents{normal, cross(toward, normal)} : tangents_at(toward);
+        Jet f = jet(toward, tangents, in_front);
+        if (on_horizon && f.a <= 1e-9 * f.power)
+            f = {f.power, 0, f.b, -f.power - 2 * std::abs(f.bb), 0, f.bb};
+        return Point{toward, tangents, f};
+    };
+    const double noise = interpolated_ ? 1e-9 : 1e-14;
+    Point here = point_at(clipped(start));
     double radius = 0.2 / aperture_;
     for (int iteration = 0; iteration < 200 && radius > 1e-11; ++iteration) {
+        const Jet& now = here.jet;
         // Along each principal axis of the curvature: Newton's step, or a full one where it is
         // flat.
         const double turn = std::atan2(2 * now.ab, now.aa - now.bb) / 2;
@@ -129,169 +166,60 @@ Lobe Surface::climb(Vec3 start) const {
             gain += step[k] * (slope[k] + curvature[k] * step[k] / 2);
             bounded = bounded || !newton;
         }
-        const Vec3 next = in_front(unit(here + (c * step[0] - s * step[1]) * tangents.theta +
-                                        (s * step[0] + c * step[1]) * tangents.phi));
-        if (!bounded && gain <= std::max(accuracy().tolerance, 1e-14) * now.power)
+        const Vec3 next = clipped(here.at + (c * step[0] - s * step[1]) * here.tangents.theta +
+                                  (s * step[0] + c * step[1]) * here.tangents.phi);
+        if (!bounded && gain <= std::max(accuracy().tolerance, noise) * now.power)
             return {next, now.power + gain};
-        if (gain <= 1e-14 * now.power) break;
-        const Tangents next_tangents = tangents_at(next);
-        const Jet there = jet(next, next_tangents);
-        if (there.power <= now.power) {
+        if (gain <= noise * now.power) break;
+        const Point there = point_at(next);
+        if (there.jet.power <= now.power) {
             radius = std::max(std::abs(step[0]), std::abs(step[1])) / 4;
             continue;
         }
         // Lobes are long near the horizon, and there the model stays good over longer steps.
-        if (bounded && std::abs(there.power - now.power - gain) < gain / 4)
+        if (bounded && std::abs(there.jet.power - now.power - gain) < gain / 4)
             radius = std::min(2 * radius, 0.2);
-        here = next;
-        tangents = next_tangents;
-        now = there;
+        here = there;
     }
-    return {here, now.power};
+    return {here.at, here.jet.power};
 }
 
-bool Surface::contains(const Region& region, Vec3 toward) {
-    constexpr double kSlack = 1e-12;
-    if (region.kind == Region::Kind::kBeyondAngle)
-        return dot(toward, beam()) <= std::cos(region.radius) + kSlack;
-    if (region.kind == Region::Kind::kBeyondSine) {
-        const Vec3 offset = local(toward - beam());
-        return std::hypot(offset.x, offset.y) >= region.radius - kSlack;
+Lobe Surface::climb(Vec3 start, bool in_front) {
+    Lobe lobe = ascend(start, in_front);
+    for (int tries = 0; in_front && tries < 4 && dot(lobe.direction, view().normal) < 1e-6;
+         ++tries) {
+        const std::optional<Vec3> higher = way_up(lobe, aperture_);
+        if (!higher) break;
+        lobe = ascend(*higher, true);
     }
-    const double theta = theta_of(toward), turns = (phi_of(toward) - region.phi_from) / kTau;
-    return theta >= region.theta_from && theta <= region.theta_to &&
-           (theta < 1e-9 || kTau * (turns - std::floor(turns)) <= region.phi_to - region.phi_from);
-}
-
-std::optional<Vec3> Surface::on_edge(const Region& region, double angle, double side) {
-    const Vec3 centre = beam();
-    if (region.kind == Region::Kind::kBeyondAngle) {
-        const Tangents tangents = tangents_at(centre);
-        const Vec3 toward =
-            turned(centre, turned(tangents.theta, tangents.phi, angle), region.radius);
-        return array().frame.shows(toward) ? std::optional(toward) : std::nullopt;
-    }
-    const Frame& frame = array().frame;
-    const double u = dot(centre, frame.first) + region.radius * std::cos(angle);
-    const double v = dot(centre, frame.second) + region.radius * std::sin(angle);
-    const double height = Frame::height_squared(u, v);
-    if (height < 0 || (side < 0 && frame.shallow)) return std::nullopt;
-    return u * frame.first + v * frame.second + side * std::sqrt(height) * frame.normal;
+    return lobe;
 }
 
 HalfPower Surface::half_power(bool across) {
-    const Lobe top = peak();
-    // Next to the z axis, phi swings with the least error in pointing, and the planes must not.
-    const auto near = [&](Vec3 toward) { return length(top.direction - toward) * aperture_ < 0.2; };
-    const Vec3 aim = array().aim.value_or(kZ);
-    const Tangents tangents = tangents_at(near(aim) ? aim : top.direction);
-    const Vec3 wanted = across ? tangents.phi : tangents.theta;
-    const Vec3 tangent = unit(wanted - dot(wanted, top.direction) * top.direction);
-    const auto excess = [&](double angle) {
-        return power_at(turned(top.direction, tangent, angle)) - top.power / 2;
-    };
-    const double stride = (accuracy().exhaustive ? 0.03 : 0.25) / aperture_;
-    const auto crossing = [&](double side) {
-        double above = top.power / 2;
-        for (size_t k = 0; real(k) * stride < kTau && top.power > 0; ++k) {
-            if (k % 64 == 63) poll();
-            const double from = side * real(k) * stride, to = from + side * stride,
-                         next = excess(to);
-            if (next <= 0)
-                return find_root(excess, from, above, to, next,
-                                 stride * std::max(accuracy().tolerance / 10, 1e-11));
-            above = next;
-        }
-        return side * kPi;
-    };
-    const double before = crossing(-1), after = crossing(1);
-    return {turned(top.direction, tangent, before), turned(top.direction, tangent, after),
-            std::min(after - before, kTau)};
+    const Tangents planes = beam_planes(array(), peak().direction, aperture_);
+    return half_power_along(across ? planes.phi : planes.theta, aperture_);
 }
 
-// Polar coordinates about the beam: each spoke runs from the region's edge to the horizon.
 void Surface::mean_nodes(const Region& region, bool /*per_side*/, Nodes& nodes) {
-    if (region.kind == Region::Kind::kSidelobes ||
-        (region.kind == Region::Kind::kBeyondSine && !planar() && !array().frame.shallow)) {
-        throw std::invalid_argument("mean-sidelobe needs beyond_deg on this array");
-    }
-    nodes.directions.clear();
-    nodes.weights.clear();
-    const Vec3 centre = beam(), normal = array().frame.normal;
-    const Tangents tangents = tangents_at(centre);
     const double thoroughness = accuracy().exhaustive ? 1 : 0.5;
-    const auto spokes =
-        static_cast<size_t>(thoroughness * (8 * aperture_ + (accuracy().exhaustive ? 256 : 32)));
-    check_work(real(spokes) * 15 * aperture_ * std::max(1.0, 3000 / real(sources_.count)),
-               sources_.count, aperture_);
-    for (size_t spoke = 0; spoke < spokes; ++spoke) {
-        const Vec3 tangent =
-            turned(tangents.theta, tangents.phi, kTau * (real(spoke) + 0.5) / real(spokes));
-        const double to =
-            !array().frame.shows(-1 * normal)
-                ? std::atan2(std::max(0.0, dot(centre, normal)), -dot(tangent, normal))
-                : kPi;
-        double from = region.radius;
-        if (region.kind == Region::Kind::kBeyondSine) {
-            const auto outside = [&](double angle) {
-                const Vec3 offset = local(turned(centre, tangent, angle) - centre);
-                return std::hypot(offset.x, offset.y) - region.radius;
-            };
-            if (outside(to) <= 0) continue;
-            from = find_root(outside, 0, -region.radius, to, outside(to), 1e-12);
-        }
-        for_each_node(from, to, thoroughness * aperture_, [&](double angle, double weight) {
-            nodes.directions.push_back(turned(centre, tangent, angle));
-            nodes.weights.push_back(weight * std::sin(angle));
-        });
-    }
-    nodes.normalize();
+    const double spokes = thoroughness * (8 * aperture_ + (accuracy().exhaustive ? 256 : 32));
+    check_work(spokes * 15 * aperture_ * std::max(1.0, 3000 / real(sources_.count)), sources_.count,
+               aperture_);
+    spoke_nodes(region, view(), beam(), *array().element, thoroughness * aperture_,
+                static_cast<size_t>(spokes), nodes);
 }
 
-double Surface::integrate_sphere() {
-    const Element& element = *array().element;
-    // A level plane's factor is the same in both halves of the sphere, so one half serves both.
-    const bool level = planar() && array().frame.normal == kZ;
-    std::vector<double> thetas, rings;
-    for (size_t half = 0; half < (level ? 1U : 2U); ++half) {
-        for_each_node(real(half) * kPi / 2, real(half + 1) * kPi / 2, aperture_ + 2,
-                      [&](double theta, double weight) {
-                          thetas.push_back(theta);
-                          rings.push_back(weight * std::sin(theta) / 2);
-                      });
-    }
-    const double widest = 1.1 * kTau * aperture_, spare = 16 + 8 * element.detail_wl();
-    const double directions = 0.7 * widest * real(thetas.size());
-    const ScatteredFactor factor(sources_, planar(), directions);
-    if (!factor.interpolates()) check_work(directions, sources_.count, aperture_);
-    parallel_for(thetas.size(), widest * (factor.nanoseconds_each() + 40), [&](size_t ring) {
-        const auto count = static_cast<size_t>(widest * std::sin(thetas[ring]) + spare);
-        std::vector<Vec3> own(count);
-        std::vector<double> gains(count);
-        std::vector<Complex> field(count);
-        for (size_t k = 0; k < count; ++k) {
-            const Vec3 toward = direction(thetas[ring], kTau * real(k) / real(count));
-            own[k] = local(toward);
-            gains[k] = element.power(toward) +
-                       (level ? element.power({toward.x, toward.y, -toward.z}) : 0);
-        }
-        double total = 0;
-        for (size_t port = 0; port < sources_.ports; ++port) {
-            factor.at(port, own, field);
-            for (size_t k = 0; k < count; ++k) total += gains[k] * power_of(field[k]);
-        }
-        rings[ring] *= total / real(count);
-    });
-    return std::accumulate(rings.begin(), rings.end(), 0.0);
-}
-
-bool Surface::integrates_quickly() {
-    // A pair takes about 4 ns, and the quadrature about 35 directions per square wavelength of a
-    // level plane. The closed form is the more exact, so it gives way only to a clear gain.
-    const double pairs_ns = 2 * square(real(sources_.count));
-    const double directions = (array().frame.normal == kZ ? 35 : 70) * square(aperture_ + 2);
-    return planar() && pairs_ns > 1e7 &&
-           pairs_ns > 2 * ScatteredFactor::cost_of_interpolating(sources_, directions);
+double Surface::sphere_peak() {
+    const double front = peak().power;
+    double amplitudes = 0;
+    for (const Complex& weight : array().weights) amplitudes += magnitude(weight);
+    // The factor is the same behind a flat array, and in opposite directions if the weights are
+    // real.
+    const bool mirrored = heights_ == 0 || (array().element->isotropic() && !sources_.complex);
+    if (!is_front() || (mirrored && view().weaker_behind) ||
+        view().back_gain * square(amplitudes) <= front * (1 + 1e-4))
+        return front;
+    return std::max(front, back_peak());
 }
 
 }  // namespace beamfront

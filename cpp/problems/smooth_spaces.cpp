@@ -31,9 +31,8 @@ void avoid_silence(Array& array) {
 }  // namespace
 
 SpacedLine::SpacedLine(size_t elements, bool symmetric, Range gap, Range centre_gap,
-                       std::optional<Range> amplitude, std::shared_ptr<const Element> element,
-                       Vec3 aim)
-    : SmoothSpace({}, 1, std::move(element), aim, true),
+                       std::optional<Range> amplitude, const Mounting& mounting)
+    : SmoothSpace({}, 1, mounting, true),
       elements_(elements),
       gaps_(symmetric ? elements / 2 : elements - 1),
       symmetric_(symmetric) {
@@ -102,9 +101,27 @@ Complex SpacedLine::factor_gradient(const Array& array, Vec3 toward, size_t /*po
     return factor;
 }
 
-FreeWeights::FreeWeights(std::vector<Vec3> sites, size_t ports,
-                         std::shared_ptr<const Element> element, Vec3 aim)
-    : SmoothSpace(std::move(sites), ports, std::move(element), aim, false) {
+void SpacedLine::pull_back(const Array& /*array*/, std::span<const Vec3> by_position,
+                           std::span<const Complex> by_weight, Row gradient) const {
+    const size_t odd = elements_ % 2, middle = elements_ / 2;
+    for (size_t n = 0; n < by_weight.size() && gradient.size() > gaps_; ++n)
+        gradient[gaps_ + (symmetric_ ? std::max(n, elements_ - 1 - n) - middle : n)] +=
+            by_weight[n].real();
+    if (by_position.empty()) return;
+    double beyond = 0;
+    if (symmetric_) {
+        for (size_t k = gaps_ + odd; k-- > odd;) {
+            beyond += by_position[middle + k].x - by_position[elements_ - 1 - middle - k].x;
+            gradient[k - odd] += k == 0 ? beyond / 2 : beyond;
+        }
+        return;
+    }
+    for (const Vec3& slope : by_position) beyond -= slope.x / 2;
+    for (size_t n = elements_; n-- > 1;) gradient[n - 1] += beyond += by_position[n].x;
+}
+
+FreeWeights::FreeWeights(std::vector<Vec3> sites, size_t ports, const Mounting& mounting)
+    : SmoothSpace(std::move(sites), ports, mounting, false) {
     lower.assign(2 * layout_.size() * ports, -1);
     upper.assign(lower.size(), 1);
 }
@@ -130,6 +147,14 @@ void FreeWeights::decode(ConstRow x, Array& array) const {
     const size_t count = x.size() / 2;
     for (size_t i = 0; i < count; ++i) array.weights[i] = {x[i], x[count + i]};
     avoid_silence(array);
+}
+
+void FreeWeights::pull_back(const Array& /*array*/, std::span<const Vec3> /*by_position*/,
+                            std::span<const Complex> by_weight, Row gradient) const {
+    for (size_t i = 0; i < by_weight.size(); ++i) {
+        gradient[i] += by_weight[i].real();
+        gradient[by_weight.size() + i] += by_weight[i].imag();
+    }
 }
 
 Complex FreeWeights::factor_gradient(const Array& array, Vec3 toward, size_t port,

@@ -13,11 +13,13 @@ using Range = std::pair<double, double>;
 class SpacedLine final : public SmoothSpace {
 public:
     SpacedLine(size_t elements, bool symmetric, Range gap, Range centre_gap,
-               std::optional<Range> amplitude, std::shared_ptr<const Element> element, Vec3 aim);
+               std::optional<Range> amplitude, const Mounting& mounting);
 
     void decode(ConstRow x, Array& array) const override;
     Complex factor_gradient(const Array& array, Vec3 toward, size_t port,
                             std::span<Complex> gradient) const override;
+    void pull_back(const Array& array, std::span<const Vec3> by_position,
+                   std::span<const Complex> by_weight, Row gradient) const override;
 
 private:
     size_t elements_, gaps_;
@@ -27,13 +29,14 @@ private:
 // Free complex weights on a fixed layout: all the real parts, then all the imaginary parts.
 class FreeWeights final : public SmoothSpace {
 public:
-    FreeWeights(std::vector<Vec3> sites, size_t ports, std::shared_ptr<const Element> element,
-                Vec3 aim);
+    FreeWeights(std::vector<Vec3> sites, size_t ports, const Mounting& mounting);
 
     void sample(Stream& stream, Row x) const override;
     void decode(ConstRow x, Array& array) const override;
     Complex factor_gradient(const Array& array, Vec3 toward, size_t port,
                             std::span<Complex> gradient) const override;
+    void pull_back(const Array& array, std::span<const Vec3> by_position,
+                   std::span<const Complex> by_weight, Row gradient) const override;
 };
 
 }  // namespace beamfront

@@ -8,6 +8,13 @@
 
 namespace beamfront {
 
+// What a design space says of its arrays beside their geometry and weights.
+struct Mounting {
+    std::shared_ptr<const Element> element = std::make_shared<Element>();
+    Vec3 aim = kZ;
+    std::optional<View::Kind> view = std::nullopt;
+};
+
 // A design space: a domain whose vectors stand for arrays.
 class Space : public Domain {
 public:
@@ -17,16 +24,15 @@ public:
     [[nodiscard]] const Array& layout() const { return layout_; }
 
 protected:
-    // With `slope`, decoded weights leave out the phase slope that steers them to `aim`.
-    Space(std::vector<Vec3> sites, size_t ports, std::shared_ptr<const Element> element, Vec3 aim,
-          bool slope)
-        : element_(std::move(element)) {
+    // With `slope`, decoded weights leave out the phase slope that steers them to the aim.
+    Space(std::vector<Vec3> sites, size_t ports, const Mounting& mounting, bool slope)
+        : element_(mounting.element) {
         layout_.positions = std::move(sites);
         layout_.ports = ports;
         layout_.element = element_.get();
-        layout_.aim = aim;
-        layout_.steer = slope ? aim : Vec3{};
-        layout_.orient(layout_.positions);
+        layout_.aim = mounting.aim;
+        layout_.steer = slope ? mounting.aim : Vec3{};
+        layout_.orient(layout_.positions, mounting.view);
     }
 
     // Gives `array` the common parts and room for `count` elements.
@@ -34,7 +40,7 @@ protected:
         array.ports = layout_.ports;
         array.steer = layout_.steer;
         array.aim = layout_.aim;
-        array.frame = layout_.frame;
+        array.view = layout_.view;
         array.element = layout_.element;
         array.basis = layout_.basis;
         array.positions.resize(count);
@@ -55,6 +61,12 @@ public:
     // variable.
     virtual Complex factor_gradient(const Array& array, Vec3 toward, size_t port,
                                     std::span<Complex> gradient) const = 0;
+
+    // The chain rule: adds to `gradient` the derivatives by the variables of a function whose
+    // derivatives by a decoded array's positions and weights are given. A weight's holds those by
+    // its real and its imaginary part. Either list may be empty.
+    virtual void pull_back(const Array& array, std::span<const Vec3> by_position,
+                           std::span<const Complex> by_weight, Row gradient) const = 0;
 
 protected:
     using Space::Space;

@@ -20,8 +20,8 @@ bool can_add_up_to(size_t total, const GroupCounts& groups) {
 }  // namespace
 
 SwitchedSpace::SwitchedSpace(Sites sites, std::vector<Complex> multipliers)
-    : Space(sites.positions, sites.weights.size() / sites.positions.size(), sites.element,
-            sites.aim, sites.slope),
+    : Space(sites.positions, sites.weights.size() / sites.positions.size(), sites.mounting,
+            sites.slope),
       multipliers_(std::move(multipliers)) {
     layout_.weights = std::move(sites.weights);
     sizes_.resize(static_cast<size_t>(std::ranges::max(sites.variables)) + 1);
@@ -36,7 +36,7 @@ SwitchedSpace::SwitchedSpace(Sites sites, std::vector<Complex> multipliers)
     }
     lower.assign(sizes_.size(), 0);
     upper.assign(sizes_.size(), 1);
-    basis_ = LineBasis::of(layout_.positions, layout_.frame, layout_.steer);
+    basis_ = LineBasis::of(layout_.positions, layout_.view, layout_.steer);
     layout_.basis = basis_.get();
 }
 

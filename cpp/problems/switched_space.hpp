@@ -23,8 +23,7 @@ public:
         std::vector<Complex> weights;
         // The variable that switches each site, or -1 where it is always on.
         std::vector<int> variables;
-        std::shared_ptr<const Element> element;
-        Vec3 aim;
+        Mounting mounting;
         bool slope;
     };
     // `count` is how many of the switched sites are on.

@@ -1,5 +1,7 @@
 #include "problems/tolerance.hpp"
 
+#include <utility>
+
 #include "pattern/workspace.hpp"
 #include "runtime/parallel.hpp"
 #include "runtime/random.hpp"
@@ -14,8 +16,10 @@ Array faulty_copy(const Array& array, const Errors& errors, Stream stream) {
     Array copy = array;
     copy.positions.clear();
     copy.weights.clear();
+    copy.sites.clear();
     copy.steer = {};
-    const std::array<Vec3, 3> axes = {array.frame.first, array.frame.second, array.frame.normal};
+    copy.view.straight = array.view.straight && errors.out_of_plane_wl == 0;
+    const std::array<Vec3, 3> axes = {array.view.first, array.view.second, array.view.normal};
     const size_t spare = stream.below(array.size());
     std::vector<size_t> alive;
     for (size_t n = 0; n < array.size(); ++n) {
@@ -24,11 +28,14 @@ Array faulty_copy(const Array& array, const Errors& errors, Stream stream) {
     if (alive.empty()) alive.push_back(spare);
     for (const size_t n : alive) {
         Vec3 position = array.positions[n];
-        for (const Vec3& axis :
-             std::span(axes).first(static_cast<size_t>(array.frame.dimensions))) {
-            position = position + errors.position_wl * stream.normal() * axis;
+        for (size_t k = 0; k < 3; ++k) {
+            const bool spanned = std::cmp_less(k, array.view.dimensions);
+            if (spanned || errors.out_of_plane_wl > 0)
+                position = position + (spanned ? errors.position_wl : errors.out_of_plane_wl) *
+                                          stream.normal() * axes[k];
         }
         copy.positions.push_back(position);
+        if (!array.sites.empty()) copy.sites.push_back(array.sites[n]);
         for (size_t port = 0; port < array.ports; ++port) {
             const double gain = std::pow(10, errors.amplitude_db * stream.normal() / 20);
             copy.weights.push_back(array.true_weight(n, port) *
@@ -40,14 +47,15 @@ Array faulty_copy(const Array& array, const Errors& errors, Stream stream) {
 
 }  // namespace
 
-Matrix measure_faulty_copies(const Array& array, const std::vector<Metric>& metrics,
+Matrix measure_faulty_copies(const Array& array, const std::vector<SharedMetric>& metrics,
                              const Errors& errors, size_t trials, std::uint64_t seed) {
     Matrix values(trials, metrics.size());
-    parallel_for(trials, 1000 * real(array.size()), [&](size_t trial) {
+    const bool serial = std::ranges::any_of(metrics, &Metric::single_threaded);
+    parallel_for(trials, serial ? 0 : 1000 * real(array.size()), [&](size_t trial) {
         thread_local PatternWorkspace patterns;
         const Array copy = faulty_copy(array, errors, Stream(seed).branch(trial));
         Pattern& pattern = patterns.load(copy, kTrial);
-        for (size_t i = 0; i < metrics.size(); ++i) values[trial][i] = measure(metrics[i], pattern);
+        for (size_t i = 0; i < metrics.size(); ++i) values[trial][i] = metrics[i]->value(pattern);
     });
     return values;
 }

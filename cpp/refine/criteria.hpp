@@ -8,14 +8,27 @@ namespace beamfront {
 // One side of a goal: sign times a metric is to be lowered, or held below sign times `bound`.
 struct Criterion {
     const Metric* metric;
+    const Terms* terms;
     double sign;
     double bound;
+
+    // Sign times a value, in the unit in which it is nearly linear in the design: a bound on the
+    // field as a magnitude, and anything else as it is.
+    [[nodiscard]] double linearized(double value) const {
+        return sign * (terms->as<FieldBound>() != nullptr ? terms->scale.level_of(value) : value);
+    }
+    [[nodiscard]] double on(Pattern& pattern) const { return linearized(metric->value(pattern)); }
 };
 
-// The objective first, then the tightest bound on each side of each limited metric.
+// The objective first, then the tightest bound on each side of each limited metric that has terms.
 inline std::vector<Criterion> criteria_of(const Synthesis& problem, const Goal& goal) {
-    std::vector<Criterion> criteria{{&problem.metrics()[goal.column], goal.sign, 0}};
+    std::vector<Criterion> criteria;
+    const auto add = [&](size_t column, double sign, double bound) {
+        criteria.push_back({problem.metrics()[column].get(), &problem.terms(column), sign, bound});
+    };
+    add(goal.column, goal.sign, 0);
     for (size_t column = 0; column < problem.metrics().size(); ++column) {
+        if (problem.terms(column).empty()) continue;
         double low = -kInfinity, high = kInfinity;
         for (const std::vector<Limit>* limits : {&problem.requirements(), &goal.limits}) {
             for (const Limit& limit : *limits) {
@@ -24,17 +37,10 @@ inline std::vector<Criterion> criteria_of(const Synthesis& problem, const Goal& 
                 high = std::min(high, limit.high);
             }
         }
-        if (!std::isinf(low)) criteria.push_back({&problem.metrics()[column], -1, low});
-        if (!std::isinf(high)) criteria.push_back({&problem.metrics()[column], 1, high});
+        if (!std::isinf(low)) add(column, -1, low);
+        if (!std::isinf(high)) add(column, 1, high);
     }
     return criteria;
-}
-
-// A level as a field magnitude, in which it is nearly linear in the design; other values as they
-// are.
-inline double linearized(const Metric& metric, double value) {
-    if (!metric.is_level()) return value;
-    return metric.normalized ? std::pow(10, value / 20) : std::sqrt(std::max(value, 0.0));
 }
 
 }  // namespace beamfront

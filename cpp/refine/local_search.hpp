@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "pareto/survival.hpp"
-#include "problems/problem.hpp"
+#include "problems/synthesis.hpp"
 
 namespace beamfront {
 
@@ -38,8 +38,15 @@ public:
     [[nodiscard]] virtual double exploring_reach(double progress, Stream& stream) const = 0;
     [[nodiscard]] virtual double settling_reach() const = 0;
 
+    // Whether a column has terms. The others can be no goal, and their limits are not heeded.
+    [[nodiscard]] bool follows(size_t column) const { return !problem_.terms(column).empty(); }
     // Whether a column makes a good aim; one that does not is better held by a limit.
     [[nodiscard]] virtual bool can_aim_at(size_t column) const = 0;
+
+protected:
+    explicit LocalSearch(const Synthesis& problem) : problem_(problem) {}
+
+    const Synthesis& problem_;
 };
 
 // The search that suits a problem, or null if it has no known structure. The problem must outlive

@@ -4,8 +4,10 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 from . import _core
-from ._version import __version__
-from .errors import InfeasibleError, InputError
+from ._version import __version__ as __version__
+from .errors import InfeasibleError as InfeasibleError
+from .errors import InputError as InputError
+from .errors import PatternWarning as PatternWarning
 
 # Chooses the instruction set now, so that a bad BEAMFRONT_SIMD is reported at import.
 _core.simd()
@@ -14,8 +16,6 @@ _core.simd()
 _NAMES = {
     "arrays.array": "Analysis Array",
     "spaces": "FreeWeights QuantizedPhase SpacedLinear ThinnedLinear ThinnedPlanar",
-    "metrics": "Aperture Beamwidth Directivity ElementCount MaskExcess MeanSidelobe "
-    "NullDepth PeakSidelobe PointingLoss PolarizationError SampledDirectivity WeightPower",
     "synthesis.pick": "Pick",
     "synthesis.problem": "Problem",
     "synthesis.pymoo": "to_pymoo",
@@ -38,8 +38,11 @@ _MODULES = {
     **{name: name for name in ("algorithms", "cases", "pareto", "plot", "variation")},
 }
 
-__all__ = ["InfeasibleError", "InputError", "__version__"]
-__all__ += [*_HOMES, *_MODULES]
+
+def _metrics() -> dict[str, Any]:
+    """They register themselves in their own package."""
+    return dict(importlib.import_module(".metrics", __name__).PUBLIC)
+
 
 if TYPE_CHECKING:
     from . import algorithms as algorithms
@@ -61,18 +64,7 @@ if TYPE_CHECKING:
     from .files.spec import read_spec as read_spec
     from .files.stored import load_result as load_result
     from .files.stored import save_result as save_result
-    from .metrics import Aperture as Aperture
-    from .metrics import Beamwidth as Beamwidth
-    from .metrics import Directivity as Directivity
-    from .metrics import ElementCount as ElementCount
-    from .metrics import MaskExcess as MaskExcess
-    from .metrics import MeanSidelobe as MeanSidelobe
-    from .metrics import NullDepth as NullDepth
-    from .metrics import PeakSidelobe as PeakSidelobe
-    from .metrics import PointingLoss as PointingLoss
-    from .metrics import PolarizationError as PolarizationError
-    from .metrics import SampledDirectivity as SampledDirectivity
-    from .metrics import WeightPower as WeightPower
+    from .metrics import *  # noqa: F403
     from .solve.optimize import Interrupted as Interrupted
     from .solve.optimize import optimize as optimize
     from .solve.result import Result as Result
@@ -92,6 +84,10 @@ else:
             value = importlib.import_module(f".{_MODULES[name]}", __name__)
         elif name in _HOMES:
             value = getattr(importlib.import_module(f".{_HOMES[name]}", __name__), name)
+        elif name == "__all__":
+            value = __dir__()
+        elif name[:1].isupper() and name in _metrics():
+            value = _metrics()[name]
         else:
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
         globals()[name] = value
@@ -99,4 +95,5 @@ else:
 
 
 def __dir__() -> list[str]:
-    return __all__
+    errors = ["InfeasibleError", "InputError", "PatternWarning"]
+    return [*errors, "__version__", *_HOMES, *_metrics(), *_MODULES]

@@ -15,7 +15,7 @@ from ._atomic import PathLike, atomic_write
 from ._checks import Floats
 from .errors import InputError
 
-FORMAT_VERSION = 1
+FORMAT_VERSIONS = {"result": 1, "checkpoint": 2}
 
 
 def write(
@@ -29,7 +29,7 @@ def write(
     text = json.dumps({"holds": f"beamfront {what}", **header})
     parts: dict[str, Any] = {"header": np.frombuffer(text.encode(), np.uint8), **matrices}
     with atomic_write(path, overwrite=overwrite) as file:
-        np.savez(file, format_version=FORMAT_VERSION, **parts)
+        np.savez(file, format_version=FORMAT_VERSIONS[what], **parts)
 
 
 def read(path: PathLike, what: str) -> tuple[dict[str, Any], dict[str, Floats]]:
@@ -43,7 +43,7 @@ def read(path: PathLike, what: str) -> tuple[dict[str, Any], dict[str, Floats]]:
                     name.removesuffix(".npy"): _array(archive, name) for name in archive.namelist()
                 }
             version = int(parts.pop("format_version"))
-            if version <= FORMAT_VERSION:
+            if version <= FORMAT_VERSIONS[what] or _holds_another(parts, what):
                 header = json.loads(parts.pop("header").tobytes())
                 if header["holds"] != f"beamfront {what}":
                     raise ValueError(f"it holds a {header['holds']}")
@@ -54,7 +54,13 @@ def read(path: PathLike, what: str) -> tuple[dict[str, Any], dict[str, Floats]]:
             raise damaged(path, what, error) from None
     raise InputError(
         f"{path}: format version {version} comes from a newer beamfront; "
-        f"this one reads up to version {FORMAT_VERSION}"
+        f"this one reads up to version {FORMAT_VERSIONS[what]}"
+    )
+
+
+def _holds_another(parts: dict[str, Any], what: str) -> bool:
+    return (
+        "header" in parts and json.loads(parts["header"].tobytes())["holds"] != f"beamfront {what}"
     )
 
 

@@ -57,6 +57,9 @@ def _add_table(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--element", help="isotropic, cosine, dipole, or '{kind = \"cosine\", q = 1.5}'"
     )
+    parser.add_argument(
+        "--view", metavar="cut|front|sphere", help="where to measure; default: by the layout"
+    )
 
 
 def _add_plot(parser: ArgumentParser, what: str) -> None:
@@ -110,7 +113,7 @@ def _parser() -> ArgumentParser:
     errors.add_argument(
         "--problem", metavar="CASE|SPEC.toml", help="whose metrics and limits to use"
     )
-    for flag in ("--position-wl", "--amplitude-db", "--phase-deg"):
+    for flag in ("--position-wl", "--out-of-plane-wl", "--amplitude-db", "--phase-deg"):
         errors.add_argument(flag, type=float, default=0, metavar="X", help="a standard deviation")
     errors.add_argument("--failure-rate", type=float, default=0, metavar="P")
     errors.add_argument("--trials", type=int, default=1000, metavar="N")

@@ -9,5 +9,9 @@ class InputTypeError(InputError, TypeError):
     """An argument of the wrong type."""
 
 
+class PatternWarning(UserWarning):
+    """A figure is true as it is defined, but likely not what was meant."""
+
+
 class InfeasibleError(ValueError):
     """No design meets the requirements. The message says what the nearest one misses."""

@@ -13,7 +13,7 @@ namespace {
 // The summed amplitudes are about 1. A lattice has runs of elements at one y.
 Sources flat_sources(size_t count, double width, double height, bool lattice) {
     Stream stream(count);
-    Array array;
+    Radiators array;
     for (size_t n = 0; n < count; ++n) {
         const double y = lattice ? std::floor(real(8 * n) / real(count)) / 8 : stream.uniform();
         array.positions.push_back({width * stream.uniform(-0.9, 0.1), 3 + height * y, 0});

@@ -5,8 +5,6 @@
 namespace beamfront {
 namespace {
 
-using Kind = Metric::Kind;
-
 Array random_array(Stream& stream, Vec3 extent, const Element& element) {
     Array array;
     for (size_t n = 0, count = 1 + stream.below(14); n < count; ++n) {
@@ -40,16 +38,15 @@ const Test kLobes("lobes are real, and no sampled direction is higher", [] {
         const Region far{Region::Kind::kBeyondAngle, 0.5};
         for (const Region& region :
              {Region{}, far, Region{Region::Kind::kSector, 0, 0.3, 0.4, -0.1, 0.1}}) {
-            if (region.kind == Region::Kind::kSector && !array.frame.has_standard_cut()) continue;
             for (const Lobe& lobe : pattern.lobes(region, 0))
                 check_near(lobe.power, direct_power(array, lobe.direction), 1e-6 * peak);
         }
         const double highest = pattern.highest(far).value_or(0);
-        for (int k = 0; k < 500 && array.frame.has_standard_cut(); ++k) {
-            const Vec3 toward =
-                array.frame.dimensions == 1
-                    ? array.frame.in_cut(stream.uniform(-1, 1))
-                    : direction(stream.uniform(0, kPi / 2), stream.uniform(0, kTau));
+        for (int k = 0; k < 500; ++k) {
+            const Vec3 toward = array.view.is_cut()
+                                    ? array.view.in_cut(stream.uniform(-1, 1))
+                                    : array.view.global(direction(stream.uniform(0, kPi / 2),
+                                                                  stream.uniform(0, kTau)));
             const bool beyond = dot(toward, pattern.beam()) < std::cos(0.5);
             check(direct_power(array, toward) <= (beyond ? highest : peak) + 1e-7 * peak);
         }
@@ -65,12 +62,12 @@ const Test kUniform("a uniform half-wave line has its textbook figures", [] {
     PatternWorkspace patterns;
     for (const Accuracy& accuracy : {kSearch, kReport}) {
         Pattern& pattern = patterns.load(array, accuracy);
-        check_near(measure({Kind::kPeakSidelobe, {{}}, {}}, pattern), -13.2614, 1e-3);
-        check_near(measure({Kind::kDirectivity, {}, {}}, pattern), 30, 1e-9);
-        check_near(measure({Kind::kBeamwidth, {}, {}}, pattern), degrees(0.885893 / 500), 1e-5);
+        check_near(make_metric("peak-sidelobe")->value(pattern), -13.2614, 1e-3);
+        check_near(make_metric("directivity")->value(pattern), 30, 1e-9);
+        check_near(make_metric("beamwidth")->value(pattern), degrees(0.885893 / 500), 1e-5);
     }
     const Matrix counts =
-        measure_faulty_copies(array, {{Kind::kElementCount, {}, {}}}, {0.01, 1, 0.1, 0.2}, 2, 1);
+        measure_faulty_copies(array, {make_metric("element-count")}, {0.01, 1, 0.1, 0.2}, 2, 1);
     check_near(counts[1][0], 800, 50);
 });
 

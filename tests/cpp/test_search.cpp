@@ -14,8 +14,6 @@
 namespace beamfront {
 namespace {
 
-using Kind = Metric::Kind;
-
 const Test kRank("a row's rank is one more than the worst of those that dominate it", [] {
     Stream stream(1);
     for (size_t width = 1; width <= 6; ++width) {
@@ -62,21 +60,22 @@ const Test kBoundary("the boundaries follow Dong et al.'s equations 8 and 9", []
     check(shrunk_boundary(5, 0, 100) == 5 && shrunk_boundary(5, 100, 100) == 0);
 });
 
-std::vector<Metric> some_metrics() {
-    const Metric::Zone far{{Region::Kind::kBeyondAngle, 0.35}},
-        band{{Region::Kind::kSector, 0, 0.7, 0.75, 0, 0.1}};
-    return {{Kind::kPeakSidelobe, {{}}, {}},
-            {Kind::kNullDepth, {band}, {}},
-            {Kind::kBeamwidth, {}, {}},
-            {Kind::kNullDepth, {}, {{direction(0.6, 0)}, {direction(-0.9, 0)}}, false},
-            {Kind::kMeanSidelobe, {far}, {}},
-            {Kind::kDirectivity, {}, {}}};
+std::vector<SharedMetric> some_metrics() {
+    const double none = std::nan("");
+    return {make_metric("peak-sidelobe"),
+            make_metric("null-depth", {{"sectors", {40, 43, none, none, 0}}}),
+            make_metric("beamwidth"),
+            make_metric("null-depth", {{"points", {34, 0, -52, 0}}, {"worst", {0}}}),
+            make_metric("mean-sidelobe", {{"beyond_deg", {20}}}),
+            make_metric("weight-power"),
+            make_metric("pointing-loss"),
+            make_metric("directivity")};
 }
 
 std::shared_ptr<SpacedLine> spaced(size_t elements, bool symmetric) {
     return std::make_shared<SpacedLine>(
         elements, symmetric, Range{0.4, 0.8}, Range{0.4, 0.8}, Range{0.3, 1},
-        std::make_shared<Element>(Element::cosine(0.5)), direction(0.1, 0));
+        Mounting{std::make_shared<Element>(Element::cosine(0.5)), direction(0.1, 0)});
 }
 
 std::vector<Vec3> lattice(int columns, int rows) {
@@ -91,11 +90,13 @@ std::vector<Vec3> lattice(int columns, int rows) {
 const Test kGradients("a local model predicts a small step", [] {
     const std::vector<std::shared_ptr<SmoothSpace>> spaces = {
         spaced(10, true), spaced(9, true), spaced(8, false),
-        std::make_shared<FreeWeights>(lattice(5, 4), 1, std::make_shared<Element>(), kZ)};
+        std::make_shared<FreeWeights>(lattice(5, 4), 1, Mounting{})};
     Stream stream(3);
     for (const auto& space : spaces) {
-        for (const Metric& metric : some_metrics()) {
-            const Criterion criterion{&metric, metric.kind == Kind::kDirectivity ? -1.0 : 1.0, 0};
+        for (const SharedMetric& metric : some_metrics()) {
+            const Synthesis problem(space, {metric}, {1}, {});
+            const Criterion criterion =
+                criteria_of(problem, {0, problem.terms(0).scale.inverse ? -1.0 : 1.0, {}})[0];
             std::vector<double> x(space->size()), step = random_values(stream, x.size(), 1e-4);
             space->sample(stream, x);
             Modeller modeller(*space);
@@ -115,7 +116,7 @@ const Test kGradients("a local model predicts a small step", [] {
 });
 
 std::shared_ptr<Problem> synthesis_on(std::shared_ptr<Space> space) {
-    std::vector<Metric> metrics = some_metrics();
+    std::vector<SharedMetric> metrics = some_metrics();
     metrics.resize(3);
     return std::make_shared<Synthesis>(std::move(space), metrics, std::vector<double>{1, 1},
                                        std::vector<Limit>{{2, -kInfinity, 40}});
@@ -123,8 +124,7 @@ std::shared_ptr<Problem> synthesis_on(std::shared_ptr<Space> space) {
 
 std::vector<std::shared_ptr<Problem>> some_problems() {
     const auto sites = [](int columns, int rows) {
-        SwitchedSpace::Sites all{lattice(columns, rows),      {}, {},
-                                 std::make_shared<Element>(), kZ, true};
+        SwitchedSpace::Sites all{lattice(columns, rows), {}, {}, {}, true};
         for (int n = 0; n < columns * rows; ++n) all.variables.push_back(n);
         all.weights.assign(all.variables.size(), 1);
         return all;

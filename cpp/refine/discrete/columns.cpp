@@ -26,7 +26,7 @@ Columns::Columns(const SwitchedSpace& space) : space_(space) {
     }
     symmetries_ = {{1, 1, 1}};
     for (const Vec3 signs : {Vec3{-1, -1, 1}, Vec3{-1, 1, 1}, Vec3{1, -1, 1}}) {
-        if ((layout.frame.dimensions > 1 || signs.x * signs.y > 0) && is_symmetry(signs))
+        if ((!layout.view.is_cut() || signs.x * signs.y > 0) && is_symmetry(signs))
             symmetries_.push_back(signs);
     }
     lay_grid();
@@ -51,7 +51,7 @@ void Columns::at(Vec3 toward, std::vector<Complex>& column) const {
 }
 
 Vec3 Columns::flipped(Vec3 toward, Vec3 signs) const {
-    const Frame& frame = space_.layout().frame;
+    const Frame& frame = space_.layout().view;
     return toward + (signs.x - 1) * dot(toward, frame.first) * frame.first +
            (signs.y - 1) * dot(toward, frame.second) * frame.second;
 }
@@ -62,7 +62,7 @@ bool Columns::is_symmetry(Vec3 signs) const {
     bool same = true, conjugate = real_multipliers_;
     std::vector<Complex> one, other;
     for (const double theta : {0.4219, 1.0877}) {
-        const Vec3 toward = direction(theta, 0.83 * theta);
+        const Vec3 toward = space_.layout().view.global(direction(theta, 0.83 * theta));
         at(toward, one);
         at(flipped(toward, signs), other);
         for (size_t v = 0; v < one.size(); ++v) {
@@ -82,8 +82,8 @@ std::vector<Vec3> Columns::images(Vec3 toward) const {
 
 void Columns::lay_grid() {
     const Array& layout = space_.layout();
-    const Frame& frame = layout.frame;
-    const bool line = frame.dimensions == 1;
+    const View& frame = layout.view;
+    const bool line = frame.is_cut();
     double aperture = 2;
     for (const Vec3& position : layout.positions) {
         const Vec3 offset = position - centre_;
@@ -103,7 +103,7 @@ void Columns::lay_grid() {
     const int edge = static_cast<int>(half);
     if (line) {
         for (int i = -edge; i <= edge; ++i) keep(frame.in_cut(i / half));
-    } else if (frame.dimensions == 2) {
+    } else if (frame.kind == View::Kind::kFront) {
         // Strips of three rows, so that the directions of a block belong to one lobe.
         for (int strip = -edge; strip <= edge; strip += 3) {
             for (int cell = 0; cell < 3 * (2 * edge + 1); ++cell) {
@@ -115,7 +115,7 @@ void Columns::lay_grid() {
         for (int k = 0; k < 8 * edge; ++k)
             keep(turned(frame.first, frame.second, kTau * k / (8 * edge)));
     } else {
-        for (int ring = 0; ring <= (frame.shallow ? 3 * edge / 2 : 3 * edge); ++ring) {
+        for (int ring = 0; ring <= 3 * edge; ++ring) {
             const double theta = kPi * ring / (3 * edge);
             const int count = 1 + static_cast<int>(kTau * half * std::sin(theta));
             for (int k = 0; k < count; ++k) keep(direction(theta, kTau * k / count));

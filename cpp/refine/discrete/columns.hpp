@@ -1,6 +1,6 @@
 #pragma once
 
-#include "metrics/metric.hpp"
+#include "metrics/terms.hpp"
 #include "pattern/pattern.hpp"
 #include "problems/switched_space.hpp"
 
@@ -39,15 +39,16 @@ private:
     std::vector<Vec3> grid_;
 };
 
-// A direction in which a level metric is watched, and the factor that its limit puts on the field.
+// A direction in which a bound on the field is watched, and the factor that its limit puts on the
+// field.
 struct Probe {
     Vec3 direction;
     double weight;
 };
 
-// The metric's points first. `pattern` is that of a design whose main lobe, times `widening`, is
+// The bound's points first. `pattern` is that of a design whose main lobe, times `widening`, is
 // left out of the sidelobes.
-std::vector<Probe> probes_of(const Columns& columns, const Metric& metric, Pattern& pattern,
+std::vector<Probe> probes_of(const Columns& columns, const FieldBound& bound, Pattern& pattern,
                              double widening);
 
 }  // namespace beamfront

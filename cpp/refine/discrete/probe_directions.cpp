@@ -1,5 +1,4 @@
-#include "pattern/line.hpp"
-#include "pattern/surface.hpp"
+#include "pattern/cut.hpp"
 #include "refine/discrete/columns.hpp"
 
 namespace beamfront {
@@ -24,15 +23,12 @@ double first_minimum(Pattern& pattern, Vec3 tangent, double step) {
 class RegionTest {
 public:
     RegionTest(Pattern& pattern, const Region& region, double spacing, double widening)
-        : region_(region),
-          frame_(pattern.array().frame),
-          beam_(pattern.beam()),
-          surface_(dynamic_cast<Surface*>(&pattern)) {
+        : placed_(pattern.place(region)), view_(pattern.array().view), beam_(pattern.beam()) {
         const bool sidelobes = region.kind == Region::Kind::kSidelobes;
-        if (surface_ == nullptr) {
-            sides_ = dynamic_cast<Line&>(pattern).intervals(region);
+        if (placed_.in_cut()) {
+            sides_ = dynamic_cast<Cut&>(pattern).sides_of(region);
             if (!sidelobes) return;
-            const double u = dot(beam_, frame_.first),
+            const double u = dot(beam_, view_.first),
                          reach = widening * (sides_[1].from - sides_[0].to) / 2;
             sides_[0].to = u - reach;
             sides_[1].from = u + reach;
@@ -56,12 +52,12 @@ public:
     }
 
     [[nodiscard]] bool holds(Vec3 toward) const {
-        if (surface_ == nullptr) {
-            const double u = dot(toward, frame_.first);
+        if (placed_.in_cut()) {
+            const double u = dot(toward, view_.first);
             return std::ranges::any_of(
-                sides_, [u](const Line::Interval& side) { return u >= side.from && u <= side.to; });
+                sides_, [u](const Interval& side) { return u >= side.from && u <= side.to; });
         }
-        if (reach_.empty()) return surface_->contains(region_, toward);
+        if (reach_.empty()) return placed_.contains(toward);
         const Tangents tangents = tangents_at(beam_);
         const double ray =
             kRays * (1 + std::atan2(dot(toward, tangents.phi), dot(toward, tangents.theta)) / kTau);
@@ -73,56 +69,43 @@ public:
 
     // For a region too small for the grid: its own directions, edges included. Otherwise the edges.
     [[nodiscard]] std::vector<Vec3> own_directions(double spacing, bool& complete) const {
+        if (!placed_.in_cut()) {
+            // The grid covers the view alone.
+            const Region& region = placed_.region();
+            const bool in_view =
+                view_.kind == View::Kind::kSphere ||
+                (!view_.is_cut() && region.theta_to + theta_of(view_.normal) <= kPi / 2 + 1e-9);
+            complete = placed_.is_sector() && (placed_.sample_count(spacing) < 80 || !in_view);
+            return complete ? placed_.samples(spacing, 2)
+                            : placed_.edge_samples(placed_.is_sector() ? spacing : spacing / 2);
+        }
         std::vector<Vec3> found;
-        const bool sector = region_.kind == Region::Kind::kSector;
-        if (surface_ == nullptr) {
-            complete = sector && sides_[1].to - sides_[1].from < kProbeBlock * spacing;
-            const size_t steps = complete ? kProbeBlock - 1 : 1;
-            for (const auto& [from, to] : sides_) {
-                for (size_t k = 0; k <= steps && from <= to; ++k)
-                    found.push_back(frame_.in_cut(std::lerp(from, to, real(k) / real(steps))));
-            }
-        } else if (sector) {
-            const auto steps = [&](double arc) {
-                return static_cast<size_t>(std::max(2.0, std::ceil(arc / spacing)));
-            };
-            const size_t down = steps(region_.theta_to - region_.theta_from),
-                         across = steps(region_.phi_to - region_.phi_from);
-            complete = down * across < 64;
-            for (size_t i = 0; i <= down; ++i) {
-                for (size_t j = 0; j <= across; j += complete || i % down == 0 ? 1 : across) {
-                    found.push_back(direction(
-                        std::lerp(region_.theta_from, region_.theta_to, real(i) / real(down)),
-                        std::lerp(region_.phi_from, region_.phi_to, real(j) / real(across))));
-                }
-            }
-        } else if (reach_.empty()) {
-            const auto count = static_cast<size_t>(2 * kTau * region_.radius / spacing) + 8;
-            for (size_t k = 0; k < count; ++k) {
-                if (const auto toward = surface_->on_edge(region_, kTau * real(k) / real(count), 1))
-                    found.push_back(*toward);
-            }
+        complete = placed_.region().kind == Region::Kind::kBand &&
+                   sides_[1].to - sides_[1].from < kProbeBlock * spacing;
+        const size_t steps = complete ? kProbeBlock - 1 : 1;
+        for (const auto& [from, to] : sides_) {
+            for (size_t k = 0; k <= steps && from <= to; ++k)
+                found.push_back(view_.in_cut(std::lerp(from, to, real(k) / real(steps))));
         }
         return found;
     }
 
 private:
-    Region region_;
-    Frame frame_;
+    PlacedRegion placed_;
+    const View& view_;
     Vec3 beam_;
-    Surface* surface_;
-    std::array<Line::Interval, 2> sides_{};
+    Sides sides_;
     std::vector<double> reach_;
 };
 
 }  // namespace
 
-std::vector<Probe> probes_of(const Columns& columns, const Metric& metric, Pattern& pattern,
+std::vector<Probe> probes_of(const Columns& columns, const FieldBound& bound, Pattern& pattern,
                              double widening) {
     std::vector<Probe> probes;
-    probes.reserve(metric.points.size() + columns.grid().size());
-    for (const Metric::Point& point : metric.points) probes.push_back({point.direction, 1});
-    for (const auto& [region, limit_db] : metric.zones) {
+    probes.reserve(bound.points.size() + columns.grid().size());
+    for (const Vec3 point : bound.points) probes.push_back({point, 1});
+    for (const auto& [region, limit_db] : bound.zones) {
         const double weight = std::pow(10, -limit_db / 20);
         const RegionTest test(pattern, region, columns.spacing(), widening);
         bool complete = false;

@@ -10,21 +10,21 @@ namespace {
 // How much of their present sum the probes that have not been looked at are taken to keep.
 constexpr float kSureShare = 0.5F;
 
-int squarings_for(const Metric& metric, const SwitchedSpace& space) {
-    if (metric.kind == Metric::Kind::kNullDepth) return kBluntNorm;
+int squarings_for(const FieldBound& bound, const SwitchedSpace& space) {
+    if (bound.null) return kBluntNorm;
     // From 5-bit phases up, steps are fine enough to gain from following the very highest lobe.
     return space.step() < 0.3 ? kSharpNorm : kMiddleNorm;
 }
 
 }  // namespace
 
-Probes::Probes(const Columns& columns, const Metric& metric, Pattern& pattern, double widening)
+Probes::Probes(const Columns& columns, const FieldBound& bound, Pattern& pattern, double widening)
     : columns_(columns),
-      metric_(metric),
+      bound_(bound),
       complex_field_(!columns.real_columns() || !columns.real_multipliers()),
       complex_columns_(!columns.real_columns()),
-      squarings_(squarings_for(metric, columns.space())) {
-    const std::vector<Probe> probes = probes_of(columns, metric, pattern, widening);
+      squarings_(squarings_for(bound, columns.space())) {
+    const std::vector<Probe> probes = probes_of(columns, bound, pattern, widening);
     const size_t variables = columns.space().size(), parts = complex_columns_ ? 2 : 1;
     count_ = probes.size();
     blocks_ = std::max<size_t>(1, (count_ + kProbeBlock - 1) / kProbeBlock);
@@ -167,10 +167,11 @@ double Probes::norm_after(const Move& move, double limit) const {
 }
 
 double Probes::level() const {
-    if (metric_.worst) return std::sqrt(highest_);
-    const auto points = power_.begin() + std::ssize(metric_.points);
+    if (bound_.worst) return std::sqrt(highest_);
+    const auto points = power_.begin() + std::ssize(bound_.points);
     const double bands = points == power_.end() ? 0 : *std::max_element(points, power_.end());
-    if (!metric_.normalized) return std::sqrt(std::accumulate(power_.begin(), points, bands));
+    if (bound_.reference == Reference::kNothing)
+        return std::sqrt(std::accumulate(power_.begin(), points, bands));
     return std::accumulate(power_.begin(), points, std::sqrt(bands),
                            [](double sum, float power) { return sum + std::sqrt(power); });
 }

@@ -24,12 +24,12 @@ inline Move paired(const Change& first, const Change& second) {
     return {{first.variable, second.variable}, {first.change, second.change}};
 }
 
-// The field of a changing design at the directions that one level metric looks at, in single
+// The field of a changing design at the directions that one bound on the field looks at, in single
 // precision. Testing a move costs O(directions), and far less when it is rejected: the blocks with
 // the highest lobes come first.
 class Probes {
 public:
-    Probes(const Columns& columns, const Metric& metric, Pattern& pattern, double widening);
+    Probes(const Columns& columns, const FieldBound& bound, Pattern& pattern, double widening);
 
     void set(std::span<const State> states);
     void apply(const Move& move);
@@ -49,7 +49,7 @@ public:
     double screen(std::span<const Change> firsts, std::span<const Change> seconds,
                   const Pricing& pricing, std::span<float> costs);
 
-    // The metric's own field measure on these directions, which is never above the true one.
+    // The bound's own field measure on these directions, which is never above the true one.
     [[nodiscard]] double level() const;
     // The root mean square of one variable's column.
     [[nodiscard]] double typical_column() const { return typical_column_; }
@@ -73,7 +73,7 @@ private:
                           const Pricing& pricing, float rest, std::span<float> costs);
 
     const Columns& columns_;
-    const Metric& metric_;
+    const FieldBound& bound_;
     const Kernels& simd_ = kernels();
     size_t count_ = 0, blocks_ = 0, stride_ = 0;
     bool complex_field_, complex_columns_;

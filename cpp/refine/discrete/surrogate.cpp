@@ -3,13 +3,6 @@
 #include "runtime/cancel.hpp"
 
 namespace beamfront {
-namespace {
-
-double signed_value(const Criterion& criterion, Pattern& pattern) {
-    return criterion.sign * linearized(*criterion.metric, measure(*criterion.metric, pattern));
-}
-
-}  // namespace
 
 Surrogate::Surrogate(const Columns& columns, std::vector<Criterion> criteria, ConstRow start,
                      double widening)
@@ -21,12 +14,15 @@ Surrogate::Surrogate(const Columns& columns, std::vector<Criterion> criteria, Co
         Term term;
         term.criterion = &criterion;
         term.objective = &criterion == criteria_.data();
-        term.bound = criterion.sign * linearized(*criterion.metric, criterion.bound);
-        // Levels are taken relative to the field at the aim, which is enough to hold the beam
-        // there.
-        if (criterion.metric->kind == Metric::Kind::kPointingLoss && !term.objective) continue;
-        if (criterion.metric->is_level() && criterion.sign > 0) {
-            term.probes = &probes_.emplace_back(columns, *criterion.metric, pattern, widening);
+        term.bound = criterion.linearized(criterion.bound);
+        // Levels are taken relative to the field at the aim, which is enough to hold phases
+        // there. Switches move the beam only through the element's pattern.
+        const auto* bound = criterion.terms->as<FieldBound>();
+        const bool holds_beam = bound != nullptr && bound->reference == Reference::kBeam;
+        if (holds_beam && !term.objective && !space_.binary()) continue;
+        if (bound != nullptr && !holds_beam && criterion.sign > 0) {
+            term.field = bound;
+            term.probes = &probes_.emplace_back(columns, *bound, pattern, widening);
             work_ += 8 * real(term.probes->size() * space_.layout().size());
         }
         if (!term.objective) term.penalty = 0.1;
@@ -41,12 +37,12 @@ Surrogate::Surrogate(const Columns& columns, std::vector<Criterion> criteria, Co
 
 Pattern& Surrogate::present(const Accuracy& accuracy) {
     space_.build(states_, array_);
-    work_ += real(array_.size()) * (array_.frame.dimensions == 1 ? 20 : 150);
+    work_ += real(array_.size()) * (array_.view.is_cut() ? 20 : 150);
     return patterns_.load(array_, accuracy);
 }
 
 double Surrogate::reference(const Term& term, Complex beam) {
-    return term.criterion->metric->normalized ? magnitude(beam) + 1e-12 : 1;
+    return term.normalized() ? magnitude(beam) + 1e-12 : 1;
 }
 
 double Surrogate::estimate(const Term& term) const {
@@ -82,7 +78,7 @@ void Surrogate::fit_sums() {
             change[k] = multipliers[states_[v]] - multipliers[own];
             Pattern& pattern = present(kSearch);
             for (const Term* term : sums)
-                effect[k].push_back(signed_value(*term->criterion, pattern) - term->value);
+                effect[k].push_back(term->criterion->on(pattern) - term->value);
         }
         states_[v] = own;
         const double area =
@@ -101,11 +97,6 @@ void Surrogate::fit_sums() {
     }
 }
 
-void Surrogate::jump_to(std::span<const State> states) {
-    states_.assign(states.begin(), states.end());
-    refresh(false);
-}
-
 void Surrogate::refresh(bool refit) {
     const std::vector<Complex>& multipliers = space_.multipliers();
     beam_ = beam_column_.back();
@@ -113,7 +104,7 @@ void Surrogate::refresh(bool refit) {
         beam_ += times(beam_column_[v], multipliers[states_[v]]);
     Pattern& pattern = present(kSearch);
     for (Term& term : terms_) {
-        if (term.probes == nullptr) term.value = signed_value(*term.criterion, pattern);
+        if (term.probes == nullptr) term.value = term.criterion->on(pattern);
     }
     if (refit) fit_sums();
     for (Term& term : terms_) {
@@ -123,22 +114,22 @@ void Surrogate::refresh(bool refit) {
             term.threshold = term.objective ? term.value - 200 * term.unit : term.bound;
             continue;
         }
-        const Metric& metric = *term.criterion->metric;
+        const FieldBound& field = *term.field;
         const double scale = reference(term, beam_);
         term.probes->set(states_);
         work_ += 0.3 * real(term.probes->size() * states_.size());
         term.unit = space_.step() * term.probes->typical_column() / scale;
         const double level = estimate(term), bound = term.objective ? 0 : term.bound;
-        const bool null = metric.kind == Metric::Kind::kNullDepth;
+        const bool null = field.null;
         term.probes->centre_on(
             square(scale * (null ? std::max({bound, 0.02 * term.unit, level / 300})
                                  : std::max(level, term.unit))));
         // The norm is not the metric, so its threshold is the bound times their usual ratio.
-        const double points = real(std::max<size_t>(metric.points.size(), 1));
-        const double summed = std::min(1.0, 1.2 / (metric.normalized ? points : std::sqrt(points)));
+        const double points = real(std::max<size_t>(field.points.size(), 1));
+        const double summed = std::min(1.0, 1.2 / (term.normalized() ? points : std::sqrt(points)));
         const double lobes =
             0.97 * std::min(term.probes->norm_after({}, kInfinity) / (scale * level + 1e-12), 1.5);
-        term.threshold = bound * (!null ? lobes : metric.worst ? 1 : summed);
+        term.threshold = bound * (!null ? lobes : field.worst ? 1 : summed);
     }
 }
 
@@ -156,8 +147,7 @@ void Surrogate::screen(std::span<const Change> firsts, std::span<const Change> s
     for (const Term& term : terms_) {
         if (term.probes != nullptr) {
             // To first order, each change scales the level by its own effect on the beam.
-            const Complex toward =
-                term.criterion->metric->normalized ? beam_ / (power_of(beam_) + 1e-24) : 0;
+            const Complex toward = term.normalized() ? beam_ / (power_of(beam_) + 1e-24) : 0;
             fill([&](const Change& c) {
                 return 0.5 - inner(toward, times(beam_column_[c.variable], c.change));
             });
@@ -231,13 +221,13 @@ double Surrogate::confirmed(double best) {
     }
     Pattern& pattern = present(kSearch);
     for (Term& term : terms_) {
-        if (term.probes == nullptr) term.value = signed_value(*term.criterion, pattern);
+        if (term.probes == nullptr) term.value = term.criterion->on(pattern);
     }
     for (const Criterion& criterion : std::span(criteria_).subspan(1)) {
-        if (criterion.sign * measure(*criterion.metric, pattern) > criterion.sign * criterion.bound)
+        if (criterion.sign * criterion.metric->value(pattern) > criterion.sign * criterion.bound)
             return kInfinity;
     }
-    const double value = signed_value(criteria_[0], pattern);
+    const double value = criteria_[0].on(pattern);
     return value < best ? value : kInfinity;
 }
 

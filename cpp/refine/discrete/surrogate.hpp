@@ -19,7 +19,6 @@ public:
               double widening);
 
     [[nodiscard]] const std::vector<State>& states() const { return states_; }
-    void jump_to(std::span<const State> states);
 
     // Clears the rounding that updates have gathered, and with `refit` fits the sums again.
     void refresh(bool refit);
@@ -45,12 +44,14 @@ private:
         const Criterion* criterion = nullptr;
         bool objective = false;
         double bound = 0;
+        const FieldBound* field = nullptr;
         Probes* probes = nullptr;
         std::vector<Complex> slopes;
         // For a sum: its value now. For all: where the penalty starts, and what one change does.
         double value = 0, threshold = 0, unit = 1;
         double penalty = 1;
 
+        [[nodiscard]] bool normalized() const { return field->reference != Reference::kNothing; }
         [[nodiscard]] double price() const { return penalty / unit; }
         [[nodiscard]] double cost(double measure) const {
             return price() * std::max(0.0, measure - threshold);

@@ -1,5 +1,6 @@
 #include "refine/discrete/tabu.hpp"
 
+#include "pareto/order.hpp"
 #include "refine/discrete/surrogate.hpp"
 #include "runtime/cancel.hpp"
 
@@ -184,7 +185,7 @@ private:
 class Tabu final : public LocalSearch {
 public:
     Tabu(const Synthesis& problem, const SwitchedSpace& space)
-        : problem_(problem), columns_(space) {}
+        : LocalSearch(problem), columns_(space) {}
 
     [[nodiscard]] bool usable() const { return !columns_.grid().empty(); }
 
@@ -216,12 +217,13 @@ public:
     [[nodiscard]] double settling_reach() const override { return 0.25; }
 
     [[nodiscard]] bool can_aim_at(size_t column) const override {
-        const auto guides_well = [](const Metric& metric) {
-            return metric.is_level() && metric.kind != Metric::Kind::kNullDepth;
+        const auto guides_well = [&](size_t m) {
+            const auto* bound = problem_.terms(m).as<FieldBound>();
+            return bound != nullptr && !bound->null && bound->reference != Reference::kBeam;
         };
-        const auto objectives = std::span(problem_.metrics()).first(problem_.objectives());
-        return guides_well(problem_.metrics()[column]) ||
-               std::ranges::none_of(objectives, guides_well);
+        return follows(column) &&
+               (guides_well(column) ||
+                std::ranges::none_of(all_rows(problem_.objectives()), guides_well));
     }
 
 private:
@@ -230,7 +232,6 @@ private:
         return real(columns_.space().size()) / (columns_.space().binary() ? 100 : 60);
     }
 
-    const Synthesis& problem_;
     Columns columns_;
 };
 

@@ -30,8 +30,8 @@ struct LocalModel {
     [[nodiscard]] double steepness() const;
 };
 
-// Measures the designs of a smooth space, and models their metrics from analytic gradients. The few
-// metrics without one (directivity and polarization error among them) use differences.
+// Measures the designs of a smooth space, and models their terms from analytic gradients. A mean
+// over the sphere, polarization and functions of no known form use differences.
 class Modeller {
 public:
     explicit Modeller(const SmoothSpace& space) : space_(space), gradient_(space.size()) {}
@@ -45,10 +45,13 @@ private:
     Row add_row(LocalModel& model, double value) const;
     double add_power_gradient(Vec3 toward, double scale, Row into);
     void add_field_rows(LocalModel& model, Vec3 toward, double scale);
-    void model_level(const Metric& metric, LocalModel& model);
-    void model_mean(const Metric& metric, LocalModel& model);
-    void model_beamwidth(const Metric& metric, LocalModel& model);
-    void model_by_differences(const Metric& metric, LocalModel& model);
+    Row add_piece(LocalModel& model, double value, Vec3 where = {}) const;
+    const std::vector<double>& log_gradient(Reference reference);
+    void model_bound(const FieldBound& bound, LocalModel& model);
+    void model_mean(const MeanPower& mean, const Criterion& criterion, LocalModel& model);
+    void model_width(const HalfPowerWidth& planes, LocalModel& model);
+    void model_amplitudes(const Scale& scale, LocalModel& model);
+    void model_by_differences(const Criterion& criterion, LocalModel& model);
 
     const SmoothSpace& space_;
     std::vector<double> x_;
@@ -56,8 +59,9 @@ private:
     PatternWorkspace patterns_, nearby_patterns_;
     Pattern* pattern_ = nullptr;
     std::vector<Complex> gradient_;
-    // The gradient of the logarithm of the peak power.
-    std::vector<double> peak_gradient_;
+    // The gradient of the logarithm of each reference's power; empty until it is asked for.
+    std::array<std::vector<double>, 3> log_gradients_;
+    std::vector<Complex> by_weight_;
     Nodes nodes_;
 };
 

@@ -37,8 +37,8 @@ public:
             const Criterion& criterion = criteria_[k];
             modeller_.model(criterion, models_[k]);
             const double steepness = models_[k].steepness(),
-                         bound = criterion.sign * linearized(*criterion.metric, criterion.bound);
-            const bool counted = criterion.metric->kind == Metric::Kind::kElementCount;
+                         bound = criterion.linearized(criterion.bound);
+            const bool counted = criterion.terms->counts_elements();
             scales_.push_back(steepness > 1e-9 ? 1 / steepness : 1);
             bounds_.push_back(bound);
             targets_.push_back(counted ? bound : bound - kMargin * std::abs(bound));
@@ -245,7 +245,7 @@ private:
 
 class Sqp final : public LocalSearch {
 public:
-    Sqp(const Synthesis& problem, const SmoothSpace& space) : problem_(problem), space_(space) {}
+    Sqp(const Synthesis& problem, const SmoothSpace& space) : LocalSearch(problem), space_(space) {}
 
     [[nodiscard]] Matrix improve(const Goal& goal, ConstRow start, double reach,
                                  Stream stream) const override {
@@ -264,7 +264,7 @@ public:
 
     [[nodiscard]] double work_per_search() const override {
         const double n = real(space_.size());
-        const double pattern = space_.layout().frame.dimensions == 1 ? 100 * n * n : 2000 * n * n;
+        const double pattern = space_.layout().view.is_cut() ? 100 * n * n : 2000 * n * n;
         return 0.5 * real(iterations()) * (2e4 + pattern + 2.5 * n * n * n);
     }
 
@@ -279,13 +279,12 @@ public:
     [[nodiscard]] double settling_reach() const override { return 0; }
 
     [[nodiscard]] bool can_aim_at(size_t column) const override {
-        return problem_.metrics()[column].kind != Metric::Kind::kElementCount;
+        return follows(column) && !problem_.terms(column).counts_elements();
     }
 
 private:
     [[nodiscard]] size_t iterations() const { return space_.size() > 150 ? 60 : 150; }
 
-    const Synthesis& problem_;
     const SmoothSpace& space_;
 };
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .. import _checks, limits
+from .. import _checks, _core, limits
 from .._checks import Floats
 from .._threads import using_threads
 from ..arrays.array import Array
@@ -14,7 +14,13 @@ from ..metrics import Beamwidth, Directivity, Metric, PeakSidelobe, Requirement
 from ..synthesis.synthesis import Synthesis, named_metrics
 from .table import format_table
 
-ERRORS = {"position_wl": 1.0, "amplitude_db": 20.0, "phase_deg": 180.0, "failure_rate": 1.0}
+ERRORS = {
+    "position_wl": 1.0,
+    "amplitude_db": 20.0,
+    "phase_deg": 180.0,
+    "failure_rate": 1.0,
+    "out_of_plane_wl": 1.0,
+}
 """The kinds of error, each with its largest size."""
 
 
@@ -72,33 +78,36 @@ def tolerance(
     amplitude_db: float = 0.0,
     phase_deg: float = 0.0,
     failure_rate: float = 0.0,
+    out_of_plane_wl: float = 0.0,
     trials: int = 1000,
     seed: int | None = None,
     threads: int | None = None,
 ) -> Tolerance:
     """Measure `trials` copies of an array with random errors.
 
-    The three sizes are standard deviations of independent normal errors per element, and
+    The sizes are standard deviations of independent normal errors per element: `position_wl` along
+    each axis of the array's line, plane or volume, and `out_of_plane_wl` along each other axis.
     `failure_rate` is the chance that an element is dead. `metrics` lists metrics and requirements,
     or is a Synthesis, whose requirements and pick set the limits for the yield.
     """
     if not isinstance(array, Array):
         raise InputTypeError(f"array = {_checks.show(array)}: must be an Array")
-    sizes = (position_wl, amplitude_db, phase_deg, failure_rate)
+    sizes = (position_wl, amplitude_db, phase_deg, failure_rate, out_of_plane_wl)
     errors = check_errors(dict(zip(ERRORS, sizes, strict=True)))
     count = _checks.integer("trials", trials, 1, limits.TRIALS)
     named, bounds = _wanted(metrics)
     for metric in named.values():
-        metric._check_fit(linear=array.is_linear, ports=array.element.ports)
+        metric._check_fit(array)
     native, measures, seed = (
         array._native(),
-        [m._native() for m in named.values()],
+        [m._native(array) for m in named.values()],
         _checks.seed(seed),
     )
-    position, amplitude, phase, failure = errors.values()
     with using_threads(threads):
-        nominal = native.measure(measures)
-        samples = native.measure_faulty(measures, position, amplitude, phase, failure, count, seed)
+        nominal = _core.measure(native, measures)
+        samples = _core.measure_faulty(native, measures, list(errors.values()), count, seed)
+    if not out_of_plane_wl:
+        del errors["out_of_plane_wl"]
     return Tolerance(
         errors,
         seed,

@@ -1,6 +1,7 @@
 """An antenna array and the figures of its pattern."""
 
 from dataclasses import asdict, dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -10,14 +11,16 @@ from .. import _checks, _core, limits
 from .._checks import Complexes, Floats
 from ..errors import InputError
 from .elements import Element, angles, as_element
+from .view import View, checked_view
 
 
 @dataclass(frozen=True)
 class Analysis:
     """Figures of the continuous pattern.
 
-    `hpbw_deg` lies in the plane through the z axis and the peak, and `hpbw_cross_deg` in the plane
-    across it. A line has only the first.
+    `hpbw_deg` lies in the elevation plane, and `hpbw_cross_deg` in the plane across it. A cut has
+    only the first. `front_to_back_db` is None for isotropic elements. `view` names the directions
+    that were searched, and `view_extent` says where they lie.
     """
 
     elements: int
@@ -28,13 +31,16 @@ class Analysis:
     hpbw_deg: float
     hpbw_cross_deg: float | None
     directivity_dbi: float
+    front_to_back_db: float | None = None
+    view: str = ""
+    view_extent: str = ""
 
     def as_dict(self) -> dict[str, Any]:
         return asdict(self)
 
     def __str__(self) -> str:
         return "\n".join(
-            f"{name:<16} {value if isinstance(value, int) else format(value, 'z.4f')}"
+            f"{name:<16} {value if isinstance(value, int | str) else format(value, 'z.4f')}"
             for name, value in self.as_dict().items()
             if value is not None
         )
@@ -75,8 +81,11 @@ class Array:
 
     Weights have shape (n,), or (n, 2) for a two-port element; an element of weight 0 is off.
     `beam_deg` says where the beam is meant to point. It changes no weight: sidelobe regions are
-    measured from it, and it settles which of several equal lobes is the main one.
+    measured from it, and it settles which of several equal lobes is the main one. `view` is "cut",
+    "front" or "sphere"; by default it follows from the layout, the element and the beam.
     """
+
+    _asked_view: str | None = None
 
     def __init__(
         self,
@@ -85,6 +94,7 @@ class Array:
         element: Element | str | None = None,
         *,
         beam_deg: float | tuple[float, float] | None = None,
+        view: str | None = None,
     ) -> None:
         self._positions = as_positions(positions_wl)
         count = len(self._positions)
@@ -100,6 +110,7 @@ class Array:
             raise InputError("weights are all 0: no element radiates")
         _checks.number("the largest weight", largest, 1e-60, 1e60)
         self._beam = None if beam_deg is None else as_direction("beam_deg", beam_deg)
+        self._asked_view = checked_view(view)
         self._positions.flags.writeable = self._weights.flags.writeable = False
 
     @property
@@ -126,21 +137,47 @@ class Array:
 
     @property
     def is_linear(self) -> bool:
-        """Whether the elements, on or off, lie on one line, so that the pattern is a single cut."""
-        return self._native().dimensions() <= 1
+        """Whether the elements, on or off, lie on one line, but for small errors."""
+        return self._view.dimensions == 1
+
+    @property
+    def view(self) -> str:
+        """Where the pattern is measured: "cut", "front" or "sphere"."""
+        return self._view.name
+
+    @cached_property
+    def _view(self) -> View:
+        return View(**self._native().view())
 
     @property
     def _port_weights(self) -> Complexes:
         return self._weights.reshape(len(self._positions), -1)
 
     def _native(self) -> _core.Array:
-        return _core.Array(self._positions, self._port_weights, self._element._native, self._beam)
+        return _core.Array(
+            self._positions, self._port_weights, self._element._native, self._beam, self._asked_view
+        )
+
+    def _with(
+        self,
+        weights: Complexes,
+        positions: Floats | None = None,
+        beam: tuple[float, float] | None = None,
+    ) -> "Array":
+        """A copy with other weights, which may have a column for a single port."""
+        return Array(
+            self._positions if positions is None else positions,
+            weights.reshape(-1, *self._weights.shape[1:]),
+            self._element,
+            beam_deg=beam or self._beam,
+            view=self._asked_view,
+        )
 
     def steered(self, theta_deg: float, phi_deg: float = 0) -> "Array":
         """A copy with the phase slope that moves a broadside beam to this direction."""
         beam = as_direction("the steering direction", (theta_deg, phi_deg))
         slope = np.exp(-2j * np.pi * self._positions @ unit_vectors(*beam))
-        return Array(self._positions, (self._weights.T * slope).T, self._element, beam_deg=beam)
+        return self._with((self._weights.T * slope).T, beam=beam)
 
     def pattern(self, theta_deg: ArrayLike, phi_deg: ArrayLike = 0) -> Complexes:
         """The complex field, not normalized. A two-port array adds a last axis, (H, V)."""
@@ -169,7 +206,7 @@ class Array:
         return factor[0] if self._element.ports == 1 else np.moveaxis(factor, 0, -1)
 
     def analyze(self) -> Analysis:
-        return Analysis(**self._native().analyze())
+        return Analysis(**self._native().analyze(), view=self.view, view_extent=str(self._view))
 
     def __len__(self) -> int:
         return len(self._positions)

@@ -25,7 +25,8 @@ def _design(options: Namespace) -> Array:
             element = tomllib.loads(f"element = {element}")["element"]
         except ValueError as error:
             raise InputError(f"--element {element}: not a TOML table ({error})") from None
-    return read_design(options.file, unit=options.unit, element=element, **wave_of(options))
+    array = read_design(options.file, unit=options.unit, element=element, **wave_of(options))
+    return Array(array.positions_wl, array.weights, array.element, view=options.view)
 
 
 def analyze(options: Namespace) -> int:
@@ -50,10 +51,18 @@ def show_tolerance(options: Namespace) -> int:
             raise InputError(f"--problem {options.problem}: it describes no array")
         problem = named
         element = array.element if options.element else problem.space.element
-        array = Array(array.positions_wl, array.weights, element, beam_deg=problem.space.beam_deg)
+        array = Array(
+            array.positions_wl,
+            array.weights,
+            element,
+            beam_deg=problem.space.beam_deg,
+            view=options.view or problem.space.view,
+        )
     errors = {name: getattr(options, name) for name in ERRORS}
     outcome = tolerance(array, problem, trials=options.trials, seed=options.seed, **errors)
     print(f"{outcome}\n\n{outcome.trials} trials, seed {outcome.seed}")
+    if options.position_wl and not options.out_of_plane_wl and array._view.dimensions < 3:
+        print("the elements stay in the array's line or plane; --out-of-plane-wl moves them out")
     return 0
 
 

@@ -13,7 +13,7 @@ from ..analysis.tolerance import Tolerance, tolerance
 from ..errors import InputError
 from ..files.front import write_front
 from ..files.stored import load_result, save_result
-from ..solve.assemble import default_name
+from ..solve.algorithms import default_name
 from ..solve.checkpoint import Checkpoint
 from ..solve.optimize import Interrupted, optimize
 from ..solve.result import Result
@@ -140,7 +140,7 @@ def _tolerance(target: Target, result: Result) -> Tolerance | None:
         return None
     array, given = result.design(result.index()), target.spec.tolerance
     # A trial's cost grows with the square of the element count.
-    trials = max(50, min(1000 if array.is_linear else 300, int(2e8 / len(array) ** 2)))
+    trials = max(50, min(1000 if array._view.is_cut else 300, int(2e8 / len(array) ** 2)))
     errors = {} if given.keys() - {"trials"} else _USUAL_ERRORS
     return tolerance(
         array, result.problem, seed=result.seed, **({"trials": trials} | errors | given)

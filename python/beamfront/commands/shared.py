@@ -15,6 +15,7 @@ from ..files import spec
 from ..files.design import write_design
 from ..files.front import write_front
 from ..files.toml import toml_text
+from ..metrics import KINDS
 from ..solve.algorithms import Algorithm
 from ..solve.optimize import resolve
 from ..solve.result import Result
@@ -72,7 +73,8 @@ def write_picked(path: Path, result: Result, index: int, **options: Any) -> None
 
 def spec_of(result: Result, **tables: dict[str, Any]) -> str:
     """A spec that stands alone and repeats the run; none for objectives written in Python."""
-    if isinstance(result.problem, Problem):
+    metrics = result.problem.metrics.values() if isinstance(result.problem, Synthesis) else ()
+    if isinstance(result.problem, Problem) or any(m.kind not in KINDS for m in metrics):
         return ""
     given = {name: table for name, table in tables.items() if table}
     return toml_text(result.problem.describe() | {"algorithm": result.algorithm.describe()} | given)

@@ -5,35 +5,28 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from .. import _core
 from .._checks import Floats
-from ..arrays.array import Array, unit_vectors
+from ..arrays.array import Array
 from ..errors import InputError
-from ..metrics import (
-    Beamwidth,
-    Directivity,
-    MaskExcess,
-    MeanSidelobe,
-    Metric,
-    NullDepth,
-    PeakSidelobe,
-    PointingLoss,
-    Requirement,
-    WeightPower,
-)
-from .manifold import Manifold, element_gain
+from ..metrics import Metric, Requirement
+from ..metrics.terms import FieldBound, HalfPowerWidth, MeanPower, Terms
+from .manifold import Manifold
 from .sample_directions import SampleDirections
 from .tasks import Matrix
+
+Zones = list[tuple[_core.Region, float]]
 
 
 @dataclass
 class Patch:
-    """Rows whose largest norm is a level. `finder` finds the lobes between the samples.
+    """Rows whose largest norm is a level. Lobes between the samples are looked for in `zones`.
 
     `rows` has shape (cones, rows in a cone, coordinates). The first `seeds` cones always stay.
     """
 
     rows: Matrix
-    finder: Metric | None = None
+    zones: Zones = field(default_factory=list)
     seeds: int = field(init=False)
 
     def __post_init__(self) -> None:
@@ -46,6 +39,7 @@ class Bound:
     """The levels of the `patches` add up to at most `limit`; the solver aims at `aim`."""
 
     metric: Metric
+    terms: Terms
     patches: list[Patch]
     limit: float = 1.0
     aim: float = 1.0
@@ -70,91 +64,76 @@ def distinct(rows: Matrix) -> Matrix:
     return np.delete(rows, order[1:][gaps <= 1e-12 * sizes[order[1:]]], axis=0)
 
 
-def level_of(metric: Metric, value: float) -> float:
-    """The level at which `metric` has this value."""
-    if isinstance(metric, Beamwidth):
-        return math.sqrt(0.5)
-    if isinstance(metric, WeightPower):
-        return math.sqrt(value)
-    decibels = -value if isinstance(metric, Directivity) else value
-    return math.pow(10, min(max(decibels, -300), 300) / 20)
-
-
 class Sampler:
-    """Turns metrics into bounds on the coordinates of one manifold."""
+    """Turns the terms of metrics into bounds on the coordinates of one manifold."""
 
-    def __init__(self, manifold: Manifold, sky: SampleDirections) -> None:
-        self.manifold, self.sky = manifold, sky
+    def __init__(self, manifold: Manifold, directions: SampleDirections) -> None:
+        self.manifold, self.directions = manifold, directions
         self._integrals: dict[Metric, Matrix] = {}
 
+    def terms(self, metric: Metric) -> Terms:
+        terms = metric._terms(self.directions.array)
+        assert terms
+        return terms
+
     def objective(self, metric: Metric) -> Bound:
-        patches = self._patches(metric)
+        terms = self.terms(metric)
+        patches = self._patches(metric, terms, 0)
         if not any(len(patch.rows) for patch in patches):
             raise InputError(f"{metric.describe()}: the array has no field in this region")
-        return Bound(metric, patches)
+        return Bound(metric, terms, patches)
 
     def requirement(self, requirement: Requirement) -> Bound:
-        metric = requirement.metric
-        value = requirement.bounds[not isinstance(metric, Directivity)]
-        limit = level_of(metric, value)
-        if isinstance(metric, Beamwidth):
-            patches = [Patch(self.cones(self.sky.beam_edges(self.sky.beam, value, metric.plane)))]
-        elif isinstance(metric, MaskExcess):
-            # No level is above the peak, so a piece at 0 dB holds by itself.
-            pieces = [piece for piece in metric.mask if piece[-1] + value < 0]
-            patches = self._patches(MaskExcess(pieces)) if pieces else []
+        metric, terms = requirement.metric, self.terms(requirement.metric)
+        value = requirement.bounds[not terms.scale.inverse]
+        if isinstance(terms, HalfPowerWidth):
+            limit = math.sqrt(0.5)
+            patches = [
+                Patch(self.cones(self.directions.beam_edges(self.directions.beam, value, terms)))
+            ]
         else:
-            patches = self._patches(metric)
-        return Bound(metric, patches, limit, limit, requirement)
+            limit = terms.scale.level_of(value)
+            patches = self._patches(metric, terms, limit)
+        return Bound(metric, terms, patches, limit, limit, requirement)
 
-    def cones(self, directions: Floats, mask_db: Floats | float = 0) -> Matrix:
-        scales = np.reshape(10 ** (-np.asarray(mask_db) / 20), (-1, 1))
-        return np.asarray(self.manifold.rows(directions) * scales)[:, None]
+    def cones(self, directions: Floats, mask_db: float = 0) -> Matrix:
+        return np.asarray(self.manifold.rows(directions) * 10 ** (-mask_db / 20))[:, None]
 
-    def lobes(self, finder: Metric, array: Array) -> Matrix:
-        theta, phi, _, mask_db = finder._lobes(array).T
-        return self.cones(unit_vectors(theta, phi), mask_db)
+    def lobes(self, zones: Zones, array: Array) -> Matrix:
+        native = array._native()
+        found = [self.cones(_core.region_lobes(native, region)[0], db) for region, db in zones]
+        return np.concatenate(found)
 
-    def _patches(self, metric: Metric) -> list[Patch]:
-        sky = self.sky
-        match metric:
-            case PeakSidelobe():
-                return [Patch(self.cones(sky.sidelobe_samples(metric)), metric)]
-            case MaskExcess():
-                pieces = [self.cones(sky.sector_samples(row[:-1]), row[-1]) for row in metric.mask]
-                return [Patch(np.concatenate(pieces), metric)]
-            case NullDepth():
-                return self._null_patches(metric)
-            case PointingLoss():
-                # The peak is the highest lobe of the "sidelobes" that start at the beam itself.
-                finder = PeakSidelobe(beyond_deg=1e-3)
-                return [Patch(self.cones(np.zeros((0, 3))), finder)]
-            case MeanSidelobe() | Directivity():
-                if metric not in self._integrals:
-                    self._integrals[metric] = self.manifold.root_mean_square(*self._nodes(metric))
-                return [Patch(self._integrals[metric][None])]
-        return [Patch(np.eye(self.manifold.size)[None])]
+    def _patches(self, metric: Metric, terms: Terms, limit: float) -> list[Patch]:
+        if isinstance(terms, FieldBound):
+            return self._field_patches(terms, limit)
+        assert isinstance(terms, MeanPower)
+        if metric not in self._integrals:
+            self._integrals[metric] = math.sqrt(terms.factor) * (
+                np.eye(self.manifold.size)
+                if terms.of_weights
+                else self.manifold.root_mean_square(*self.directions.nodes(terms.region))
+            )
+        return [Patch(self._integrals[metric][None])]
 
-    def _null_patches(self, metric: NullDepth) -> list[Patch]:
-        points = self.cones(unit_vectors(*np.reshape(metric.points, (-1, 2)).T))
-        bands = [
-            Patch(self.cones(self.sky.band_samples(band)), NullDepth(bands_deg=band))
-            for band in metric.bands_deg or ()
+    def _field_patches(self, terms: FieldBound, limit: float) -> list[Patch]:
+        zones = terms.zones
+        if terms.reference == "peak" and terms.worst:
+            # No level is above the peak, so a zone that may reach it holds by itself.
+            zones = [(region, db) for region, db in zones if limit * 10 ** (db / 20) < 1 - 1e-12]
+        # Most bounds keep the whole pattern down anyway, so that one starts with no samples.
+        none = np.zeros((0, 3))
+        sampled = [
+            self.cones(
+                none if region.is_everywhere else self.directions.samples(region, null=terms.null),
+                db,
+            )
+            for region, db in zones
         ]
-        if metric.combine == "sum":
-            return [*(Patch(point[None]) for point in points), *bands]
-        rows = np.concatenate([points, *(band.rows for band in bands)])
-        return [Patch(rows, NullDepth(bands_deg=metric.bands_deg) if bands else None)]
-
-    def _nodes(self, metric: MeanSidelobe | Directivity) -> tuple[Floats, Floats]:
-        """Directions, and the shares that make the array factor's power there the metric's mean."""
-        element = self.manifold.element
-        if isinstance(metric, MeanSidelobe):
-            directions, shares = self.sky.sidelobe_nodes(metric)
-            return directions, shares * element_gain(element, directions) ** 2
-        rings, ring_shares = self.sky.sphere_nodes()
-        gains = element_gain(element, rings.reshape(-1, 3)).reshape(rings.shape[:2])
-        shares = gains**2 * ring_shares[:, None] / rings.shape[1]
-        if self.sky.dimensions == 1:
-            return rings[:, 0], shares.sum(axis=1)
-        return rings[shares > 0], shares[shares > 0]
+        points = self.cones(terms.points)
+        if terms.worst:
+            return (
+                [Patch(np.concatenate([points, *sampled]), zones)] if zones or len(points) else []
+            )
+        bands = [Patch(rows, [zone]) for rows, zone in zip(sampled, zones, strict=True)]
+        return [*(Patch(point[None]) for point in points), *bands]

@@ -1,30 +1,23 @@
 """One design on a given set of sites, or the nearest one and the reason."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .._checks import Bools, Complexes
+from .._checks import Bools, Complexes, Floats
 from ..errors import InputError
-from ..metrics import (
-    Beamwidth,
-    Directivity,
-    MaskExcess,
-    Metric,
-    NullDepth,
-    PolarizationError,
-    Requirement,
-    WeightPower,
-)
-from ..solve.algorithms import Convex
+from ..metrics import Metric, Requirement, WeightPower
+from ..metrics.terms import FieldBound, HalfPowerWidth, MeanPower, Terms, holds_beam, is_null
 from ..synthesis.synthesis import Synthesis
-from .bounds import Sampler
+from .bounds import Bound, Sampler
 from .exchange import SUPERDIRECTIVE_GUARD, Exchange, Outcome, deepest_null
 from .manifold import Manifold, mirrors_keeping
 from .polarization_constraints import PortConstraints, joint_constraints, split_constraints
 from .sample_directions import SampleDirections
+from .settings import Settings
+from .support import sets_polarization
 from .tasks import Steps
 
 # The first samples, in widths of a sidelobe. A line's are cheap, and denser ones save rounds.
@@ -45,6 +38,8 @@ class Design:
     level: float
     """The objective's level; when infeasible, the factor on every limit."""
     note: str = ""
+    proven: bool = True
+    """False if a stricter stand-in for some requirement may be what holds the design back."""
 
     @property
     def rank(self) -> tuple[bool, float]:
@@ -54,18 +49,20 @@ class Design:
 class Designer:
     """Solves for the weights of the sites that are `on`."""
 
-    def __init__(self, problem: Synthesis, settings: Convex, on: Bools) -> None:
+    def __init__(self, problem: Synthesis, settings: Settings, on: Bools) -> None:
         self._problem, self._settings, self._on = problem, settings, on
-        space = problem.space
-        assert space.site_positions_wl is not None
-        sites = space.site_positions_wl[on]
-        sky = SampleDirections(sites, space.beam_deg, _COARSENESS)
-        if sky.dimensions == 1:
-            sky = SampleDirections(sites, space.beam_deg, _LINE_COARSENESS)
+        layout = problem.space._layout
+        directions = SampleDirections(
+            layout, on, _LINE_COARSENESS if layout._view.is_cut else _COARSENESS
+        )
         self.ports = joint_constraints(problem)
-        even = not len(self.ports.directions) and _is_even(problem.metrics.values(), sky)
-        mirrors = mirrors_keeping(sky.beam, space.element) if even else []
-        self.sampler = Sampler(Manifold(sites, space.element, mirrors), sky)
+        mirrors = (
+            [] if len(self.ports.directions) else mirrors_keeping(directions.view, layout.element)
+        )
+        for metric in problem.metrics.values():
+            terms = problem._terms(metric)
+            mirrors = [mirror for mirror in mirrors if _keeps(mirror, terms, directions)]
+        self.sampler = Sampler(Manifold(directions.sites, layout.element, mirrors), directions)
 
     def solve(
         self, objective: Metric, extra: list[Requirement], on_design: Callable[[Complexes], None]
@@ -73,7 +70,7 @@ class Designer:
         requirements = [*norm_requirements(self._problem), *extra]
         if not self._settings.split:
             return (yield from self._solve(self.ports, objective, requirements, on_design))
-        nulls = [r for r in requirements if isinstance(r.metric, NullDepth)]
+        nulls = [r for r in requirements if is_null(self.sampler.terms(r.metric))]
         depth = 0.99 * deepest_null([self.sampler.requirement(null) for null in nulls])
         weights, halves = np.zeros((len(self._on), 2), complex), []
         for share, ports in split_constraints(self._problem, depth):
@@ -96,7 +93,8 @@ class Designer:
             lambda weights: on_design(self._on_all_sites(weights)),
         )
         if best := (yield from exchange.minimize(objective, known_feasible=False)):
-            if best.bottomed and not isinstance(objective, WeightPower | Directivity):
+            scale = self.sampler.terms(objective).scale
+            if best.bottomed and scale.in_decibels and not scale.inverse:
                 # Many designs are this deep; the one of least weight power is the most robust.
                 deep = [*requirements, objective.at_most(20 * math.log10(best.level) + 0.1)]
                 tamed = yield from self._solve(ports, WeightPower(), deep, on_design)
@@ -112,38 +110,82 @@ class Designer:
             )
             return Design(self._on_all_sites(nearest.weights), True, np.inf, note)
 
-        polarized = [r for r in self._problem.require if isinstance(r.metric, PolarizationError)]
-        pressed = nearest.active if nearest else []
-        conflict = [str(bound.requirement or "the guard on weight power") for bound in pressed]
-        note, weights = _infeasible(conflict), None
+        polarized = [r for r in self._problem.require if sets_polarization(self._problem, r.metric)]
+        conflict = _names(nearest.active if nearest else [])
+        weights = None
         if len(ports.directions):
             plain = yield from self._solve(ports.beam_only(), objective, requirements, on_design)
             if plain.feasible and not polarized:
                 return replace(plain, note="the polarization is held in the beam only")
-            note = _infeasible([*map(str, polarized), *conflict]) if plain.feasible else plain.note
-            weights = plain.weights
+            proven, weights = plain.proven, plain.weights
+            note = _not_found([*map(str, polarized), *conflict]) if plain.feasible else plain.note
+        else:
+            certain = yield from self._certain_conflict(ports, requirements)
+            proven, note = bool(certain), _infeasible(certain) if certain else _not_found(conflict)
         if nearest:
-            return Design(self._on_all_sites(nearest.weights), False, nearest.level, note)
+            return Design(self._on_all_sites(nearest.weights), False, nearest.level, note, proven)
         if weights is None:
             names = ", ".join(map(str, requirements))
             raise InputError(f"the cone solver failed on {names}: a limit is too extreme")
-        return Design(weights, False, np.inf, note)
+        return Design(weights, False, np.inf, note, proven)
+
+    def _certain_conflict(
+        self, ports: PortConstraints, requirements: list[Requirement]
+    ) -> Steps[list[str]]:
+        """The requirements that conflict even in a program that every feasible design satisfies.
+
+        That one has no beamwidth, and lets the peak rise above the beam by the whole pointing loss.
+        """
+        terms = {r: self.sampler.terms(r.metric) for r in requirements}
+        loss_db = min(r.bounds[1] for r in requirements if holds_beam(terms[r]))
+        layout = self.sampler.directions.array
+        view = layout._view
+        # Directivity counts a peak outside the view too, and nothing bounds that.
+        is_mirrored = layout.element.kind == "isotropic" and (
+            view.straight or (not view.is_cut and np.ptp(layout.positions_wl @ view.axes[2]) < 1e-9)
+        )
+        eased = {}
+        for requirement, form in terms.items():
+            over_sphere = isinstance(form, MeanPower) and not form.of_weights and not form.regions
+            if not isinstance(form, FieldBound | MeanPower) or (
+                over_sphere and not is_mirrored and view.name != "sphere"
+            ):
+                continue
+            level = form.scale.level_of(requirement.bounds[not form.scale.inverse])
+            value = form.scale.value_of(level * 10 ** (loss_db / 20 * (form.reference == "peak")))
+            bound = (
+                requirement.metric.at_least if form.scale.inverse else requirement.metric.at_most
+            )
+            eased[bound(value)] = requirement
+        exchange = Exchange(
+            self.sampler, ports, list(eased), self._settings.tolerance_db, lambda _: None
+        )
+        least = yield from exchange.least_factor()
+        if (
+            not least
+            or 20 * math.log10(least.level) <= self._settings.tolerance_db
+            or exchange.guard in least.active
+        ):
+            return []
+        return [str(eased[bound.requirement]) for bound in least.active if bound.requirement]
 
     def _feasible(self, best: Outcome, exchange: Exchange) -> Design:
         note = _GUARD_NOTE if exchange.guard in best.active else ""
         if not best.converged:
             note = "the bounds did not settle on the continuous pattern; raise tolerance_db"
-        return Design(self._on_all_sites(best.weights), True, best.level, note)
+        stood_in = any(isinstance(bound.terms, HalfPowerWidth) for bound in best.active)
+        return Design(self._on_all_sites(best.weights), True, best.level, note, not stood_in)
 
     def _on_all_sites(self, weights: Complexes) -> Complexes:
-        everywhere = np.zeros((len(self._on), weights.shape[1]), complex)
-        # An element whose best weight is exactly 0 still counts as one that is on.
-        everywhere[self._on] = np.where(weights.any(axis=1, keepdims=True), weights, 1e-18)
-        return everywhere
+        return self.sampler.directions.with_weights(weights)._port_weights
 
 
 def norm_requirements(problem: Synthesis) -> list[Requirement]:
-    return [r for r in problem.requirements if not isinstance(r.metric, PolarizationError)]
+    return [r for r in problem.requirements if not sets_polarization(problem, r.metric)]
+
+
+def _names(bounds: list[Bound]) -> list[str]:
+    return [str(bound.requirement or "the guard on weight power") for bound in bounds]
 
 
 def _infeasible(conflict: list[str]) -> str:
@@ -152,15 +194,17 @@ def _infeasible(conflict: list[str]) -> str:
     return f"the request is infeasible: these requirements conflict: {'; '.join(conflict)}"
 
 
-def _is_even(metrics: Iterable[Metric], sky: SampleDirections) -> bool:
-    """Whether every region stays in place under the mirrors that keep the beam in place."""
-    if sky.dimensions == 2 and sky.normal[2] < 1 - 1e-12:
-        return False
-    for metric in metrics:
-        if isinstance(metric, NullDepth | MaskExcess):
-            sectors = metric.bands_deg if isinstance(metric, NullDepth) else metric.mask
-            if getattr(metric, "at_deg", None) or sky.dimensions == 1 or max(map(len, sectors)) > 3:
-                return False
-        if isinstance(metric, Beamwidth) and metric.plane != "widest":
-            return False
-    return True
+def _not_found(conflict: list[str]) -> str:
+    pressed = f"; the solver is held back by {'; '.join(conflict)}" if conflict else ""
+    return f"no design was found, but that is no proof that there is none{pressed}"
+
+
+def _keeps(mirror: Floats, terms: Terms | None, directions: SampleDirections) -> bool:
+    """Whether a mirror that keeps the beam in place does so with a metric's directions too."""
+    points = terms.points if isinstance(terms, FieldBound) else np.zeros((0, 3))
+    if isinstance(terms, HalfPowerWidth):
+        points = directions.beam_edges(directions.beam, 1, terms)
+    is_kept = all(np.abs(points - image).max(axis=1).min() < 1e-12 for image in points @ mirror.T)
+    return is_kept and all(
+        directions.keeps(mirror, region) for region in (terms.regions if terms else [])
+    )

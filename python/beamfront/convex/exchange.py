@@ -7,17 +7,12 @@ from functools import partial
 
 import numpy as np
 
+from .. import _core
 from .._checks import Complexes
-from ..arrays.array import Array, unit_vectors
-from ..metrics import (
-    Beamwidth,
-    Metric,
-    NullDepth,
-    PeakSidelobe,
-    PointingLoss,
-    Requirement,
-    WeightPower,
-)
+from ..arrays.array import Array
+from ..metrics import Metric, Requirement, WeightPower
+from ..metrics.base import measure
+from ..metrics.terms import FieldBound, HalfPowerWidth, holds_beam, is_null, weighs_power
 from .bounds import Bound, Patch, Sampler, distinct, levels
 from .channels import channel_mix
 from .polarization_constraints import PortConstraints
@@ -66,7 +61,7 @@ class Exchange:
         self._manifold = manifold = sampler.manifold
         self._slack = 10 ** (tolerance_db / 20) - 1
         self._mix = channel_mix(manifold, ports)
-        self._anchors = manifold.rows(np.vstack([sampler.sky.beam, ports.directions]))
+        self._anchors = manifold.rows(np.vstack([sampler.directions.beam, ports.directions]))
         self._uniform = self._anchors[:1].conj().T / np.linalg.norm(self._anchors[0]) ** 2
         variables = manifold.size * len(self._mix) * (1 if manifold.is_real else 2)
         self._starts_roughly = variables > _FEW_VARIABLES
@@ -76,7 +71,7 @@ class Exchange:
         self.guard = sampler.objective(WeightPower())
         self.guard.aim = math.sqrt(SUPERDIRECTIVE_GUARD) * float(np.linalg.norm(self._uniform))
         self.guard.limit = math.inf
-        capped = any(isinstance(bound.metric, WeightPower) for bound in self.required)
+        capped = any(weighs_power(bound.terms) for bound in self.required)
         self._guards = [] if capped else [self.guard]
 
     def minimize(self, metric: Metric, *, known_feasible: bool) -> Steps[Outcome | None]:
@@ -84,20 +79,24 @@ class Exchange:
         objective = self._sampler.objective(metric)
         guess = max(_level(objective, self._uniform), 1e-3)
         least = LOWEST_LEVEL
-        if isinstance(metric, NullDepth) and len(self._floors):
+        if is_null(objective.terms) and len(self._floors):
             least /= FIELD_FLOOR
         return self._run([objective], self.required, guess, least, known_feasible)
 
+    def least_factor(self) -> Steps[Outcome | None]:
+        """The least factor on every limit that lets all be met; 0.99 if they can be as they are."""
+        return self._run(self.required, [], 1, 0.99, persist=True)
+
     def nearest(self) -> Steps[Outcome | None]:
         """Relax the requirements in conflict by one factor, the least; 0.99 if there are none."""
-        common = yield from self._run(self.required, [], 1, 0.99, persist=True)
+        common = yield from self.least_factor()
         if not common or common.level <= 1:
             return common
-        array = self._array(common.weights)
+        array = self._sampler.directions.with_weights(common.weights)
         conflict = [bound for bound in self.required if bound in common.active]
         others = [bound for bound in self.required if bound not in conflict]
         if not conflict or not any(
-            b.requirement and b.requirement.miss(b.metric(array)) for b in others
+            b.requirement and b.requirement.miss(measure(b.metric, array)) for b in others
         ):
             return common
         narrow = yield from self._run(conflict, others, common.level, 0.99, persist=False)
@@ -131,7 +130,7 @@ class Exchange:
 
             if _MOST_ROUNDS - rounds_left < _EARLY_ROUNDS:
                 _drop_slack_sidelobes([*scaled, *required], coordinates)
-            array = self._array(weights)
+            array = self._sampler.directions.with_weights(weights)
             excess = self._excess(scaled, required, array, coordinates, factor)
             has_fields = self._update_floors(coordinates, scaled, factor)
             settled = excess <= 0 and has_fields and 0.3 < factor / guess < 10
@@ -151,28 +150,28 @@ class Exchange:
         self, scaled: list[Bound], fixed: list[Bound], array: Array, at: Matrix, factor: float
     ) -> float:
         """The largest share by which the continuous pattern is above what is allowed."""
-        allowed = factor * (1 + 0.75 * self._slack)
+        allowed = factor * (1 + 0.3 * self._slack)
         shares = [
             *(self._resample(b, array, at, factor) / (b.aim * allowed) for b in scaled),
             *(self._resample(b, array, at, 1) / b.limit for b in fixed),
         ]
-        return max(shares) - 1
+        return max(shares, default=0) - 1
 
     def _resample(self, bound: Bound, array: Array, coordinates: Matrix, factor: float) -> float:
         """The bound's level on the continuous pattern. Lobes above its aim join the samples."""
         total = 0.0
         for patch in bound.patches:
             level = float(levels(patch.rows, coordinates).max(initial=0))
-            if patch.finder:
+            if patch.zones:
                 aim = level if len(bound.patches) > 1 else bound.aim * factor
-                lobes = self._sampler.lobes(patch.finder, array)
+                lobes = self._sampler.lobes(patch.zones, array)
                 found = levels(lobes, coordinates)
                 level = max(level, float(found.max(initial=0)))
                 patch.rows = np.concatenate([patch.rows, distinct(lobes[found > aim])])
-                if isinstance(bound.metric, PointingLoss) and level > 2 * aim and not patch.seeds:
+                if holds_beam(bound.terms) and level > 2 * aim and not patch.seeds:
                     # No other bound keeps the pattern down, so chasing lobes would take long.
-                    sky = self._sampler.cones(self._sampler.sky.all_samples())
-                    bound.patches = [Patch(np.concatenate([patch.rows, sky]), patch.finder)]
+                    view = self._sampler.cones(self._sampler.directions.samples(patch.zones[0][0]))
+                    bound.patches = [Patch(np.concatenate([patch.rows, view]), patch.zones)]
             total += level
         return total
 
@@ -180,27 +179,25 @@ class Exchange:
         """Whether the core's measurement agrees. If not, aim lower by what it misses."""
         metric, requirement = bound.metric, bound.requirement
         assert requirement
-        value = metric(array)
+        value = measure(metric, array)
         if not (miss := requirement.miss(value)):
             return True
-        if isinstance(metric, Beamwidth):
+        if isinstance(bound.terms, HalfPowerWidth):
             # The planes pass through the true peak, which may lie beside the beam direction.
-            figures = array.analyze()
-            peak = unit_vectors(figures.peak_theta_deg, figures.peak_phi_deg)
-            edges = self._sampler.sky.beam_edges(peak, value - miss, metric.plane)
+            peak = np.array(_core.peak(array._native())[0])
+            edges = self._sampler.directions.beam_edges(peak, value - miss, bound.terms)
             rows = np.concatenate([bound.patches[0].rows, self._sampler.cones(edges)])
             bound.patches = [Patch(rows)]
             bound.aim *= 1 - self._slack
         else:
-            excess = miss / value if isinstance(metric, WeightPower) else miss * math.log(10) / 20
-            bound.aim *= math.exp(-excess - _EXACT_MARGIN)
+            bound.aim *= bound.limit / bound.terms.scale.level_of(value) * math.exp(-_EXACT_MARGIN)
         return False
 
     def _update_floors(self, coordinates: Matrix, scaled: list[Bound], factor: float) -> bool:
         """Whether every target has a field, and so a polarization. If not, hold it up."""
         if self._ports.pinned:
             return True
-        depths = [bound.aim * factor for bound in scaled if isinstance(bound.metric, NullDepth)]
+        depths = [bound.aim * factor for bound in scaled if is_null(bound.terms)]
         floor = FIELD_FLOOR * min(deepest_null(self.required), *depths, 1)
         fields = self._anchors[1:] @ coordinates @ self._mix
         along = (self._ports.states.conj() * fields).sum(axis=1)
@@ -213,29 +210,28 @@ class Exchange:
     def _with_margin(self, bound: Bound) -> Bound:
         """Lobes between samples approach a limit from above, so the samples aim below it."""
         margin = _EXACT_MARGIN
-        if any(patch.finder for patch in bound.patches):
+        if any(patch.zones for patch in bound.patches):
             margin = max(margin, self._slack / 2)
             # A limit just above the beam's own field leaves less room than that.
             margin = min(margin, (bound.limit - 1) / 2) if bound.limit > 1 else margin
         bound.aim = bound.limit / (1 + margin)
         return bound
 
-    def _array(self, weights: Complexes) -> Array:
-        element = self._manifold.element
-        ports = weights if element.ports == 2 else weights[:, 0]
-        return Array(self._manifold.sites, ports, element, beam_deg=self._sampler.sky.beam_deg)
-
 
 def deepest_null(bounds: list[Bound]) -> float:
     """The lowest level that a null asks of one direction, and at most -60 dB."""
-    nulls = [bound for bound in bounds if isinstance(bound.metric, NullDepth)]
+    nulls = [bound for bound in bounds if is_null(bound.terms)]
     return min([1e-3, *(bound.aim / len(bound.patches) for bound in nulls)])
 
 
 def _drop_slack_sidelobes(bounds: list[Bound], coordinates: Matrix) -> None:
     """It saves time. On other bounds, or kept up for long, it can make the rounds cycle."""
     for bound in bounds:
-        if isinstance(bound.metric, PeakSidelobe):
+        if (
+            isinstance(bound.terms, FieldBound)
+            and any(r.follows_beam for r in bound.terms.regions)
+            and bound.patches
+        ):
             (patch,) = bound.patches
             reached = levels(patch.rows, coordinates)
             is_seed = np.arange(len(reached)) < patch.seeds

@@ -7,14 +7,10 @@ from scipy import sparse
 
 from .._checks import Floats, Indices
 from ..arrays.elements import Element, Tabulated
+from ..arrays.view import View, angles_deg
 from .tasks import Matrix
 
 _CHUNK_CELLS = 500_000
-
-
-def angles_deg(directions: Floats) -> tuple[Floats, Floats]:
-    x, y, z = np.moveaxis(directions, -1, 0)
-    return np.degrees(np.arctan2(np.hypot(x, y), z)), np.degrees(np.arctan2(y, x))
 
 
 def element_gain(element: Element, directions: Floats) -> Floats:
@@ -81,12 +77,12 @@ class Manifold:
         return [slice(start, start + step) for start in range(0, count, step)]
 
 
-def mirrors_keeping(beam: Floats, element: Element) -> list[Floats]:
-    """The symmetries of a square about z that change neither the beam nor the element's gain."""
+def mirrors_keeping(view: View, element: Element) -> list[Floats]:
+    """The symmetries of a square about z that keep the beam, the view and the element's gain."""
     if isinstance(element, Tabulated):
         return []
     probes = np.array([[2, 3, 6], [-4, 8, 1], [6, -2, -9]]) / np.array([[7], [9], [11]])
-    gains = element_gain(element, probes)
+    gains, kept = element_gain(element, probes), np.array([view.beam, view.axes[2]])
     mirrors = [
         np.diag([*signs, 1.0])[order]
         for signs in itertools.product([1, -1], repeat=2)
@@ -95,7 +91,8 @@ def mirrors_keeping(beam: Floats, element: Element) -> list[Floats]:
     return [
         mirror
         for mirror in mirrors
-        if np.abs(mirror @ beam - beam).max() < 1e-12
+        if np.abs(kept @ mirror.T - kept).max() < 1e-12
+        and (not view.is_cut or abs(view.axes[0] @ mirror @ view.axes[0]) > 1 - 1e-12)
         and np.allclose(element_gain(element, probes @ mirror.T), gains, rtol=1e-9, atol=0)
     ]
 

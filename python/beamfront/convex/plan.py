@@ -2,38 +2,49 @@
 
 import itertools
 import math
+from functools import partial
 
 import numpy as np
 
+from .. import _core
 from .._checks import Bools, Complexes
 from ..arrays.array import Array
-from ..metrics import Directivity, Metric, Requirement, WeightPower
-from ..solve.algorithms import Convex
+from ..metrics import Metric, PointingLoss, Requirement, WeightPower
+from ..metrics.base import measure
+from ..metrics.terms import holds_beam
 from ..spaces import FreeWeights
+from ..synthesis.pointing import DEFAULT_LOSS_DB
 from ..synthesis.synthesis import Synthesis
+from . import handover
 from .bounds import Sampler
 from .design import Design, Designer, norm_requirements
 from .manifold import Manifold
 from .polarization_constraints import split_constraints
 from .sample_directions import SampleDirections
+from .settings import Settings
 from .sizes import check_program_size, check_search_size, check_sites
-from .support import traded_objectives
+from .support import sets_polarization, traded_objectives
 from .tasks import Steps
 from .thinning import SiteSearch, elimination_batches
 
 _SEARCH_COARSENESS = 0.3
 _SWAPS = 60
+_MOST_POLISHED_WEIGHTS = 64
 _LEAST_TRIES = 3
 # Limits on each other objective, by the number of objectives.
 _LIMITS_PER_OBJECTIVE = {1: 0, 2: 7, 3: 3}
 _TYPICAL_ROUNDS = 10
 _DEEPEST_LIMIT_DB = -120.0
+_HANDED_OVER = (
+    "the cone program is stricter than this request, so memetic's search went on from its design; "
+    "the result may not be the global optimum"
+)
 
 
 class Plan:
     """`designs` and `note` always hold the best that the running generator has so far."""
 
-    def __init__(self, problem: Synthesis, settings: Convex, seed: int, every_site: bool) -> None:
+    def __init__(self, problem: Synthesis, settings: Settings, seed: int, every_site: bool) -> None:
         assert isinstance(problem.space, FreeWeights)
         self.space = problem.space
         self._problem, self._settings, self._seed = problem, settings, seed
@@ -53,7 +64,7 @@ class Plan:
         if settings.split:
             split_constraints(problem, 1)
         if self._surplus:
-            check_search_size(len(self._sites), self._search_sky())
+            check_search_size(len(self._sites), self._search_directions())
         check_program_size(problem, self._full, self._count)
 
     @property
@@ -87,19 +98,26 @@ class Plan:
             if best[1].feasible and tried >= wanted:
                 break
         assert best
+        best = best[0], (yield from self._handed_over(best[1], self._goals[0], [], self._seed))
+        self._show(best[1].weights)
         self.note = best[1].note
         if not best[1].feasible and not self._misses_any(self._array(best[1].weights)):
             self.note = "the requirements hold only against the peak, which lies beside the beam"
         elif self._surplus and not best[1].feasible:
-            self.note += f" (on the best {self._count} sites found; a higher effort tries more)"
+            self.note = (
+                f"no design was found on the best {self._count} sites that were tried; a higher "
+                f"effort tries more. On those, {self.note}"
+            )
         return best
 
     def _choose_sites(self) -> Steps[list[Designer]]:
-        sky = self._search_sky()
-        sampler = Sampler(Manifold(self._sites, self.space.element, [], pair_opposites=False), sky)
+        directions = self._search_directions()
+        sampler = Sampler(
+            Manifold(self._sites, self.space.element, [], pair_opposites=False), directions
+        )
         requirements = [*norm_requirements(self._problem), *self._pick_limits()]
         bounds = [sampler.objective(self._goals[0]), *map(sampler.requirement, requirements)]
-        beam_row = sampler.manifold.rows(sky.beam[None])[0]
+        beam_row = sampler.manifold.rows(directions.beam[None])[0]
         search = SiteSearch(bounds, beam_row, self._count, self._kept())
         found = yield from search.run(self._swaps, np.random.default_rng(self._seed))
         tries = max(math.ceil(math.sqrt(self._settings.effort)), _LEAST_TRIES)
@@ -114,12 +132,12 @@ class Plan:
         count = _LIMITS_PER_OBJECTIVE[len(self._goals)]
         axes = []
         for goal in others:
-            values = [goal(array) for array in ends]
-            if isinstance(goal, WeightPower):
+            values = [measure(goal, array) for array in ends]
+            if not self._scale(goal).in_decibels:
                 limits = np.geomspace(min(values), max(values), count + 2)
             else:
                 limits = np.linspace(max(min(values), _DEEPEST_LIMIT_DB), max(values), count + 2)
-            axes.append([_no_worse(goal, limit) for limit in limits[1:-1]])
+            axes.append([self._no_worse(goal, limit) for limit in limits[1:-1]])
         for limits_of_point in itertools.product(*axes):
             yield from self._extend(designer, leading, list(limits_of_point))
         if wanted := self._pick_limits():
@@ -127,23 +145,65 @@ class Plan:
 
     def _extend(self, designer: Designer, goal: Metric, limits: list[Requirement]) -> Steps[None]:
         design = yield from designer.solve(goal, limits, lambda _: None)
+        design = yield from self._handed_over(design, goal, limits, None)
         if design.feasible:
             self.designs = [*self.designs, self._shaped(design.weights)]
             self.note = self.note or design.note
+
+    def _handed_over(
+        self, design: Design, goal: Metric, limits: list[Requirement], seed: int | None
+    ) -> Steps[Design]:
+        """The design, or a better one where the cone program was stricter than the request."""
+        searchable = (
+            goal in self._problem.metrics.values()
+            and not self._surplus
+            and not self._settings.split
+        )
+        if not searchable or (design.proven and not self._gains_beside_the_beam(design)):
+            return design
+        start = self.space.encode(self._shaped(design.weights))
+        record = yield partial(handover.improve, self._problem, start, goal, limits, seed)
+        if not record:
+            return design
+        weights = self.space.design(record[0])._port_weights
+        return Design(weights, True, design.level, design.note if design.proven else _HANDED_OVER)
+
+    def _gains_beside_the_beam(self, design: Design) -> bool:
+        """The program counts levels from the beam direction, and the metrics from the peak."""
+        problem = self._problem
+        if not design.feasible or design.weights.size > _MOST_POLISHED_WEIGHTS:
+            return False
+        if any(sets_polarization(problem, metric) for metric in problem.metrics.values()):
+            return False
+        limit = min(
+            r.bounds[1] for r in problem.requirements if holds_beam(problem._terms(r.metric))
+        )
+        # A looser limit is taken as leave to let the peak go, and not as a wish to move it.
+        return (
+            limit <= DEFAULT_LOSS_DB and measure(PointingLoss(), self._array(design.weights)) > 1e-3
+        )
+
+    def _scale(self, goal: Metric) -> _core.Scale:
+        return self._full.sampler.terms(goal).scale
+
+    def _no_worse(self, goal: Metric, limit: float) -> Requirement:
+        return goal.at_least(limit) if self._scale(goal).inverse else goal.at_most(limit)
 
     def _pick_limits(self) -> list[Requirement]:
         """The pick's limits on the other objectives, so that the front has a design right there."""
         limits = []
         for name, (low, high) in self._problem.pick.bounds.items():
             goal = self._problem.metrics[name]
-            limit = low if isinstance(goal, Directivity) else high
-            possible = limit > 0 or not isinstance(goal, WeightPower)
+            limit = low if self._scale(goal).inverse else high
+            possible = limit > 0 or self._scale(goal).in_decibels
             if goal in self._goals[1:] and math.isfinite(limit) and possible:
-                limits.append(_no_worse(goal, limit))
+                limits.append(self._no_worse(goal, limit))
         return limits
 
-    def _search_sky(self) -> SampleDirections:
-        return SampleDirections(self._sites, self.space.beam_deg, _SEARCH_COARSENESS)
+    def _search_directions(self) -> SampleDirections:
+        return SampleDirections(
+            self.space._layout, np.ones(len(self._sites), bool), _SEARCH_COARSENESS
+        )
 
     def _kept(self) -> Bools:
         return np.isin(np.arange(len(self._sites)), self.space.keep_on)
@@ -151,12 +211,12 @@ class Plan:
     def _steered_uniform(self) -> Complexes:
         """What a run that is stopped before its first cone program returns."""
         radii = np.linalg.norm(self._sites - self._sites.mean(axis=0), axis=1)
-        weights = np.exp(-2j * np.pi * self._sites @ self._full.sampler.sky.beam)
+        weights = np.exp(-2j * np.pi * self._sites @ self._full.sampler.directions.beam)
         weights[np.lexsort([radii, ~self._kept()])[self._count :]] = 0
         return np.outer(weights, self._full.ports.mix[0])
 
     def _misses_any(self, array: Array) -> bool:
-        return any(r.miss(r.metric(array)) for r in self._problem.requirements)
+        return any(r.miss(measure(r.metric, array)) for r in self._problem.requirements)
 
     def _show(self, weights: Complexes) -> None:
         self.designs = [self._shaped(weights)]
@@ -165,9 +225,4 @@ class Plan:
         return weights.ravel() if self.space.element.ports == 1 else weights
 
     def _array(self, weights: Complexes) -> Array:
-        ports = self._shaped(weights)
-        return Array(self._sites, ports, self.space.element, beam_deg=self.space.beam_deg)
-
-
-def _no_worse(goal: Metric, limit: float) -> Requirement:
-    return goal.at_least(limit) if isinstance(goal, Directivity) else goal.at_most(limit)
+        return self.space._layout._with(weights)

@@ -8,7 +8,7 @@ from .._checks import Complexes, Floats
 from ..arrays.array import unit_vectors
 from ..arrays.polarization import jones
 from ..errors import InputError
-from ..metrics import PolarizationError
+from ..metrics.terms import PolarizationTargets
 from ..synthesis.synthesis import Synthesis
 from .manifold import element_gain
 
@@ -73,12 +73,13 @@ def split_constraints(problem: Synthesis, depth: float) -> list[tuple[complex, P
 
 def _port_states(problem: Synthesis) -> tuple[Complexes, Floats, Complexes]:
     """The unit port vector in the beam, and the other targets' directions and port vectors."""
-    element, beam = problem.space.element, unit_vectors(*problem.space.beam_deg)
+    element, beam = problem.space.element, problem.space._layout._view.beam
     axes = np.vstack([beam, np.eye(3), -np.eye(3)])
     silent = _SILENT * element_gain(element, axes).max()
     if element_gain(element, beam[None])[0] <= silent:
         raise InputError(f"steer_deg = {problem.space.steer_deg}: the element has no field there")
-    metrics = [m for m in problem.metrics.values() if isinstance(m, PolarizationError)]
+    terms = map(problem._terms, problem.metrics.values())
+    metrics = [form for form in terms if isinstance(form, PolarizationTargets)]
     targets = np.array(list(dict.fromkeys(row for metric in metrics for row in metric.targets)))
     if not metrics:
         first_port = np.eye(element.ports, dtype=complex)[0]
@@ -86,7 +87,9 @@ def _port_states(problem: Synthesis) -> tuple[Complexes, Floats, Complexes]:
     theta, phi, tilt, ellipticity = targets.T
     directions = unit_vectors(theta, phi)
     for target in targets[element_gain(element, directions) <= silent][:1]:
-        raise InputError(f"targets holds {target.tolist()}: the element has no field there")
+        raise InputError(
+            f"targets holds {target.round(9).tolist()}: the element has no field there"
+        )
     states = np.linalg.solve(element.response(theta, phi), jones(tilt, ellipticity)[..., None])
     states = states[..., 0] / np.linalg.norm(states, axis=1)
     # Without a target in the beam, the nearest target's port vector costs the least.

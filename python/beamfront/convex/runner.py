@@ -10,11 +10,14 @@ from threadpoolctl import ThreadpoolController  # type: ignore[import-untyped, u
 
 from .._checks import Complexes, Floats
 from ..errors import InputError
-from ..solve.algorithms import Convex
 from ..synthesis.synthesis import Synthesis
 from .plan import Plan
-from .support import unsupported
+from .settings import Defaults, Settings
+from .support import why_not_convex
 from .tasks import Record, Steps, Task, pack, unpack
+
+# Format version 1 lacks this part. Its steps had other samples, so they are solved again.
+_REPLAYABLE = "replayable"
 
 
 class _SerialBlas:
@@ -45,7 +48,7 @@ _serial_blas = _SerialBlas()
 class ConvexRunner:
     """A step is one cone program, or one move in the search for a sparse array's elements."""
 
-    def __init__(self, problem: Synthesis, settings: Convex, seed: int) -> None:
+    def __init__(self, problem: Synthesis, settings: Settings, seed: int) -> None:
         with _serial_blas():
             self._plan = _plan(problem, settings, seed, every_site=False)
         self._records: list[Record] = []
@@ -84,11 +87,13 @@ class ConvexRunner:
         return np.array([space.encode(weights) for weights in self._designs]).reshape(-1, width)
 
     def state(self) -> dict[str, Floats]:
-        return pack(self._records)
+        return pack(self._records) | {_REPLAYABLE: np.ones((1, 1))}
 
     def restore(self, state: Mapping[str, Floats]) -> None:
         try:
             records = unpack(state)
+            if _REPLAYABLE not in state:
+                records = []
             with _serial_blas():
                 running = self._replay(records)
         except (KeyError, IndexError, ValueError, RuntimeError) as error:
@@ -123,7 +128,7 @@ class ConvexRunner:
 def full_array_weights(problem: Synthesis) -> Complexes:
     """The convex solution with every site on, for a unit field in the beam direction."""
     with _serial_blas():
-        plan = _plan(problem, Convex(), 0, every_site=True)
+        plan = _plan(problem, Defaults(), 0, every_site=True)
         steps = plan.run_first()
         running: tuple[Steps[None], Task] | None = steps, next(steps)
         while running:
@@ -131,8 +136,8 @@ def full_array_weights(problem: Synthesis) -> Complexes:
     return plan.designs[0]
 
 
-def _plan(problem: Synthesis, settings: Convex, seed: int, every_site: bool) -> Plan:
-    if reason := unsupported(problem):
+def _plan(problem: Synthesis, settings: Settings, seed: int, every_site: bool) -> Plan:
+    if reason := why_not_convex(problem):
         raise InputError(f"the algorithm convex cannot solve this problem: {reason}")
     return Plan(problem, settings, seed, every_site)
 

@@ -1,7 +1,7 @@
 """Sizes past which a convex run would take many minutes or gigabytes."""
 
 from ..errors import InputError
-from ..metrics import Directivity, MaskExcess, MeanSidelobe, NullDepth, PeakSidelobe
+from ..metrics.terms import FieldBound, MeanPower, holds_beam
 from ..synthesis.synthesis import Synthesis
 from .channels import channel_mix
 from .design import Designer
@@ -23,14 +23,14 @@ def check_sites(sites: int) -> None:
     _check("sites", sites, SITES)
 
 
-def check_search_size(sites: int, sky: SampleDirections) -> None:
-    _check("directions in the search for the elements", sky.sample_count, ROWS)
-    _check("directions x sites^2 in the search", sky.sample_count * sites**2, SEARCH_WORK)
+def check_search_size(sites: int, samples: SampleDirections) -> None:
+    _check("directions in the search for the elements", samples.count_in_view, ROWS)
+    _check("directions x sites^2 in the search", samples.count_in_view * sites**2, SEARCH_WORK)
 
 
 def check_program_size(problem: Synthesis, full: Designer, elements: int) -> None:
     """Estimate the largest cone program before any of it is built."""
-    manifold, sky, ports = full.sampler.manifold, full.sampler.sky, full.ports
+    manifold, samples, ports = full.sampler.manifold, full.sampler.directions, full.ports
     if elements < len(manifold.sites):
         size, parts, mirrors, channels = elements, 2, 1, len(ports.mix)
     else:
@@ -39,17 +39,13 @@ def check_program_size(problem: Synthesis, full: Designer, elements: int) -> Non
     variables = parts * size * channels
     directions = float(len(ports.directions) + 1)
     for metric in problem.metrics.values():
-        if isinstance(metric, MaskExcess):
-            directions += sum(sky.sector_sample_count(row[:-1]) for row in metric.mask) / mirrors
-        if isinstance(metric, PeakSidelobe):
-            directions += sky.sample_count / mirrors
-        if isinstance(metric, Directivity | MeanSidelobe):
-            _check(f"nodes x sites in {metric.name}", sky.node_count * elements, INTEGRAL_WORK)
-        if isinstance(metric, NullDepth):
-            directions += len(metric.points)
-            directions += sum(map(sky.sector_sample_count, metric.bands_deg or ())) / mirrors
-            variables += (metric.combine == "sum") * len(metric.points)
-    _check("directions across this aperture", sky.sample_count / mirrors, ROWS)
+        terms = problem._terms(metric)
+        if isinstance(terms, FieldBound) and not holds_beam(terms):
+            directions += len(terms.points) + sum(map(samples.count, terms.regions)) / mirrors
+            variables += (not terms.worst) * len(terms.points)
+        if isinstance(terms, MeanPower) and not terms.of_weights:
+            _check(f"nodes x sites in {metric.name}", samples.node_count * elements, INTEGRAL_WORK)
+    _check("directions across this aperture", samples.count_in_view / mirrors, ROWS)
     # The lobes that are added come to about as many as the first samples.
     rows = 2 * directions * parts + variables
     _check("variables in the cone program", variables, VARIABLES)

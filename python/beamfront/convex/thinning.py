@@ -12,7 +12,7 @@ from functools import partial
 import numpy as np
 
 from .._checks import Bools, Complexes, Floats, Indices
-from ..metrics import NullDepth
+from ..metrics.terms import is_null
 from .bounds import Bound, levels
 from .channels import real_form
 from .tasks import Record, Steps
@@ -51,7 +51,7 @@ class Lagrangian:
         self._means = [f.conj().T @ f / len(r) for f, r in zip(flat, self._rows, strict=True)]
         # A null is so stiff that a smoothed maximum over it would stall Newton's method.
         self._peaked = [
-            rows.shape[1] == 1 and not isinstance(bound.metric, NullDepth)
+            rows.shape[1] == 1 and not is_null(bound.terms)
             for bound, rows in zip(self._bounds, self._rows, strict=True)
         ]
         self._prices = np.full(len(self._bounds), 0.1)
@@ -66,7 +66,7 @@ class Lagrangian:
         ]
         for i, bound in enumerate(self._bounds[1:], 1):
             ratio = reached[i] / max(bound.limit, _DEEPEST_LEVEL)
-            change = ratio if isinstance(bound.metric, NullDepth) else ratio**2
+            change = ratio if is_null(bound.terms) else ratio**2
             self._prices[i] = np.clip(self._prices[i] * np.clip(change, 0.2, 5), 1e-4, 1e3)
         limits = [reached[0], *(bound.limit for bound in self._bounds[1:])]
         self._rescale([max(limit, _DEEPEST_LEVEL) for limit in limits])

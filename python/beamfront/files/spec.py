@@ -16,7 +16,6 @@ from ..analysis.tolerance import ERRORS, check_errors
 from ..arrays import layouts
 from ..errors import InputError, InputTypeError
 from ..solve import algorithms
-from ..solve.assemble import scope_limits
 from ..synthesis.pick import as_pick
 from ..synthesis.problem import BaseProblem
 from ..synthesis.synthesis import Synthesis
@@ -29,7 +28,7 @@ _KEYS = (
     *("title", "frequency", "wavelength", "speed", "test_problem", "array"),
     *("minimize", "maximize", "require", "pick", "algorithm", "algorithms", "tolerance"),
 )
-_LENGTHS = ("spacing", "centre_spacing", "positions", "radius", "radii", "position")
+_LENGTHS = ("spacing", "centre_spacing", "positions", "radius", "radii", "position", "out_of_plane")
 _SIDES = ("at_most", "at_least")
 _DEEPEST = 8
 
@@ -87,13 +86,18 @@ def _check_depth(value: object, depth: int = 0) -> None:
             _check_depth(item, depth + 1)
 
 
-def from_tables(tables: Mapping[str, Any], folder: Path | None = None) -> Spec:
-    """A spec from parsed TOML. Without a `folder` to look in, it may name no layout file."""
+def from_tables(
+    tables: Mapping[str, Any], folder: Path | None = None, stored: bool = False
+) -> Spec:
+    """A spec from parsed TOML. Without a `folder` to look in, it may name no layout file.
+
+    That of a `stored` result may name metrics that were written in Python.
+    """
     _check_depth(tables)
     for key in tables:
         _checks.choice("key", key, _KEYS)
     wave = {key: tables[key] for key in ("frequency", "wavelength", "speed") if key in tables}
-    reader = _Reader(units.wavelength_m(**wave), wave, folder)
+    reader = _Reader(units.wavelength_m(**wave), wave, folder, stored)
     problem = _test_problem(tables) if "test_problem" in tables else reader.synthesis(tables)
     with _at("[pick]"):
         problem.pick = as_pick(reader.pick(problem, tables.get("pick", {}))).check(problem.names)
@@ -128,7 +132,7 @@ def _read_algorithms(tables: Mapping[str, Any], problem: BaseProblem) -> None:
         presets[problem.algorithm] = presets.get(problem.algorithm, {}) | chosen
     for name, preset in presets.items():
         with _at("[algorithm]" if name == problem.algorithm else f"[algorithms.{name}]"):
-            scope_limits(problem, build("algorithm", algorithms.KINDS, preset | {"name": name}))
+            build("algorithm", algorithms.KINDS, preset | {"name": name})._check_fit(problem)
     problem.presets = presets
 
 
@@ -139,6 +143,7 @@ class _Reader:
     wavelength_m: float | None
     wave: dict[str, Any]
     folder: Path | None
+    stored: bool
 
     def synthesis(self, tables: Mapping[str, Any]) -> Synthesis:
         if "array" not in tables:
@@ -197,22 +202,23 @@ class _Reader:
         for number, entry in enumerate(given if isinstance(given, list) else [given], 1):
             with _at(f"[[{key}]] {number}:"):
                 table = {"metric": entry} if isinstance(entry, str) else _table(key, entry)
-                entries.append(
-                    self.requirement(table)
-                    if key == "require"
-                    else build("metric", metrics.KINDS, table)
-                )
+                entries.append(self.requirement(table) if key == "require" else self.metric(table))
         return entries
+
+    def metric(self, table: dict[str, Any], also: tuple[str, ...] = ()) -> metrics.Metric:
+        if self.stored and table.get("metric") == metrics.CustomMetric.kind:
+            return metrics.CustomMetric.from_stored(table)
+        return build("metric", metrics.KINDS, table, also)
 
     def requirement(self, table: dict[str, Any]) -> metrics.Requirement:
         bounds = {side: table.pop(side) for side in _SIDES if side in table}
-        metric = build("metric", metrics.KINDS, table, also=_SIDES)
+        metric = self.metric(table, also=_SIDES)
         return metrics.Requirement(
             metric, **{side: self.limit(side, metric, bounds[side]) for side in bounds}
         )
 
     def limit(self, name: str, metric: metrics.Metric | None, value: Any) -> Any:
-        is_length = isinstance(metric, metrics.Aperture) and isinstance(value, str)
+        is_length = metric is not None and metric.unit == "wl" and isinstance(value, str)
         return units.length_wl(name, value, self.wavelength_m) if is_length else value
 
     def pick(self, problem: BaseProblem, given: object) -> dict[str, Any]:

@@ -41,7 +41,7 @@ def load_result(path: PathLike) -> Result:
     """A stored result. That of a `Problem` comes back without its Python function."""
     header, matrices = _container.read(path, "result")
     try:
-        problem = _problem(header["problem"])
+        problem = _problem(header["problem"])._as_stored(matrices["G"].shape[1])
         X = problem._batch(matrices["X"])
         measured, G = matrices["measured"], matrices["G"]
         fits = measured.shape == (len(X), len(problem.names)) and G.shape == (
@@ -59,7 +59,7 @@ def load_result(path: PathLike) -> Result:
 
 def _problem(tables: dict[str, Any]) -> BaseProblem:
     if "function" not in tables:
-        return from_tables(tables).problem
+        return from_tables(tables, stored=True).problem
     sizes = (tables[key] for key in ("lower", "upper", "n_objectives", "n_constraints"))
     return Problem(_function_not_stored, *sizes)
 

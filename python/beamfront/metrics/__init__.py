@@ -7,6 +7,7 @@ from .base import Metric as Metric
 from .base import Requirement as Requirement
 from .beam import Beamwidth as Beamwidth
 from .beam import PointingLoss as PointingLoss
+from .custom import CustomMetric as CustomMetric
 from .gain import Directivity as Directivity
 from .gain import SampledDirectivity as SampledDirectivity
 from .gain import WeightPower as WeightPower
@@ -18,6 +19,9 @@ from .sidelobes import PeakSidelobe as PeakSidelobe
 from .size import Aperture as Aperture
 from .size import ElementCount as ElementCount
 
-KINDS: dict[str, type[Metric]] = {
-    cls.kind: cls for cls in globals().values() if isinstance(cls, type) and hasattr(cls, "kind")
+PUBLIC: dict[str, type[Metric]] = {
+    name: cls for name, cls in globals().items() if isinstance(cls, type) and hasattr(cls, "kind")
 }
+KINDS = {cls.kind: cls for cls in PUBLIC.values()}
+# A spec file can hold no Python function.
+del KINDS[CustomMetric.kind]

@@ -1,11 +1,14 @@
 """Directions and bands of angles, as metrics take them."""
 
+import math
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 
 from .. import _checks, limits
 from .._checks import Rows
+from ..arrays.view import View
 from ..errors import InputError
 
 
@@ -41,18 +44,25 @@ def sector_rows(name: str, value: object, extra: str = "") -> Rows:
     return rows
 
 
-def sector_bounds(row: tuple[float, ...]) -> tuple[float, float, float, float]:
-    """(theta from, to, phi from, to) with phi rising, across the 0/360 seam where need be."""
-    start, stop = row[2:4] if len(row) >= 4 else (0.0, 360.0)
+def native_sector(row: tuple[float, ...], level_db: float = 0) -> tuple[float, ...]:
+    """(theta from, to, phi from, to, level), with phi rising, or NaN where there is no phi."""
+    if len(row) < 4:
+        return row[0], row[1], math.nan, math.nan, level_db
+    start, stop = row[2:4]
     span = 360.0 if stop - start >= 360 else (stop - start) % 360
-    return row[0], row[1], start, start + span
+    return row[0], row[1], start, start + span, level_db
 
 
-def check_angles(name: str, rows: Rows, linear: bool) -> None:
-    for row in rows:
-        if linear and (len(row) >= 4 or row[0] < -90 or row[1] > 90):
+def check_sectors(name: str, sectors: Iterable[tuple[float, ...]], view: View) -> None:
+    """Refuse bands whose theta cannot be read in this view."""
+    for row in sectors:
+        place, signed = f"{name} holds {list(row)}:", view.is_cut and view.on_x and len(row) < 4
+        if row[0] < 0 and not signed:
+            raise InputError(f"{place} theta is signed only in a cut along x, and with no phi")
+        if signed and (row[0] < -90 or (row[1] > 90 and (row[0] < 0 or view.straight))):
+            raise InputError(f"{place} a line takes a signed theta within +-90; or give phi too")
+        if view.is_cut and view.straight and len(row) < 4 and not signed and view.axes[0, :2].any():
             raise InputError(
-                f"{name} holds {list(row)}: a line takes a signed theta within +-90 and no phi"
+                f"{place} with no phi the line must lie along x; write "
+                "[theta from, to, phi from, to]"
             )
-        if not linear and row[0] < 0:
-            raise InputError(f"{name} holds {list(row)}: theta is signed only on a linear array")

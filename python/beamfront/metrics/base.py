@@ -4,11 +4,13 @@ import math
 from dataclasses import dataclass, field
 from typing import Any, ClassVar
 
+import numpy as np
+
 from .. import _checks, _core
-from .._checks import Floats
 from .._described import Described
 from ..arrays.array import Array
 from ..errors import InputError, InputTypeError
+from .terms import FORMS, Terms
 
 
 @dataclass(frozen=True)
@@ -35,8 +37,8 @@ class Metric(Described):
         """The metric's value on the continuous pattern of `array`."""
         if not isinstance(array, Array):
             raise InputTypeError(f"array = {_checks.show(array)}: must be an Array")
-        self._check_fit(linear=array.is_linear, ports=array.element.ports)
-        return array._native().measure([self._native()])[0]
+        self._check_fit(array)
+        return measure(self, array)
 
     def at_most(self, limit: float) -> "Requirement":
         return Requirement(self, at_most=limit)
@@ -44,22 +46,29 @@ class Metric(Described):
     def at_least(self, limit: float) -> "Requirement":
         return Requirement(self, at_least=limit)
 
-    def _lobes(self, array: Array) -> Floats:
-        """Rows of (theta_deg, phi_deg, power, limit_db): the local maxima in the metric's region.
+    def _terms(self, array: Array) -> Terms | None:
+        """The metric on designs like `array`. With None, only the population can follow it."""
+        form, scale, fields = self._native(array).terms(array._native())
+        return FORMS[form](scale, **fields) if form else None
 
-        Maxima along the region's edge count. The power is not normalized, and the limit is that of
-        the mask piece, or 0. Peak sidelobe, null depth and mask excess have lobes.
-        """
-        return array._native().lobes(self._native())
+    def _check_fit(self, array: Array) -> None:
+        """Refuse arrays like this one if the metric has no meaning on them."""
 
-    def _check_fit(self, *, linear: bool, ports: int) -> None:
-        """Refuse an array on which this metric has no meaning."""
-
-    def _native(self) -> _core.Metric:
-        return _core.Metric(self.kind, **self._native_options())
+    def _native(self, array: Array) -> _core.Metric:
+        """The metric in C++, for designs like `array`."""
+        options = self._native_options().items()
+        return _core.Metric(
+            self.kind, {key: np.ravel(np.array(v, float)).tolist() for key, v in options}
+        )
 
     def _native_options(self) -> dict[str, Any]:
+        """Numbers or tables of numbers, by the names that the core's metric reads."""
         return {}
+
+
+def measure(metric: Metric, array: Array) -> float:
+    """The value alone, with no check and no warning."""
+    return _core.measure(array._native(), [metric._native(array)])[0]
 
 
 @dataclass(frozen=True)

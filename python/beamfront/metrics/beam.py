@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from .. import _checks
+from ..arrays.array import Array
 from ..errors import InputError
 from .base import Metric
 
@@ -12,8 +13,8 @@ from .base import Metric
 class Beamwidth(Metric):
     """The full width at half power.
 
-    `plane` is "elevation" (through the z axis and the peak), "cross" (across that one), or the
-    "widest" of the two. A line has only its elevation plane.
+    `plane` is "elevation", "cross" (across that one), or the "widest" of the two. A cut has only
+    its elevation plane.
     """
 
     kind = "beamwidth"
@@ -24,8 +25,8 @@ class Beamwidth(Metric):
         super().__post_init__()
         _checks.choice("plane", self.plane, ["widest", "elevation", "cross"])
 
-    def _check_fit(self, *, linear: bool, ports: int) -> None:
-        if linear and self.plane == "cross":
+    def _check_fit(self, array: Array) -> None:
+        if array._view.straight and array._view.is_cut and self.plane == "cross":
             raise InputError('plane = "cross": a line forms no beam across its axis')
 
     def _native_options(self) -> dict[str, Any]:

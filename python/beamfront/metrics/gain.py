@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from .. import _checks
+from ..arrays.array import Array
 from ..errors import InputError
 from .base import Metric
 
@@ -30,8 +31,8 @@ class SampledDirectivity(Metric):
         super().__post_init__()
         self._set(step_deg=_checks.number("step_deg", self.step_deg, 0.001, 10))
 
-    def _check_fit(self, *, linear: bool, ports: int) -> None:
-        if not linear:
+    def _check_fit(self, array: Array) -> None:
+        if not array._view.is_cut:
             raise InputError(f"{self.name} is defined for a line only; use directivity")
 
     def _native_options(self) -> dict[str, Any]:

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from .. import _checks
-from .angles import check_angles, sector_bounds, sector_rows
+from ..arrays.array import Array
+from .angles import check_sectors, native_sector, sector_rows
 from .base import Metric
 
 
@@ -24,8 +25,8 @@ class MaskExcess(Metric):
         for piece in self.mask:
             _checks.number("the mask level", piece[-1], -300, 0)
 
-    def _check_fit(self, *, linear: bool, ports: int) -> None:
-        check_angles("mask", self.mask, linear)
+    def _check_fit(self, array: Array) -> None:
+        check_sectors("mask", (piece[:-1] for piece in self.mask), array._view)
 
     def _native_options(self) -> dict[str, Any]:
-        return {"sectors": [(*sector_bounds(piece[:-1]), piece[-1]) for piece in self.mask]}
+        return {"sectors": [native_sector(piece[:-1], piece[-1]) for piece in self.mask]}

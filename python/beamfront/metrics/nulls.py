@@ -1,11 +1,13 @@
 """The depth of nulls."""
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
 from .. import _checks
+from ..arrays.array import Array
 from ..errors import InputError
-from .angles import angle_rows, check_angles, sector_bounds, sector_rows
+from .angles import angle_rows, check_sectors, native_sector, sector_rows
 from .base import Metric
 
 
@@ -41,16 +43,16 @@ class NullDepth(Metric):
         """`at_deg` as (theta, phi) pairs."""
         return [at if isinstance(at, tuple) else (at, 0.0) for at in self.at_deg or ()]
 
-    def _check_fit(self, *, linear: bool, ports: int) -> None:
-        check_angles("bands_deg", self.bands_deg or (), linear)
-        for theta, _ in self.points:
-            if linear and abs(theta) > 90:
+    def _check_fit(self, array: Array) -> None:
+        check_sectors("bands_deg", self.bands_deg or (), array._view)
+        for theta in self.at_deg or ():
+            if array._view.straight and not isinstance(theta, tuple) and abs(theta) > 90:
                 raise InputError(f"at_deg holds {theta:g}: on a line, theta lies within +-90")
 
     def _native_options(self) -> dict[str, Any]:
         return {
-            "points": [(*point, 0, 0) for point in self.points],
-            "sectors": [(*sector_bounds(band), 0) for band in self.bands_deg or ()],
+            "points": [at if isinstance(at, tuple) else (at, math.nan) for at in self.at_deg or ()],
+            "sectors": [native_sector(band) for band in self.bands_deg or ()],
             "worst": self.combine == "worst",
             "normalized": self.normalized,
         }

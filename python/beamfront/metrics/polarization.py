@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from .. import _checks
+from ..arrays.array import Array
 from ..errors import InputError
 from .angles import angle_rows
 from .base import Metric
@@ -34,9 +35,9 @@ class PolarizationError(Metric):
     def unit(self) -> str:
         return "deg" if self.combine == "worst" else "deg^2"
 
-    def _check_fit(self, *, linear: bool, ports: int) -> None:
-        if ports != 2:
+    def _check_fit(self, array: Array) -> None:
+        if array.element.ports != 2:
             raise InputError(f'{self.name} needs element = "two-port"')
 
     def _native_options(self) -> dict[str, Any]:
-        return {"points": self.targets, "worst": self.combine == "worst"}
+        return {"targets": self.targets, "worst": self.combine == "worst"}

@@ -1,11 +1,14 @@
 """The highest and the mean level of the sidelobes."""
 
+import warnings
 from dataclasses import dataclass
 from typing import Any
 
 from .. import _checks
-from ..errors import InputError
+from ..arrays.array import Array
+from ..errors import InputError, PatternWarning
 from .base import Metric
+from .beam import PointingLoss
 
 
 @dataclass(frozen=True)
@@ -37,6 +40,17 @@ class PeakSidelobe(_SidelobeMetric):
 
     kind = "peak-sidelobe"
 
+    def __call__(self, array: Array) -> float:
+        level = super().__call__(array)
+        if level > -1e-9 and (self.beyond_deg or self.beyond_uv) and PointingLoss()(array) > 0.01:
+            warnings.warn(
+                f"{self.name} is 0 dB because the pattern peaks inside the sidelobe region, and "
+                "not at the intended beam; see pointing-loss, and the peak that analyze() gives",
+                PatternWarning,
+                stacklevel=2,
+            )
+        return level
+
 
 @dataclass(frozen=True)
 class MeanSidelobe(_SidelobeMetric):
@@ -53,8 +67,8 @@ class MeanSidelobe(_SidelobeMetric):
         super().__post_init__()
         self._set(normalized=_checks.flag("normalized", self.normalized))
 
-    def _check_fit(self, *, linear: bool, ports: int) -> None:
-        if not linear and self.beyond_deg is None and self.beyond_uv is None:
+    def _check_fit(self, array: Array) -> None:
+        if not array._view.is_cut and self.beyond_deg is None and self.beyond_uv is None:
             raise InputError(
                 f"{self.name} needs beyond_deg or beyond_uv unless the array is a line"
             )

@@ -4,8 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .. import _core
 from .._checks import Floats
 from ..arrays.array import Array
+from ..arrays.view import angles_deg
 
 X, Y, Z = np.eye(3)
 
@@ -19,6 +21,7 @@ class Cut:
     reach_deg: float
     title: str
     axis_label: str
+    is_cross: bool = False
 
     def directions(self, angles_deg: Floats) -> Floats:
         angles = np.radians(angles_deg)[..., None]
@@ -28,22 +31,22 @@ class Cut:
         return float(np.degrees(np.arctan2(direction @ self.tangent, direction @ self.centre)))
 
 
-@dataclass(frozen=True, eq=False)
 class Frame:
-    """A line (1 dimension) lies on the first axis, a plane (2) faces the third; 3 is a volume."""
+    """The view in which the core measures an array, as the plots draw it."""
 
-    dimensions: int
-    axes: Floats
-
-    @classmethod
-    def of(cls, array: Array) -> "Frame":
-        """The frame in which the core measures the array."""
-        native = array._native()
-        return cls(native.dimensions(), native.axes())
+    def __init__(self, array: Array) -> None:
+        self.native, self.view = array._native(), array._view
+        self.axes, self.is_cut, self.is_xyz = self.view.axes, self.view.is_cut, self.view.is_xyz
 
     @property
-    def is_xyz(self) -> bool:
-        return np.array_equal(self.axes, np.eye(3))
+    def sides(self) -> tuple[int, ...]:
+        """The half spaces that make up the view: 1 in front, and -1 behind."""
+        return {"cut": (), "front": (1,), "sphere": (1, -1)}[self.view.name]
+
+    def side_name(self, side: int) -> str:
+        if self.is_xyz:
+            return f"half space z {'>' if side > 0 else '<'} 0"
+        return "in front of the array" if side > 0 else "behind the array"
 
     @property
     def map_labels(self) -> tuple[str, str]:
@@ -63,22 +66,30 @@ class Frame:
         return np.asarray(np.stack([u / shrink, v / shrink, height], axis=-1) @ self.axes)
 
     def cuts(self, beam: Floats) -> list[Cut]:
-        """A line's one cut, or the two principal planes through the beam."""
+        """The view's one cut, or the two planes in which the beamwidths are measured."""
         first, second, normal = self.axes
-        label = "θ (°)" if self.is_xyz else "Angle from broadside (°)"
-        if self.dimensions == 1:
-            return [Cut(normal, first, 90, "", label)]
-        u, v, _ = self.axes @ beam
-        phi = np.arctan2(v, u) if np.hypot(u, v) > 1e-6 else 0.0
-        if np.cos(phi) < -1e-9:
-            phi -= np.copysign(np.pi, phi)
-        outward = np.cos(phi) * first + np.sin(phi) * second
-        reach = 90 if self.dimensions == 2 else 180
-        title = f"Elevation plane, φ = {round(np.degrees(phi), 1) % 360:g}°"
-        return [
-            Cut(normal, outward, reach, title, label),
-            Cut(beam, np.cross(normal, outward), reach, "Cross plane", "Angle from the beam (°)"),
-        ]
+        label = "θ (°)" if np.abs(normal - Z).max() < 1e-3 else "Angle from broadside (°)"
+        if self.is_cut:
+            title = "" if np.abs(self.axes - np.eye(3)).max() < 1e-3 else f"Cut: {self.view}"
+            return [Cut(normal, first, 90, title, label)]
+        reach = 90 if self.view.name == "front" else 180
+        cuts = []
+        for is_cross, tangent in enumerate(_core.beam_planes(self.native, beam)):
+            pole = np.cross(beam, tangent)
+            title = "Cross plane" if is_cross else "Elevation plane"
+            is_centred = abs(pole @ normal) < 1e-6 and not (is_cross and beam @ normal > 1 - 1e-9)
+            tangent = np.cross(pole, normal) if is_centred else tangent
+            along, across = (first, second) if is_centred else (second, -first)
+            if (lead := tangent @ along) < -1e-9 or (lead < 1e-9 and tangent @ across < 0):
+                tangent = -tangent
+            if is_centred and self.is_xyz:
+                title += f", φ = {round(float(angles_deg(tangent)[1]), 1) % 360:g}°"
+            cuts.append(
+                Cut(normal, tangent, reach, title, label, bool(is_cross))
+                if is_centred
+                else Cut(beam, tangent, reach, title, "Angle from the beam (°)", bool(is_cross))
+            )
+        return cuts
 
 
 def tangents(direction: Floats) -> tuple[Floats, Floats]:
@@ -86,11 +97,6 @@ def tangents(direction: Floats) -> tuple[Floats, Floats]:
     x, y, _ = direction
     phi = _unit(np.array([-y, x, 0])) if np.hypot(x, y) > 1e-9 else Y
     return np.cross(phi, direction), phi
-
-
-def angles_deg(directions: Floats) -> tuple[Floats, Floats]:
-    x, y, z = np.moveaxis(directions, -1, 0)
-    return np.degrees(np.arctan2(np.hypot(x, y), z)), np.degrees(np.arctan2(y, x))
 
 
 def _unit(vector: Floats) -> Floats:

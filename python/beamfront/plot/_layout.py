@@ -30,7 +30,7 @@ def layout(
     and phase where they vary. Given fewer axes than panels, the first panels are drawn.
     """
     weights = checked_array("array", array).weights.reshape(len(array), -1)
-    frame = Frame.of(array)
+    frame = Frame(array)
     places = array.positions_wl @ frame.axes[:2].T
     # The shift keeps rounding noise from splitting a phase of 180 degrees into +180 and -180.
     phases = 180 - (180 - np.angle(weights, deg=True) + 1e-6) % 360 + 1e-6
@@ -43,7 +43,7 @@ def layout(
     ports = range(weights.shape[1])
     views = [(kind, port) for port in ports for kind in kinds if kind != "on"] or [("on", 0)]
     views = views if ax is None else views[: len(_figure.given_axes(ax))]
-    is_line = frame.dimensions == 1
+    is_line = frame.view.dimensions == 1
     size = (8, 1.5 if views[0][0] == "on" else 2.3) if is_line else (5.6, 4.7)
     figure, axes = _figure.panels(ax, len(views), size, columns=1 if is_line else 2)
 
@@ -63,7 +63,7 @@ def _count(array: Array, frame: Frame) -> str:
     text = f"{on:,} elements" if on == len(array) else f"{on:,} of {len(array):,} elements on"
     heights = array.positions_wl[:, 2]
     depth = f", z from {heights.min():.3g} to {heights.max():.3g} λ"
-    return text + depth if frame.dimensions == 3 else text
+    return text + depth if frame.view.dimensions == 3 else text
 
 
 def _draw_line(ax: Axes, places: Floats, values: Floats, on: Bools, kind: str) -> None:

@@ -5,16 +5,14 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from .. import _checks, metrics
+from .. import _checks, _core
 from .._checks import Bools, Floats
-from ..arrays.array import unit_vectors
 from ..errors import InputTypeError
-from ..metrics.angles import sector_bounds
+from ..metrics.terms import FieldBound, HalfPowerWidth, Terms, holds_beam, is_null
 from ..synthesis.problem import BaseProblem
 from ..synthesis.synthesis import Synthesis
-from ._geometry import Cut, Frame, angles_deg, tangents
+from ._geometry import Cut, Frame
 from ._scales import UNIT_SIGNS
 
 HALF_POWER_DB = 10 * math.log10(0.5)
@@ -64,26 +62,23 @@ def floor_db(marks: list[Mark]) -> float:
     return 10 * math.floor(min([-50, *lows]) / 10)
 
 
-def on_cut(problem: Synthesis | None, frame: Frame, cut: Cut) -> list[Mark]:
+def on_cut(problem: Synthesis | None, cut: Cut) -> list[Mark]:
     if problem is None:
         return []
-    beam = unit_vectors(*problem.space.beam_deg)
-    marks = []
-    for metric, mark, limit in _metrics(problem):
-        if isinstance(metric, metrics.PeakSidelobe | metrics.MeanSidelobe):
-            mark.shaded = bool(metric.beyond_deg or metric.beyond_uv)
-            if mark.shaded or limit is not None:
-                spans = _sidelobe_spans(metric, frame, cut, beam)
-                mark.spans = [(start, stop, limit) for start, stop in spans]
-        elif isinstance(metric, metrics.Beamwidth) and limit is not None:
-            plane = "cross" if cut.title.startswith("Cross") else "elevation"
-            if metric.plane in ("widest", plane):
-                centre, mark.shaded = _angle_in(frame, cut, beam) or 0, False
-                mark.spans = [(centre - limit / 2, centre + limit / 2, HALF_POWER_DB)]
-        for sector, level in _sectors(metric, limit):
-            mark.spans += [(*span, level) for span in _sector_spans(sector, frame, cut)]
-        if isinstance(metric, metrics.NullDepth):
-            angles = [_angle_in(frame, cut, unit_vectors(*point)) for point in metric.points]
+    frame, marks = Frame(problem.space._layout), []
+    for terms, mark, limit in _shapes(problem):
+        in_plane = isinstance(terms, HalfPowerWidth) and (
+            terms.across if cut.is_cross else terms.elevation
+        )
+        if in_plane and limit is not None:
+            centre, mark.shaded = _angle_in(frame, cut, frame.view.beam) or 0, False
+            mark.spans = [(centre - limit / 2, centre + limit / 2, HALF_POWER_DB)]
+        for region, level in _zones(terms, limit):
+            mark.shaded = not region.excludes_main_lobe
+            if mark.shaded or level is not None:
+                mark.spans += [(*span, level) for span in _region_spans(region, frame, cut)]
+        if isinstance(terms, FieldBound):
+            angles = [_angle_in(frame, cut, point) for point in terms.points]
             mark.points = [(angle, limit) for angle in angles if angle is not None]
         if mark.spans or mark.points:
             marks.append(mark)
@@ -93,92 +88,70 @@ def on_cut(problem: Synthesis | None, frame: Frame, cut: Cut) -> list[Mark]:
 def on_map(problem: Synthesis | None, frame: Frame, side: int = 1) -> list[Mark]:
     if problem is None:
         return []
-    beam = unit_vectors(*problem.space.beam_deg)
-    marks = []
-    for metric, mark, limit in _metrics(problem):
-        curves = [_sector_outline(sector) for sector, _ in _sectors(metric, limit)]
-        if isinstance(metric, metrics.PeakSidelobe | metrics.MeanSidelobe):
-            curves += _sidelobe_outline(metric, frame, beam, side)
-        for curve in curves:
+    native, marks = problem.space._layout._native(), []
+    for terms, mark, _ in _shapes(problem):
+        for curve in (c for r in terms.regions for c in _core.region_outlines(native, r)):
             local = curve @ frame.axes.T
             runs = _runs(side * local[:, 2] >= -1e-9)
             mark.outlines += [local[start : stop + 1, :2].round(4).tolist() for start, stop in runs]
-        if isinstance(metric, metrics.NullDepth):
-            points = [frame.axes @ unit_vectors(*point) for point in metric.points]
-            is_mirrored = frame.dimensions == 2
+        if isinstance(terms, FieldBound):
+            is_mirrored = frame.view.name == "front"
+            points = (terms.points @ frame.axes.T).tolist()
             mark.points = [(u, v) for u, v, w in points if is_mirrored or side * w >= -1e-9]
         if mark.outlines or mark.points:
             marks.append(mark)
     return marks
 
 
-def _metrics(problem: Synthesis) -> Iterator[tuple[metrics.Metric, Mark, float | None]]:
-    """Each metric that has a shape, an empty mark for it, and its upper limit if that is drawn."""
-    kinds = {
-        metrics.PeakSidelobe: "sidelobe",
-        metrics.MeanSidelobe: "sidelobe",
-        metrics.NullDepth: "null",
-        metrics.MaskExcess: "mask",
-        metrics.Beamwidth: "beam",
-    }
+def _kind(terms: Terms) -> str | None:
+    """How these terms are drawn, if they have a shape."""
+    if isinstance(terms, HalfPowerWidth):
+        return "beam"
+    if is_null(terms):
+        return "null"
+    if any(region.follows_beam or region.excludes_main_lobe for region in terms.regions):
+        return "sidelobe"
+    return "mask" if terms.regions and not holds_beam(terms) else None
+
+
+def _shapes(problem: Synthesis) -> Iterator[tuple[Terms, Mark, float | None]]:
+    """The terms that have a shape, each with an empty mark and any upper limit to draw."""
     limits = limits_of(problem)
     for name, metric in problem.metrics.items():
-        if kind := kinds.get(type(metric)):
+        if (terms := problem._terms(metric)) and (kind := _kind(terms)):
             high = limits.get(name, (-math.inf, math.inf))[1]
-            label = f"{name} (sum)" if getattr(metric, "combine", "") == "sum" else name
+            label = f"{name} (sum)" if isinstance(terms, FieldBound) and not terms.worst else name
             if math.isfinite(high):
                 label += f" ≤ {high:g}{UNIT_SIGNS.get(metric.unit, f' {metric.unit}')}".rstrip()
             elif kind == "sidelobe":
                 label += " region"
             # A metric that is not normalized has no place on a decibel axis.
-            yield metric, Mark(kind, label), high if math.isfinite(high) and metric.unit else None
+            yield terms, Mark(kind, label), high if math.isfinite(high) and metric.unit else None
 
 
-def _sectors(
-    metric: metrics.Metric, limit: float | None
-) -> list[tuple[tuple[float, ...], float | None]]:
-    if isinstance(metric, metrics.NullDepth):
-        return [(sector_bounds(band), limit) for band in metric.bands_deg or ()]
-    if isinstance(metric, metrics.MaskExcess):
-        return [(sector_bounds(row[:-1]), row[-1] + (limit or 0)) for row in metric.mask]
-    return []
+def _zones(terms: Terms, limit: float | None) -> list[tuple[_core.Region, float | None]]:
+    """Each region, with the level at which its limit is drawn."""
+    if isinstance(terms, FieldBound) and _kind(terms) == "mask":
+        return [(region, level + (limit or 0)) for region, level in terms.zones]
+    return [(region, limit) for region in terms.regions]
 
 
 def _angle_in(frame: Frame, cut: Cut, direction: Floats) -> float | None:
     """Where a direction falls on a cut. On a line, the whole cone around the axis does."""
-    if frame.dimensions == 1:
+    if frame.is_cut and frame.view.dimensions == 1:
         return float(np.degrees(np.arcsin(np.clip(direction @ cut.tangent, -1, 1))))
     angle = cut.angle_deg(direction)
     in_plane = abs(direction @ np.cross(cut.centre, cut.tangent)) < 1e-4
     return angle if in_plane and abs(angle) <= cut.reach_deg else None
 
 
-def _sidelobe_spans(
-    metric: metrics.PeakSidelobe | metrics.MeanSidelobe, frame: Frame, cut: Cut, beam: Floats
-) -> list[tuple[float, float]]:
-    reach, centre = cut.reach_deg, _angle_in(frame, cut, beam) or 0
-    if metric.beyond_uv and frame.dimensions > 1:
-        angles = _fine_angles(cut)
-        offsets = (cut.directions(angles) - beam) @ frame.axes[:2].T
-        return _spans(angles, np.hypot(*offsets.T) >= metric.beyond_uv)
-    if metric.beyond_uv:
-        sines = np.sin(np.radians(centre)) + np.array([-1, 1]) * metric.beyond_uv
-        before, after = np.degrees(np.arcsin(np.clip(sines, -1, 1))).tolist()
-    elif metric.beyond_deg:
-        before, after = centre - metric.beyond_deg, centre + metric.beyond_deg
-    else:
-        return [(-reach, reach)]
-    sides = [(max(-reach, after - 360), before), (after, min(reach, before + 360))]
-    return [(start, stop) for start, stop in sides if start < stop]
-
-
-def _sector_spans(sector: tuple[float, ...], frame: Frame, cut: Cut) -> list[tuple[float, float]]:
-    if frame.dimensions == 1:
-        return [(sector[0], sector[1])]
+def _region_spans(region: _core.Region, frame: Frame, cut: Cut) -> list[tuple[float, float]]:
+    if (sides := _core.region_sides(frame.native, region)) is not None:
+        return [
+            (math.degrees(math.asin(low)), math.degrees(math.asin(high))) for low, high in sides
+        ]
     angles = _fine_angles(cut)
-    theta, phi = angles_deg(cut.directions(angles))
-    in_phi = (phi - sector[2] + 1e-6) % 360 <= sector[3] - sector[2] + 2e-6
-    return _spans(angles, in_phi & (theta >= sector[0] - 1e-6) & (theta <= sector[1] + 1e-6))
+    return _spans(angles, _core.region_contains(frame.native, region, cut.directions(angles), 1e-8))
 
 
 def _fine_angles(cut: Cut) -> Floats:
@@ -193,30 +166,3 @@ def _runs(inside: Bools) -> list[tuple[int, int]]:
     """The first and last index of each stretch of True."""
     edges = np.flatnonzero(np.diff(inside, prepend=False, append=False)).tolist()
     return [(start, stop - 1) for start, stop in zip(edges[::2], edges[1::2], strict=True)]
-
-
-def _sector_outline(sector: tuple[float, ...]) -> Floats:
-    low, high, start, stop = sector
-    if stop - start >= 360:
-        ring = np.linspace(0, 360, 121)
-        # The point of no direction between the two rings keeps them from being joined.
-        return np.vstack([unit_vectors(low, ring), np.full(3, np.nan), unit_vectors(high, ring)])
-    theta = np.linspace(low, high, int(high - low) // 3 + 2)
-    phi = np.linspace(start, stop, int(stop - start) // 3 + 2)
-    sides: list[tuple[ArrayLike, ArrayLike]]
-    sides = [(low, phi), (theta, stop), (high, phi[::-1]), (theta[::-1], start)]
-    return np.vstack([unit_vectors(*side) for side in sides])
-
-
-def _sidelobe_outline(
-    metric: metrics.PeakSidelobe | metrics.MeanSidelobe, frame: Frame, beam: Floats, side: int
-) -> list[Floats]:
-    turn = np.linspace(0, 2 * np.pi, 121)
-    circle = np.column_stack([np.cos(turn), np.sin(turn)])
-    if metric.beyond_deg:
-        radius = np.radians(metric.beyond_deg)
-        return [np.cos(radius) * beam + np.sin(radius) * circle @ np.array(tangents(beam))]
-    if metric.beyond_uv:
-        u, v = (frame.axes[:2] @ beam + metric.beyond_uv * circle).T
-        return [frame.above(u, v, side)]
-    return []

@@ -41,7 +41,7 @@ def pattern(
     The arrays in `compare` share the cut, or each get a map of their own.
     """
     samplers = _samplers(array, compare)
-    if samplers[0][1].frame.dimensions == 1:
+    if samplers[0][1].frame.is_cut:
         return cuts(array, problem, compare=compare, floor_db=floor_db, ax=ax)
     return _maps(samplers, problem, floor_db, None, ax)
 
@@ -71,11 +71,11 @@ def cuts(
     samplers = _samplers(array, compare)
     problem, floor_db = _marks.checked_problem(problem), _checked_floor(floor_db)
     main = samplers[0][1]
-    beam_deg = problem.space.beam_deg if problem else array.beam_deg
-    planes = main.frame.cuts(unit_vectors(*beam_deg) if beam_deg else main.peak)
+    aimed = problem.space._layout if problem else array
+    planes = main.frame.cuts(aimed._view.beam if aimed.beam_deg else main.peak)
     figure, axes = _figure.panels(ax, len(planes), (8, 4.5 if len(planes) == 1 else 3.5))
     floors = [
-        _draw_cut(panel, samplers, cut, _marks.on_cut(problem, main.frame, cut))
+        _draw_cut(panel, samplers, cut, _marks.on_cut(problem, cut))
         for panel, cut in zip(axes, planes, strict=True)
     ]
     for panel in axes:
@@ -97,7 +97,7 @@ def pattern_3d(array: Array, *, floor_db: float = -40, ax: Axes | None = None) -
         raise InputError('ax is flat; make it with add_subplot(projection="3d")')
     # The mesh has its pole on the peak, so that even a narrow beam is drawn whole. A line's lobes
     # are cones, so there the pole is its axis.
-    is_line = sampler.frame.dimensions == 1
+    is_line = sampler.frame.is_cut
     pole = sampler.frame.axes[0] if is_line else sampler.peak
     rings = int(np.clip(sampler.aperture_wl * 16, 120, 600 if is_line else 200))
     polar = np.linspace(0, 180, rings + 1)
@@ -106,7 +106,7 @@ def pattern_3d(array: Array, *, floor_db: float = -40, ax: Axes | None = None) -
     around = np.linspace(0, 360, 37 if is_line else 145)
     directions = unit_vectors(polar[:, None], around) @ np.array([*tangents(pole), pole])
     levels = np.maximum(sampler.levels_db(directions), floor)
-    if sampler.frame.dimensions < 3:
+    if sampler.frame.view.name != "sphere":
         levels[directions @ sampler.frame.axes[2] < -1e-9] = floor
     points = np.moveaxis(directions, -1, 0) * (1 - levels / floor)
     shades = cm.ScalarMappable(colors.Normalize(floor, 0), "viridis")
@@ -215,8 +215,8 @@ def _maps(
         shown = np.maximum(levels, floor)
         _figure.draw_disc(panel, sampler.frame, u, v, shown, _LEVEL, vmin=floor, vmax=0)
         notes = [label] if len(samplers) > 1 else []
-        if sampler.frame.dimensions == 3:
-            notes.append(f"half space z {'>' if sampler.side > 0 else '<'} 0")
+        if len(sampler.frame.sides) == 2:
+            notes.append(sampler.frame.side_name(sampler.side))
         if (u[1] - u[0]) * sampler.aperture_wl > 0.75:
             notes.append(f"{_UNRESOLVED}: zoom with span_uv")
         panel.set_title(_figure.plain("; ".join(notes)), loc="left", fontsize="medium")

@@ -10,11 +10,11 @@ import numpy as np
 from .._checks import Floats
 from ..arrays.array import Array, unit_vectors
 from ..arrays.polarization import ellipse
+from ..arrays.view import angles_deg
 from ..errors import InputError
-from ..metrics import PolarizationError
+from ..metrics.terms import PolarizationTargets
 from ..synthesis.synthesis import Synthesis
 from . import _figure, _marks
-from ._geometry import angles_deg
 from ._sampling import Sampler, checked_array
 
 if TYPE_CHECKING:
@@ -34,12 +34,12 @@ def polarization(
     if checked_array("array", array).element.ports != 2:
         raise InputError(f'element = "{array.element.kind}" has no polarization; use "two-port"')
     problem = _marks.checked_problem(problem)
-    found = problem.metrics.values() if problem else ()
-    rows = [row for m in found if isinstance(m, PolarizationError) for row in m.targets]
+    found = [problem._terms(metric) for metric in problem.metrics.values()] if problem else []
+    rows = [row for m in found if isinstance(m, PolarizationTargets) for row in m.targets]
     targets = np.array(rows, np.float64).reshape(-1, 4)
     targets[:, 2] = 90 - (90 - targets[:, 2]) % 180
     sampler = Sampler(array)
-    return (_along_cut if sampler.frame.dimensions == 1 else _over_map)(sampler, targets, ax)
+    return (_along_cut if sampler.frame.is_cut else _over_map)(sampler, targets, ax)
 
 
 def _along_cut(sampler: Sampler, targets: Floats, ax: Sequence[Axes] | None) -> Figure:

@@ -6,10 +6,11 @@ import numpy as np
 
 from .. import _checks
 from .._checks import Floats
-from ..arrays.array import Array, unit_vectors
+from ..arrays.array import Array
 from ..arrays.elements import Element
+from ..arrays.view import angles_deg
 from ..errors import InputTypeError
-from ._geometry import Cut, Frame, angles_deg, tangents
+from ._geometry import Cut, Frame, tangents
 
 # Samples across one sidelobe. Sixteen show its top within 0.05 dB.
 _PER_LOBE_IN_CUTS = 16
@@ -37,8 +38,8 @@ class Sampler:
     def __init__(self, array: Array) -> None:
         self.array = array
         self._positions = array.positions_wl[array.active]
-        self.frame = Frame.of(array)
-        self._is_flat = self.frame.dimensions == 2 and not self._positions[:, 2].any()
+        self.frame = Frame(array)
+        self._is_flat = self.frame.is_xyz and not self._positions[:, 2].any()
         self.aperture_wl = max(float(np.linalg.norm(np.ptp(self._positions, axis=0))), 1.0)
 
     @property
@@ -47,8 +48,8 @@ class Sampler:
 
     @property
     def side(self) -> int:
-        """The half space that a map shows: -1 only for a volume whose peak points down."""
-        return -1 if self.frame.dimensions == 3 and self.peak[2] < -1e-6 else 1
+        """The half space that a map shows: -1 only on the sphere, if the peak is behind."""
+        return -1 if -1 in self.frame.sides and self.peak @ self.frame.axes[2] < -1e-6 else 1
 
     def levels_db(self, directions: Floats) -> Floats:
         return self._decibels(self._power(directions))
@@ -99,26 +100,21 @@ class Sampler:
     @cached_property
     def _peak(self) -> tuple[Floats, float]:
         """Found by zooming, as `Array.analyze` may refuse an aperture that can still be drawn."""
-        aim = self.frame.axes[2]
-        if self.array.beam_deg is not None:
-            aim = unit_vectors(*self.array.beam_deg)
-        if self.frame.dimensions == 1:
-            cut = self.frame.cuts(aim)[0]
-            aim = cut.directions(np.degrees(np.arcsin(np.clip(aim @ cut.tangent, -1, 1))))
+        aim = self.frame.view.beam
         starts = [aim, *self._highest_samples(aim)]
         peaks = [self._climb(start) for start in starts]
         top = max(power for _, power in peaks)
         return next(d for d, power in peaks if power >= top * (1 - 1e-4)), top or 1.0
 
     def _highest_samples(self, aim: Floats) -> list[Floats]:
-        if self.frame.dimensions == 1:
+        if self.frame.is_cut:
             cut = self.frame.cuts(aim)[0]
             directions = cut.directions(self.cut_angles(cut)[::2])
             return [directions[self._power(directions).argmax()]]
         axis = self.map_axes()[0][::2]
         visible = np.hypot(axis, axis[:, None]) <= 1
         found = []
-        for side in (1, -1)[: self.frame.dimensions - 1]:
+        for side in self.frame.sides:
             power = self._map_power(axis, axis, side) * visible
             row, column = divmod(int(power.argmax()), len(axis))
             found.append(self.frame.above(axis[column], axis[row], side))
@@ -128,7 +124,7 @@ class Sampler:
         steps = np.array([0, -1, -0.5, 0.5, 1])
         best, reach = start, min(0.5 / self.aperture_wl, 0.05)
         for _ in range(14):
-            if self.frame.dimensions == 1:
+            if self.frame.is_cut:
                 offsets = steps[:, None] * np.cross(self.frame.axes[1], best)
             else:
                 down, across = tangents(best)
@@ -136,7 +132,7 @@ class Sampler:
             around = best + reach * offsets
             around /= np.linalg.norm(around, axis=1, keepdims=True)
             power = self._power(around)
-            if self.frame.dimensions < 3:
+            if -1 not in self.frame.sides:
                 power[1:] *= around[1:] @ self.frame.axes[2] >= 0
             best, reach = around[power.argmax()], reach / 2
         return best, float(power.max())

@@ -85,11 +85,14 @@ def tolerance_scale(tolerance: Tolerance, name: str) -> Scale:
 def tolerance_summary(tolerance: Tolerance) -> str:
     forms = {
         "position_wl": "position {:g} λ",
+        "out_of_plane_wl": "out of the line or plane {:g} λ",
         "amplitude_db": "amplitude {:g} dB",
         "phase_deg": "phase {:g}°",
         "failure_rate": "failure rate {:g}",
     }
-    sizes = [form.format(size) for key, form in forms.items() if (size := tolerance.errors[key])]
+    sizes = [
+        form.format(size) for key, form in forms.items() if (size := tolerance.errors.get(key))
+    ]
     text = f"{tolerance.trials:,} trials with random errors: {', '.join(sizes) or 'none'}."
     return text + f" Overall yield {percent(tolerance.overall_yield)}." * bool(tolerance.yields)
 

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._checks import Complexes, Floats
-from ..arrays.array import Array, unit_vectors
+from ..arrays.array import Array
 from ..arrays.elements import Element
 from ..plot import _marks
 from ..plot._geometry import Frame
@@ -41,6 +41,7 @@ _FIGURES = {
     "hpbw_deg": ("Beamwidth", "deg"),
     "hpbw_cross_deg": ("Cross beamwidth", "deg"),
     "directivity_dbi": ("Directivity", "dBi"),
+    "front_to_back_db": ("Front to back", "dB"),
 }
 
 Data = dict[str, Any]
@@ -82,7 +83,7 @@ def payload(
 
 def _antennas(result: Result, problem: Synthesis, pick: int, rivals: list[Array]) -> Data:
     picked: Array = result.design(pick)
-    frame = Frame.of(picked)
+    frame = Frame(picked)
     rows = _spread(len(result), min(_MOST_DESIGNS, _MOST_WEIGHTS // picked.weights.size), pick)
     groups = [_group(rows, problem.space._decoded(result.X[rows]))]
     while (size := len(str(groups[0]))) > _MOST_CHARACTERS and len(rows) > 3:
@@ -97,7 +98,7 @@ def _antennas(result: Result, problem: Synthesis, pick: int, rivals: list[Array]
         group["element"] = elements.index(array.element)
 
     extent = max(float(np.ptp(picked.positions_wl, axis=0).max()), 4)
-    work = len(picked) * (extent if frame.dimensions == 1 else 4 * extent**2) * len(result)
+    work = len(picked) * (extent if frame.is_cut else 4 * extent**2) * len(result)
     analyzed = rows if work <= _ANALYSIS_WORK else [pick]
     figures = {row: _figures(result.design(row)) for row in analyzed}
     figures |= {len(result) + i: _figures(rival) for i, rival in enumerate(rivals)}
@@ -117,11 +118,10 @@ def _spread(count: int, most: int, pick: int) -> list[int]:
 
 
 def _view(problem: Synthesis, frame: Frame) -> Data:
-    beam = unit_vectors(*problem.space.beam_deg)
-    cuts = {cut: _marks.on_cut(problem, frame, cut) for cut in frame.cuts(beam)}
-    sides = (1, -1)[: frame.dimensions - 1]
+    beam = frame.view.beam
+    cuts = {cut: _marks.on_cut(problem, cut) for cut in frame.cuts(beam)}
     return {
-        "dimensions": frame.dimensions,
+        "dimensions": frame.view.dimensions,
         "axes": frame.axes.tolist(),
         "beam": beam.tolist(),
         "mapLabels": frame.map_labels,
@@ -141,8 +141,12 @@ def _view(problem: Synthesis, frame: Frame) -> Data:
             for cut, marks in cuts.items()
         ],
         "maps": [
-            {"side": side, "marks": [vars(mark) for mark in _marks.on_map(problem, frame, side)]}
-            for side in sides
+            {
+                "side": side,
+                "title": frame.side_name(side).capitalize(),
+                "marks": [vars(mark) for mark in _marks.on_map(problem, frame, side)],
+            }
+            for side in frame.sides
         ],
     }
 

@@ -18,7 +18,7 @@ from .._atomic import PathLike, atomic_write
 from .._checks import Floats
 from ..arrays.array import Array
 from ..errors import InputError, InputTypeError
-from ..metrics import Metric
+from ..metrics.base import Metric, measure
 from ..plot._front import picked_row
 from ..plot._sampling import checked_array
 from ..plot._statistics import check_tolerance
@@ -98,7 +98,13 @@ def _measured(
     for label, given in published.items():
         array = checked_array(f"published[{label!r}]", given)
         beam = array.beam_deg or problem.space.beam_deg
-        rivals[str(label)] = Array(array.positions_wl, array.weights, array.element, beam_deg=beam)
+        rivals[str(label)] = Array(
+            array.positions_wl,
+            array.weights,
+            array.element,
+            beam_deg=beam,
+            view=array._asked_view or problem.space.view,
+        )
     rows = [[_value(m, array) for m in problem.metrics.values()] for array in rivals.values()]
     return rivals, np.array(rows)
 
@@ -106,6 +112,7 @@ def _measured(
 def _value(metric: Metric, array: Array) -> float:
     """NaN where the metric has no meaning for this array."""
     try:
-        return metric(array)
+        metric._check_fit(array)
+        return measure(metric, array)
     except ValueError:
         return np.nan

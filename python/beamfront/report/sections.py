@@ -59,7 +59,10 @@ def summary(result: Result) -> str:
     designs = f"{len(result):,} design{'s' * (len(result) > 1)}"
     effort = f"{result.evaluations:,} evaluation{'s' * (result.evaluations != 1)}"
     effort += f" in {result.seconds:.3g} s"
-    return escape(" · ".join([designs, result.algorithm.name, effort, f"seed {result.seed}"]))
+    facts = [designs, result.algorithm.name, effort, f"seed {result.seed}"]
+    if isinstance(result.problem, Synthesis):
+        facts.append(f"view: {result.view}, {result.problem.space._layout._view}")
+    return escape(" · ".join(facts))
 
 
 def status(result: Result, pick: int) -> str:

@@ -36,6 +36,7 @@ def save(
         "algorithm": settings.describe(),
         "seed": seed,
         "seconds": seconds,
+        "constraints": problem.n_constraints,
     }
     _container.write(path, "checkpoint", header, runner.state(), overwrite=True)
 
@@ -47,6 +48,8 @@ class Checkpoint:
     seed: int
     seconds: float
     state: dict[str, Floats]
+    constraints: int | None
+    """How many the problem had. Format version 1 does not say."""
 
     @classmethod
     def load(cls, path: PathLike, problem: BaseProblem) -> "Checkpoint":
@@ -55,7 +58,9 @@ class Checkpoint:
             ours = header["problem"] == _fingerprint(problem)
             settings = build("algorithm", KINDS, header["algorithm"])
             seed = _checks.integer("seed", header["seed"], 0, 2**64 - 1)
-            loaded = cls(path, settings, seed, float(header["seconds"]), state)
+            loaded = cls(
+                path, settings, seed, float(header["seconds"]), state, header.get("constraints")
+            )
         except (KeyError, TypeError, ValueError) as error:
             raise _container.damaged(path, "checkpoint", error) from None
         if not ours:

@@ -5,7 +5,7 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -16,8 +16,9 @@ from .._version import __version__
 from ..errors import InputError, InputTypeError
 from ..synthesis.problem import BaseProblem
 from ..synthesis.pymoo import as_problem
-from . import assemble
-from .algorithms import Algorithm, by_name
+from ..synthesis.synthesis import Synthesis
+from .algorithms import Algorithm, by_name, default_name
+from .notes import notes_on
 from .result import Result
 from .runner import Runner
 
@@ -55,7 +56,7 @@ def resolve(problem: BaseProblem, algorithm: Algorithm | str | None) -> Algorith
         raise InputTypeError(
             f"algorithm = {_checks.show(algorithm)}: must be a name or settings, such as NSGA2()"
         )
-    return by_name(assemble.default_name(problem) if algorithm is None else algorithm, problem)
+    return by_name(default_name(problem) if algorithm is None else algorithm, problem)
 
 
 def optimize(
@@ -90,6 +91,7 @@ def optimize(
         saved = Checkpoint.load(checkpoint, task)
         saved.check(settings, seed)
         settings, seed = saved.settings, saved.seed
+        task = task._as_stored(saved.constraints)
     elif checkpoint is not None and Path(checkpoint).exists():
         raise FileExistsError(
             f"{checkpoint} exists; pass resume=True, or remove it to start afresh"
@@ -120,7 +122,7 @@ class _Run:
             seed,
             checkpoint,
         )
-        self.runner: Runner = assemble.start(problem, settings, seed)
+        self.runner: Runner = settings._start(problem, seed)
         self.next_save = 0.0
 
     def finish(self, progress: bool, callback: Callable[[Progress], bool | None] | None) -> None:
@@ -181,7 +183,7 @@ class _Run:
             affordable = int(2 * seconds / (time.perf_counter() - began))
             X = X[:: -(-len(X) // max(affordable, 1))]
         measured, G = native.measure(X)
-        return Result(
+        front = Result(
             self.problem,
             self.settings,
             self.seed,
@@ -192,8 +194,12 @@ class _Run:
             time.perf_counter() - self.started,
             self.runner.finished,
             __version__,
-            self.runner.note() or assemble.scope_note(self.problem, self.settings),
         )._front()
+        notes = [self.runner.note()]
+        if isinstance(self.problem, Synthesis):
+            picked = front.index()
+            notes += notes_on(self.problem, front.X[picked], front.measured[picked])
+        return replace(front, note="; ".join(filter(None, notes)))
 
 
 @contextmanager

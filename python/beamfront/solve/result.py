@@ -56,6 +56,11 @@ class Result:
         """Every objective and required metric by name."""
         return dict(zip(self.problem.names, self.measured.T, strict=True))
 
+    @property
+    def view(self) -> str | None:
+        """Where the patterns were measured: "cut", "front" or "sphere"; None without an array."""
+        return self.problem.space._layout.view if isinstance(self.problem, Synthesis) else None
+
     def __len__(self) -> int:
         return len(self.X)
 

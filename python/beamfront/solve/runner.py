@@ -1,8 +1,10 @@
 """What `optimize` needs from a running algorithm."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 from typing import Protocol
 
+from .. import _core
 from .._checks import Floats
 
 
@@ -36,3 +38,43 @@ class Runner(Protocol):
 
     def note(self) -> str:
         """What the user should know about the outcome, such as which requirements conflict."""
+
+
+@dataclass(frozen=True)
+class NativeRunner:
+    """A run in the core. `translate` turns its decision vectors into the problem's."""
+
+    run: _core.Run
+    notes: list[str]
+    translate: Callable[[Floats], Floats] = lambda X: X
+
+    @property
+    def steps(self) -> int:
+        return self.run.steps
+
+    @property
+    def done(self) -> int:
+        return self.run.done
+
+    @property
+    def finished(self) -> bool:
+        return self.run.finished
+
+    @property
+    def evaluations(self) -> int:
+        return self.run.evaluations
+
+    def advance(self, seconds: float, /) -> None:
+        self.run.advance(seconds)
+
+    def solutions(self) -> Floats:
+        return self.translate(self.run.solutions())
+
+    def state(self) -> dict[str, Floats]:
+        return self.run.state()
+
+    def restore(self, state: Mapping[str, Floats], /) -> None:
+        self.run.restore(state)
+
+    def note(self) -> str:
+        return "; ".join(self.notes)

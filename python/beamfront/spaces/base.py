@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, ClassVar
 
 import numpy as np
@@ -12,6 +13,7 @@ from .._checks import Complexes, Floats
 from .._described import Described
 from ..arrays.array import Array, as_direction, as_positions
 from ..arrays.elements import as_element
+from ..arrays.view import checked_view
 from ..errors import InputError
 
 
@@ -22,10 +24,12 @@ class DesignSpace(Described):
     moves_beam: ClassVar[bool] = False
     steer_deg: Any = field(default=0.0, kw_only=True)
     element: Any = field(default=None, kw_only=True)
+    view: str | None = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
         theta, phi = as_direction("steer_deg", self.steer_deg)
         self._set(steer_deg=(theta, phi) if phi else theta, element=as_element(self.element))
+        checked_view(self.view)
 
     @property
     def beam_deg(self) -> tuple[float, float]:
@@ -38,8 +42,27 @@ class DesignSpace(Described):
 
     @property
     def is_linear(self) -> bool:
+        return self._layout.is_linear
+
+    @cached_property
+    def _layout(self) -> Array:
+        """An array with the element, beam and view of every design, and with all fixed sites on."""
         sites = self.site_positions_wl
-        return sites is None or Array(sites).is_linear
+        positions = self._outline() if sites is None else sites
+        return Array(positions, None, self.element, beam_deg=self.beam_deg, view=self.view)
+
+    def _outline(self) -> Floats:
+        """Where the positions are free, the fewest that have the designs' view."""
+        raise NotImplementedError
+
+    @property
+    def _mounting(self) -> _core.Mounting:
+        return _core.Mounting(self.element._native, self.beam_deg, self.view)
+
+    @property
+    def _tapers_freely(self) -> bool:
+        """Whether a design can widen its beam until no sidelobe is left."""
+        return False
 
     def design(self, x: ArrayLike) -> Array:
         """The array that a decision vector stands for."""
@@ -49,8 +72,7 @@ class DesignSpace(Described):
             raise InputError(f"x has shape {vector.shape}: must be one decision vector")
         _checks.within("x", vector, native.lower, native.upper)
         positions, weights = next(self._decoded([vector], native))
-        weights = weights[:, 0] if self.element.ports == 1 else weights
-        return Array(positions, weights, self.element, beam_deg=self.beam_deg)
+        return self._layout._with(weights, positions)
 
     def _decoded(
         self, X: Iterable[Floats], native: _core.Space | None = None
@@ -69,11 +91,11 @@ class DesignSpace(Described):
     def _check_beam(self) -> None:
         """Call last in a subclass's validation: the beam must lie where the pattern is measured."""
         theta, phi = self.beam_deg
-        sites = self.site_positions_wl
-        on_x = sites is None or not np.ptp(sites[:, 1:], axis=0).any()
+        sites = self._layout.positions_wl
+        on_x = not np.ptp(sites[:, 1:], axis=0).any()
         if on_x and phi:
             raise InputError(f"steer_deg = {[theta, phi]}: a line on x takes a signed theta alone")
-        if abs(theta) > 90 and (sites is None or not np.ptp(sites[:, 2])):
+        if abs(theta) > 90 and not np.ptp(sites[:, 2]):
             raise InputError(f"steer_deg = {theta:g}: theta must lie within +-90")
 
     def _check_one_port(self) -> None:

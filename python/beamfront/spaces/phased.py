@@ -89,8 +89,7 @@ class QuantizedPhase(DesignSpace):
         return _core.Space.phased(
             sites,
             base,
-            self.element._native,
-            self.beam_deg,
+            self._mounting,
             not fills_circle,
             self._twins(),
             states,

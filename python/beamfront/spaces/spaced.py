@@ -2,7 +2,10 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from .. import _checks, _core, limits
+from .._checks import Floats
 from ..errors import InputError
 from .base import DesignSpace
 
@@ -42,6 +45,13 @@ class SpacedLinear(DesignSpace):
         self._check_one_port()
         self._check_beam()
 
+    def _outline(self) -> Floats:
+        return np.array([0.0, 1.0])
+
+    @property
+    def _tapers_freely(self) -> bool:
+        return self.amplitude is not None and self.amplitude[0] == 0
+
     def _native(self) -> _core.Space:
         return _core.Space.spaced(
             self.elements,
@@ -49,8 +59,7 @@ class SpacedLinear(DesignSpace):
             self.spacing_wl,
             self.centre_spacing_wl or self.spacing_wl,
             self.amplitude,
-            self.element._native,
-            self.beam_deg[0],
+            self._mounting,
         )
 
 

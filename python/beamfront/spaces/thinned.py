@@ -44,9 +44,7 @@ def thinning_space(
     variables = np.full(len(sites), -1)
     variables[free] = switch
     base = np.ones((len(sites), 1), np.complex128) if weights is None else weights
-    return _core.Space.thinned(
-        sites, base, space.element._native, space.beam_deg, weights is None, variables, count
-    )
+    return _core.Space.thinned(sites, base, space._mounting, weights is None, variables, count)
 
 
 @dataclass(frozen=True)
@@ -83,6 +81,10 @@ class ThinnedLinear(DesignSpace):
     @property
     def site_positions_wl(self) -> Floats:
         return layouts.linear(self.slots, self.spacing_wl)
+
+    @property
+    def _tapers_freely(self) -> bool:
+        return self.elements is None
 
     def _native(self) -> _core.Space:
         slot = np.arange(self.slots)
@@ -131,6 +133,10 @@ class ThinnedPlanar(DesignSpace):
     @property
     def site_positions_wl(self) -> Floats:
         return layouts.rectangular(self.slots, self.spacing_wl)
+
+    @property
+    def _tapers_freely(self) -> bool:
+        return self.elements is None
 
     def _native(self) -> _core.Space:
         slot = np.arange(self.slots[0] * self.slots[1]).reshape(self.slots[::-1])

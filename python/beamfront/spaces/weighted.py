@@ -50,7 +50,9 @@ class FreeWeights(DesignSpace):
         parts: Floats = np.concatenate([flat.real, flat.imag]) / np.abs(flat).max()
         return parts.clip(-1, 1)
 
+    @property
+    def _tapers_freely(self) -> bool:
+        return True
+
     def _native(self) -> _core.Space:
-        return _core.Space.weighted(
-            self.site_positions_wl, self.element.ports, self.element._native, self.beam_deg
-        )
+        return _core.Space.weighted(self.site_positions_wl, self.element.ports, self._mounting)

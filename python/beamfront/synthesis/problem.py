@@ -50,6 +50,17 @@ class BaseProblem:
         """Plain data that identifies the problem."""
         raise NotImplementedError
 
+    def _as_stored(self, constraints: int | None) -> "BaseProblem":
+        """The problem as it was in a file that has so many constraints, or does not say."""
+        return self
+
+    def _focus(self) -> tuple[int | None, float, list[tuple[int, float, float]]]:
+        """The pick as the core takes it: a column, its sign, and limits on columns."""
+        pick, names = self.pick, self.names
+        wanted = pick.lowest or pick.highest
+        bounds = [(names.index(name), *ends) for name, ends in pick.bounds.items()]
+        return None if wanted is None else names.index(wanted), -1 if pick.highest else 1, bounds
+
     def _batch(self, X: ArrayLike) -> Floats:
         return _checks.within("X", _checks.matrix("X", X), self.lower, self.upper)
 

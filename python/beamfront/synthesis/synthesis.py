@@ -1,7 +1,8 @@
 """A design space and metrics make a problem."""
 
-from collections.abc import Iterable, Mapping
-from typing import Any, TypeVar
+import copy
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any, TypeGuard, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,28 +10,29 @@ from numpy.typing import ArrayLike
 from .. import _checks, _core, limits
 from ..arrays.array import Array
 from ..errors import InputError, InputTypeError
-from ..metrics import Metric, PointingLoss, Requirement
+from ..metrics import CustomMetric, Metric, Requirement
+from ..metrics.terms import Terms, holds_beam
 from ..spaces import DesignSpace
 from .pick import Pick, as_pick
+from .pointing import pointing_limit
 from .problem import BaseProblem
 
-# Levels are relative to the peak, so a search that may move the beam must be told to hold it.
-DEFAULT_POINTING_LOSS_DB = 0.5
-
 T = TypeVar("T")
+Objective = Metric | Callable[[Array], float]
 
 
 class Synthesis(BaseProblem):
     """What may change (`space`), what to `minimize` or `maximize`, and what to `require`.
 
+    An objective is a metric, or a function of an Array.
     `pick` says which design of the front is wanted; the default algorithm works hardest there.
     """
 
     def __init__(
         self,
         space: DesignSpace,
-        minimize: Metric | Iterable[Metric] = (),
-        maximize: Metric | Iterable[Metric] = (),
+        minimize: Objective | Iterable[Objective] = (),
+        maximize: Objective | Iterable[Objective] = (),
         require: Requirement | Iterable[Requirement] = (),
         *,
         pick: Pick | Mapping[str, Any] | None = None,
@@ -55,22 +57,38 @@ class Synthesis(BaseProblem):
             if goals.count(metric) > 1:
                 raise InputError(f"{metric.name} is an objective twice")
 
-        self.requirements = self.require
-        """`require`, and the default limit on pointing loss where the space needs one."""
-        if space.moves_beam and not any(isinstance(r.metric, PointingLoss) for r in self.require):
-            self.requirements += (PointingLoss().at_most(DEFAULT_POINTING_LOSS_DB),)
-        self.metrics = named_metrics([*goals, *(r.metric for r in self.requirements)])
-        """Every metric by its name, the objectives first."""
-        linear = space.is_linear
+        self._require(self.require)
         for metric in self.metrics.values():
-            metric._check_fit(linear=linear, ports=space.element.ports)
+            metric._check_fit(space._layout)
+        if not any(holds_beam(self._terms(r.metric)) for r in self.require) and (
+            limit := pointing_limit(space)
+        ):
+            self._require((*self.require, limit))
 
         self.objectives = tuple(self.metrics)[: len(goals)]
         self.maximized = (False,) * len(self.minimize) + (True,) * len(self.maximize)
         self.pick = as_pick(pick).check(self.names)
-        self.n_constraints = int(np.isfinite([r.bounds for r in self.requirements]).sum())
         native = space._native()
         self.lower, self.upper = native.lower, native.upper
+
+    def _require(self, requirements: tuple[Requirement, ...]) -> None:
+        self.requirements = requirements
+        """`require`, and the default limit on pointing loss where the space needs one."""
+        required = (requirement.metric for requirement in requirements)
+        self.metrics = named_metrics([*self.minimize, *self.maximize, *required])
+        """Every metric by its name, the objectives first."""
+        self.n_constraints = int(np.isfinite([r.bounds for r in requirements]).sum())
+
+    def _as_stored(self, constraints: int | None) -> "Synthesis":
+        # Version 0.1.0 limited the pointing loss only where the weights could move the beam.
+        if constraints == self.n_constraints or self.space.moves_beam:
+            return self
+        earlier = copy.copy(self)
+        earlier._require(self.require)
+        return earlier
+
+    def _terms(self, metric: Metric) -> Terms | None:
+        return metric._terms(self.space._layout)
 
     @property
     def names(self) -> list[str]:
@@ -101,14 +119,20 @@ class Synthesis(BaseProblem):
         column = {metric: i for i, metric in enumerate(self.metrics.values())}
         return _core.Problem.synthesis(
             space or self.space._native(),
-            [metric._native() for metric in column],
+            [metric._native(self.space._layout) for metric in column],
             self.maximized,
             [(column[r.metric], *r.bounds) for r in self.requirements],
         )
 
 
+def _is_function(item: object) -> TypeGuard[Callable[[Array], float]]:
+    return callable(item) and not isinstance(item, Metric | type)
+
+
 def _all_of(name: str, given: object, kind: type[T], example: str) -> tuple[T, ...]:
     items = tuple(given) if isinstance(given, Iterable) and not isinstance(given, str) else (given,)
+    if kind is Metric:
+        items = tuple(CustomMetric(item) if _is_function(item) else item for item in items)
     for item in items:
         if not isinstance(item, kind):
             raise InputTypeError(f"{name} holds {_checks.show(item)}: each entry must be {example}")
@@ -123,5 +147,9 @@ def named_metrics(metrics: list[Metric]) -> dict[str, Metric]:
         while name in named:
             repeat += 1
             name = f"{metric.name}-{repeat}"
+        if repeat > 1 and CustomMetric in (type(metric), type(named[metric.name])):
+            raise InputError(
+                f'two metrics are called "{metric.name}"; use CustomMetric(function, label=...)'
+            )
         named[name] = metric
     return named

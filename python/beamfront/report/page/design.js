@@ -144,7 +144,7 @@ function drawMap(parent, width, view, {side, marks}, antenna) {
   const levels = powers.map((power) => antenna.level(power));
   const scale = new Axis({low: Math.min(-50, floorBelow(levels, 10)), high: 0}, "Level (dB)");
   const [x, y] = view.mapLabels.map((label) => new Axis({low: -1, high: 1}, label));
-  const title = view.maps.length > 1 ? `Half space z ${side > 0 ? ">" : "<"} 0` : "Visible space";
+  const title = view.maps.length > 1 ? view.maps.find((map) => map.side === side).title : "Visible space";
   const chart = new Chart(parent, {x, y, width, aspect: 1, title, bar: true});
 
   const canvas = Object.assign(document.createElement("canvas"), {width: size, height: size});

@@ -142,7 +142,7 @@ class Antenna {
 
   findPeak() {
     let peak = most(this.view.cuts.map((cut) => most(this.wholeCut(cut).powers)));
-    if (this.view.dimensions > 1) peak = Math.max(peak, this.power(this.view.beam));
+    if (this.view.maps.length) peak = Math.max(peak, this.power(this.view.beam));
     for (const {side} of this.view.maps) {
       const {axis, powers} = this.map(side);
       const place = (i) => [axis[i % axis.length], axis[Math.floor(i / axis.length)]];

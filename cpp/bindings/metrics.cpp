@@ -1,0 +1,118 @@
+#include "bindings/support.hpp"
+#include "pattern/workspace.hpp"
+#include "problems/tolerance.hpp"
+
+namespace beamfront {
+namespace {
+
+using namespace pybind11::literals;
+using Metrics = std::vector<std::shared_ptr<Metric>>;
+
+// A function of (positions, weights, sites), written in Python.
+class PythonMetric final : public Metric {
+public:
+    explicit PythonMetric(py::function function) : function_(std::move(function)) {}
+
+    [[nodiscard]] double value(Pattern& pattern) const override {
+        const py::gil_scoped_acquire hold;
+        return function_(*to_python(pattern.array())).cast<double>();
+    }
+    [[nodiscard]] bool single_threaded() const override { return true; }
+
+private:
+    py::function function_;
+};
+
+const char* name_of(Reference reference) {
+    return std::array{"peak", "beam", "nothing"}[static_cast<size_t>(reference)];
+}
+
+// Each form as the name and the fields of its class in metrics/terms.py.
+struct Describe {
+    using Described = std::pair<const char*, py::dict>;
+
+    Described operator()(std::monostate /*none*/) const { return {"", {}}; }
+    Described operator()(const FieldBound& bound) const {
+        py::list zones;
+        for (const auto& [region, limit_db] : bound.zones)
+            zones.append(py::make_tuple(region, limit_db));
+        return {"FieldBound",
+                py::dict("zones"_a = zones, "points"_a = to_numpy(bound.points),
+                         "worst"_a = bound.worst, "reference"_a = name_of(bound.reference),
+                         "null"_a = bound.null)};
+    }
+    Described operator()(const MeanPower& mean) const {
+        const auto region =
+            mean.over == MeanPower::Over::kRegion ? std::optional(mean.region) : std::nullopt;
+        return {
+            "MeanPower",
+            py::dict("region"_a = region, "of_weights"_a = mean.over == MeanPower::Over::kWeights,
+                     "reference"_a = name_of(mean.reference), "factor"_a = mean.factor)};
+    }
+    Described operator()(const HalfPowerWidth& planes) const {
+        return {"HalfPowerWidth",
+                py::dict("elevation"_a = planes.elevation, "across"_a = planes.across)};
+    }
+    Described operator()(const PolarizationTargets& wanted) const {
+        py::list rows;
+        for (const auto& [theta, phi, tilt, ellipticity] : wanted.targets)
+            rows.append(
+                py::make_tuple(degrees(theta), degrees(phi), degrees(tilt), degrees(ellipticity)));
+        return {"PolarizationTargets", py::dict("targets"_a = rows)};
+    }
+    Described operator()(PositionFunction function) const {
+        return {"PositionFunction", py::dict("counts"_a = function == PositionFunction::kCount)};
+    }
+    Described operator()(AmplitudeRatio /*form*/) const { return {"AmplitudeRatio", {}}; }
+    Described operator()(SmoothFunction /*form*/) const { return {"Terms", {}}; }
+};
+
+std::vector<double> measure(const OwnedArray& owned, const Metrics& metrics) {
+    return without_gil([&] {
+        PatternWorkspace patterns;
+        Pattern& pattern = patterns.load(owned.array, kReport);
+        std::vector<double> values;
+        values.reserve(metrics.size());
+        for (const auto& metric : metrics) values.push_back(metric->value(pattern));
+        return values;
+    });
+}
+
+}  // namespace
+
+void bind_metrics(py::module_& module) {
+    py::class_<Scale>(module, "Scale")
+        .def_readonly("inverse", &Scale::inverse)
+        .def_property_readonly(
+            "in_decibels", [](const Scale& self) { return self.kind == Scale::Kind::kDecibels; })
+        .def("level_of", &Scale::level_of)
+        .def("value_of", &Scale::value_of);
+
+    py::class_<Metric, std::shared_ptr<Metric>>(module, "Metric")
+        .def(py::init([](std::string name, MetricOptions::Lists options) {
+            return std::const_pointer_cast<Metric>(
+                make_metric(std::move(name), MetricOptions(std::move(options))));
+        }))
+        .def_static("python",
+                    [](py::function function) -> std::shared_ptr<Metric> {
+                        return std::make_shared<PythonMetric>(std::move(function));
+                    })
+        .def("terms", [](const Metric& self, const OwnedArray& owned) {
+            const Terms terms = self.terms(owned.array);
+            const auto [name, fields] = std::visit(Describe{}, terms.form);
+            return py::make_tuple(name, terms.scale, fields);
+        });
+
+    module.def("measure", measure);
+    module.def("measure_faulty",
+               [](const OwnedArray& owned, const Metrics& metrics,
+                  const std::array<double, 5>& sizes, size_t trials, std::uint64_t seed) {
+                   const Errors errors{sizes[0], sizes[1], radians(sizes[2]), sizes[3], sizes[4]};
+                   const std::vector<SharedMetric> shared(metrics.begin(), metrics.end());
+                   return to_numpy(without_gil([&] {
+                       return measure_faulty_copies(owned.array, shared, errors, trials, seed);
+                   }));
+               });
+}
+
+}  // namespace beamfront

@@ -1,0 +1,51 @@
+#pragma once
+
+#include <vector>
+
+#include "fields/element.hpp"
+#include "fields/geometry.hpp"
+
+namespace beamfront {
+
+// Elements that radiate: all that a field depends on.
+struct Radiators {
+    std::vector<Vec3> positions;
+    // One row of `ports` weights per element.
+    std::vector<Complex> weights;
+    size_t ports = 1;
+    // The true weights are these times exp(-j 2 pi position . steer). Keeping that slope apart
+    // leaves the weights real and symmetric where they can be.
+    Vec3 steer;
+    const Element* element = nullptr;
+
+    [[nodiscard]] size_t size() const { return positions.size(); }
+
+    [[nodiscard]] bool radiates(size_t n) const {
+        return weights[n * ports] != 0.0 || weights[(n + 1) * ports - 1] != 0.0;
+    }
+
+    // What one element's ports take together.
+    [[nodiscard]] double input_power(size_t n) const {
+        return power_of(weights[n * ports]) + (ports == 2 ? power_of(weights[2 * n + 1]) : 0);
+    }
+
+    [[nodiscard]] size_t radiating() const {
+        size_t count = 0;
+        for (size_t n = 0; n < size(); ++n) count += radiates(n) ? 1U : 0U;
+        return count;
+    }
+
+    [[nodiscard]] double weight_power() const {
+        double total = 0;
+        for (const Complex& weight : weights) total += power_of(weight);
+        return total;
+    }
+
+    [[nodiscard]] Complex true_weight(size_t n, size_t port) const {
+        const Complex weight = weights[n * ports + port];
+        const double turns = dot(positions[n], steer);
+        return turns == 0 ? weight : weight * std::polar(1.0, -kTau * turns);
+    }
+};
+
+}  // namespace beamfront

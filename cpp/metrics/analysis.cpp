@@ -1,0 +1,28 @@
+#include "metrics/analysis.hpp"
+
+#include <stdexcept>
+
+#include "metrics/metric.hpp"
+#include "pattern/workspace.hpp"
+
+namespace beamfront {
+
+Analysis analyze(const Array& array) {
+    PatternWorkspace patterns;
+    Pattern& pattern = patterns.load(array, kReport);
+    if (!pattern.radiates())
+        throw std::invalid_argument("the elements cancel in every direction of the view");
+    const auto value = [&](const char* name) { return make_metric(name)->value(pattern); };
+    Analysis figures;
+    std::tie(figures.peak_theta, figures.peak_phi) = array.view.angles_of(pattern.peak().direction);
+    figures.aperture = value("aperture");
+    figures.sidelobe = value("peak-sidelobe");
+    figures.directivity = value("directivity");
+    figures.width = degrees(pattern.half_power(false).width);
+    if (!array.view.is_cut()) figures.cross_width = degrees(pattern.half_power(true).width);
+    if (!array.element->isotropic())
+        figures.front_to_back = -decibels(pattern.back_peak() / pattern.peak().power);
+    return figures;
+}
+
+}  // namespace beamfront

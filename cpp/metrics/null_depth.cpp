@@ -1,0 +1,57 @@
+#include "metrics/metric.hpp"
+
+namespace beamfront {
+namespace {
+
+// The level at some points and in some bands.
+class NullDepth final : public Metric {
+public:
+    explicit NullDepth(const MetricOptions& options)
+        : bound_{options.zones(),
+                 {},
+                 options.flag("worst"),
+                 options.flag("normalized") ? Reference::kPeak : Reference::kNothing,
+                 true} {
+        const MatrixView points = options.rows("points", 2);
+        for (size_t k = 0; k < points.rows; ++k) {
+            const bool theta_alone = std::isnan(points[k][1]);
+            in_cut_.push_back(theta_alone);
+            bound_.points.push_back(
+                direction(radians(points[k][0]), theta_alone ? 0 : radians(points[k][1])));
+        }
+    }
+
+    [[nodiscard]] double value(Pattern& pattern) const override {
+        const View& view = pattern.array().view;
+        const bool standard = view.first == kX && view.normal == kZ;
+        const double power = standard ? power_of(bound_, pattern) : power_of(placed(view), pattern);
+        return bound_.reference == Reference::kPeak ? decibels(power) : power;
+    }
+
+    [[nodiscard]] Terms terms(const Array& array) const override {
+        return {
+            placed(array.view),
+            {bound_.reference == Reference::kPeak ? Scale::Kind::kDecibels : Scale::Kind::kPower}};
+    }
+
+private:
+    // A theta alone is moved into a line's cut, as the steering direction is.
+    [[nodiscard]] FieldBound placed(const View& view) const {
+        FieldBound bound = bound_;
+        for (size_t k = 0; k < in_cut_.size(); ++k) {
+            if (in_cut_[k]) bound.points[k] = view.place(bound.points[k]);
+        }
+        return bound;
+    }
+
+    FieldBound bound_;
+    std::vector<bool> in_cut_;
+};
+
+}  // namespace
+
+SharedMetric make_null_depth(const MetricOptions& options) {
+    return std::make_shared<NullDepth>(options);
+}
+
+}  // namespace beamfront

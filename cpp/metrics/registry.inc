@@ -1,0 +1,13 @@
+// Every metric, by the name of its file.
+BEAMFRONT_METRIC(aperture)
+BEAMFRONT_METRIC(beamwidth)
+BEAMFRONT_METRIC(directivity)
+BEAMFRONT_METRIC(element_count)
+BEAMFRONT_METRIC(mask_excess)
+BEAMFRONT_METRIC(mean_sidelobe)
+BEAMFRONT_METRIC(null_depth)
+BEAMFRONT_METRIC(peak_sidelobe)
+BEAMFRONT_METRIC(pointing_loss)
+BEAMFRONT_METRIC(polarization_error)
+BEAMFRONT_METRIC(sampled_directivity)
+BEAMFRONT_METRIC(weight_power)

@@ -1,0 +1,96 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <optional>
+#include <vector>
+
+#include "pattern/view.hpp"
+
+namespace beamfront {
+
+// Directions as a metric names them. PlacedRegion says which they are on a given array.
+struct Region {
+    enum class Kind : std::uint8_t {
+        kSidelobes,    // every lobe but the main one
+        kBeyondAngle,  // at least `radius` radians from the beam
+        kBeyondSine,   // at least `radius` from the beam in (u, v)
+        kSector,       // within ranges of theta and phi
+        kBand,         // within a range of theta: signed in a cut on x, and otherwise at every phi
+        kEverywhere,   // the whole view
+    };
+    Kind kind = Kind::kSidelobes;
+    double radius = 0;
+    double theta_from = 0, theta_to = 0, phi_from = 0, phi_to = kTau + 1e-12;
+
+    [[nodiscard]] bool follows_beam() const {
+        return kind == Kind::kBeyondAngle || kind == Kind::kBeyondSine;
+    }
+};
+
+// A stretch of a cut in u, the sine of the angle from broadside. An absent one has from > to.
+struct Interval {
+    double from = 1, to = -1;
+
+    [[nodiscard]] bool empty() const { return from > to; }
+};
+using Sides = std::array<Interval, 2>;
+
+// Directions with quadrature weights.
+struct Nodes {
+    std::vector<Vec3> directions;
+    std::vector<double> weights;
+
+    void clear();
+    void add(Vec3 toward, double weight);
+    // Scales the weights so that they add up to 1.
+    void normalize();
+};
+
+// A region in a view, which must outlive it, about a beam. The edges of the main lobe are not
+// known here, so kSidelobes counts as the whole view.
+class PlacedRegion {
+public:
+    PlacedRegion(const Region& region, const View& view, Vec3 beam);
+
+    [[nodiscard]] const Region& region() const { return region_; }
+    // Whether it is made of stretches of the view's cut. A sector need not lie in the view.
+    [[nodiscard]] bool in_cut() const { return view_.is_cut() && !is_sector(); }
+    [[nodiscard]] bool is_sector() const { return region_.kind == Region::Kind::kSector; }
+    [[nodiscard]] Sides sides() const;
+    [[nodiscard]] bool contains(Vec3 toward, double slack = 1e-12) const;
+
+    // Unless it is in a cut, a region is bounded by curves, with `share` running from 0 to 1 along
+    // each. They may leave the view, whose horizon is not among them.
+    [[nodiscard]] size_t edges() const;
+    [[nodiscard]] double edge_length(size_t edge) const;
+    [[nodiscard]] std::optional<Vec3> on_edge(size_t edge, double share) const;
+
+    // Directions about `step` apart along the edges, or the ends of the stretches.
+    [[nodiscard]] std::vector<Vec3> edge_samples(double step) const;
+    // Those, and directions about `step` apart in between, with at least `least` steps across a
+    // sector or band.
+    [[nodiscard]] std::vector<Vec3> samples(double step, size_t least) const;
+    // About how many that is.
+    [[nodiscard]] double sample_count(double step) const;
+
+private:
+    [[nodiscard]] std::vector<Vec3> sector_samples(double step, size_t least) const;
+
+    Region region_;
+    const View& view_;
+    Vec3 beam_;
+    // For kBeyondSine on the sphere: the side of the (u, v) plane that the beam is on, or 0 if the
+    // beam is so near to the plane that it and its mirror image are one.
+    double side_ = 1;
+};
+
+// Nodes that average over stretches of a cut by angle. Their weights add up to 1, or with
+// `per_side` to 1 on each stretch.
+void cut_nodes(const Sides& sides, const View& view, const Element& element, double aperture_wl,
+               bool per_side, Nodes& nodes);
+// Nodes that average over a region around the beam by solid angle, on about so many spokes.
+void spoke_nodes(const Region& region, const View& view, Vec3 beam, const Element& element,
+                 double aperture_wl, size_t spokes, Nodes& nodes);
+
+}  // namespace beamfront

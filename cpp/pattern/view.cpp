@@ -1,0 +1,279 @@
+#include "pattern/view.hpp"
+
+#include <tuple>
+#include <vector>
+
+#include "fields/numerics.hpp"
+
+namespace beamfront {
+namespace {
+
+// Elements that stray by this much (rms) from a line or plane cost its beam under 0.3 dB.
+constexpr double kStrayWl = 0.04;
+// A stray is also small beside the layout itself.
+constexpr double kStrayShare = 0.25;
+// Terrain under a plane may be this share of its breadth, however many wavelengths that is.
+constexpr double kTerrainShare = 0.05;
+// An aim nearer than this to an axis marks no side of it.
+constexpr double kLeastSine = 0.05;
+
+bool is_stray(double rms, double beside) { return rms <= std::min(kStrayWl, kStrayShare * beside); }
+
+// Of an axis and its opposite, the one that points up, else toward +x, else toward +y.
+Vec3 oriented(Vec3 axis, double doubt) {
+    const double lead = std::abs(axis.z) > doubt   ? axis.z
+                        : std::abs(axis.x) > doubt ? axis.x
+                                                   : axis.y;
+    return lead < 0 ? Vec3{} - axis : axis;
+}
+
+// The axes of a panel facing `normal`: x and y tilted with it, or on a wall, level and upward.
+Frame frame_facing(Vec3 normal) {
+    const Vec3 first = unit(std::abs(normal.z) > 0.5 ? across(kX, normal) : cross(kZ, normal));
+    return {first, cross(normal, first), normal};
+}
+
+// Evenly spread over the half space above z.
+Vec3 spiral_point(int index, int count) {
+    return direction(std::acos((index + 0.5) / count), 2.39996 * index);
+}
+
+// Terrain has one height at each place. Layers do not, however thin their stack is.
+bool is_layered(std::span<const Vec3> layout, const Spread& spread) {
+    constexpr double kCellWl = 0.1;
+    std::vector<std::array<double, 3>> cells;
+    for (const Vec3& position : layout) {
+        const auto cell = [&](Vec3 axis) {
+            return std::round(dot(position - layout[0], axis) / kCellWl + 0.25);
+        };
+        cells.push_back(
+            {cell(spread.axes[0]), cell(spread.axes[1]), dot(position, spread.axes[2])});
+    }
+    std::ranges::sort(cells);
+    size_t stacked = 0;
+    for (size_t n = 1; n < cells.size(); ++n) {
+        const auto &a = cells[n - 1], &b = cells[n];
+        stacked += a[0] == b[0] && a[1] == b[1] && b[2] - a[2] > 2 * kStrayWl ? 1U : 0U;
+    }
+    return 8 * stacked > cells.size();
+}
+
+int dimensions_of(std::span<const Vec3> layout, const Spread& spread) {
+    const auto [long_rms, broad_rms, thin_rms] = spread.rms;
+    if (is_stray(broad_rms, long_rms)) return 1;
+    if (is_stray(thin_rms, broad_rms)) return 2;
+    return thin_rms <= kTerrainShare * broad_rms && !is_layered(layout, spread) ? 2 : 3;
+}
+
+// The direction of a grid that is listed row by row.
+std::optional<Vec3> rows_of(std::span<const Vec3> layout) {
+    if (layout.size() < 4) return std::nullopt;
+    const Vec3 first = layout[1] - layout[0];
+    Vec3 total;
+    size_t along = 0;
+    for (size_t n = 1; n < layout.size(); ++n) {
+        const Vec3 step = layout[n] - layout[n - 1];
+        if (length(step - first) >= 0.25 * length(first)) continue;
+        total = total + step;
+        ++along;
+    }
+    return 2 * along >= layout.size() ? std::optional(unit(total)) : std::nullopt;
+}
+
+// The element's power in a cut, with most weight at broadside.
+double strength_in_cut(const Element& element, Vec3 axis, Vec3 side) {
+    double total = 0;
+    for (int k = -7; k <= 7; ++k)
+        total += square(std::cos(0.2 * k)) * element.power(turned(side, axis, 0.2 * k));
+    return total;
+}
+
+// Of the turns from 0 to 2 pi, the first that is about as good as any.
+Maximum best_turn(FunctionRef<double(double)> merit) {
+    constexpr int kTurns = 24;
+    Maximum best{0, merit(0)};
+    for (int k = 1; k < kTurns; ++k) {
+        const double value = merit(kTau * k / kTurns);
+        if (value > best.value + 1e-4 * std::abs(best.value)) best = {kTau * k / kTurns, value};
+    }
+    const Maximum finer =
+        maximize(merit, best.at - kTau / kTurns, best, best.at + kTau / kTurns, 1e-7);
+    return finer.value > best.value + 1e-9 * std::abs(best.value) ? finer : best;
+}
+
+// Removes the rounding of a quarter turn.
+Vec3 tidied(Vec3 a) {
+    const auto tidy = [](double part) { return std::abs(part) < 1e-15 ? 0 : part; };
+    return {tidy(a.x), tidy(a.y), tidy(a.z)};
+}
+
+// A line is cut through its aim, or else through z, unless the element is much weaker there than
+// on its strongest side, as in a row of upright dipoles.
+Frame cut_of_line(Vec3 axis, const Element& element, std::optional<Vec3> aim, bool on_x) {
+    const bool aimed =
+        aim && length(across(*aim, axis)) > kLeastSine && !(on_x && element.isotropic());
+    // A theta alone, on a line that is outside the phi = 0 plane, names a cone and no side of it.
+    const bool cone_only = aim && aim->y == 0 && std::abs(axis.y) > kLeastSine;
+    const Vec3 upward = length(across(kZ, axis)) > kLeastSine ? kZ : kX;
+    Vec3 side = unit(across(aimed && !cone_only ? *aim : upward, axis));
+    if (!element.isotropic()) {
+        const Vec3 second = cross(side, axis);
+        const auto strength = [&](double turn) {
+            return strength_in_cut(element, axis, turned(side, second, turn));
+        };
+        const Maximum best = best_turn(strength);
+        if (best.value > (aimed || on_x ? 2 : 1) * strength(0))
+            side = tidied(turned(side, second, best.at));
+    }
+    return {axis, cross(side, axis), side};
+}
+
+// A lone element is cut through its peak, in the plane in which its beam is narrowest.
+Frame cut_of_element(const Element& element) {
+    constexpr int kPoints = 400;
+    Vec3 peak = kZ;
+    const auto offer = [&](Vec3 toward) {
+        if (element.power(toward) > (1 + 1e-9) * element.power(peak)) peak = toward;
+    };
+    for (const Vec3 axis : {kX, kY}) offer(axis);
+    for (int k = 0; k < 2 * kPoints; ++k)
+        offer((k % 2 == 0 ? 1 : -1) * spiral_point(k / 2, kPoints));
+    for (int round = 0; round < 60; ++round) {
+        const Circle around = Circle::around(peak, 0.1 * std::pow(0.8, round));
+        for (int k = 0; k < 8; ++k) offer(around.at(kTau * k / 8));
+    }
+    const Frame frame = frame_facing(peak);
+    const auto tangent = [&](double turn) {
+        return tidied(turned(frame.first, frame.second, turn));
+    };
+    const Vec3 first = tangent(
+        best_turn([&](double turn) { return -strength_in_cut(element, tangent(turn), peak); }).at);
+    return {first, cross(peak, first), peak};
+}
+
+// The element's powers in front of a plane and behind it.
+struct SidePowers {
+    double front = 0, back = 0, highest_back = 0;
+    bool weaker_behind = true;
+
+    SidePowers(const Element& element, Vec3 normal) {
+        constexpr int kPoints = 200;
+        const Frame frame = frame_facing(normal);
+        for (int k = 0; k < (element.isotropic() ? 1 : kPoints); ++k) {
+            const Vec3 d = spiral_point(k, kPoints);
+            const double before = element.power(frame.global(d)),
+                         behind = element.power(frame.global({d.x, d.y, -d.z}));
+            front += before;
+            back += behind;
+            highest_back = std::max(highest_back, behind);
+            weaker_behind = weaker_behind && behind <= 1.0005 * before;
+        }
+    }
+};
+
+// The side of a plane that its element clearly favours, else that of the aim, else the upper one.
+Vec3 front_of(Vec3 normal, const Element& element, std::optional<Vec3> aim, double doubt) {
+    normal = oriented(normal, doubt);
+    const SidePowers sides(element, normal);
+    const double margin = aim && std::abs(dot(*aim, normal)) > doubt ? 2 : 1.1;
+    const bool favoured =
+        std::max(sides.front, sides.back) > margin * std::min(sides.front, sides.back);
+    const bool behind = favoured ? sides.back > sides.front : aim && dot(*aim, normal) < -doubt;
+    return behind ? Vec3{} - normal : normal;
+}
+
+// A plane forms its beam on both sides. The front does not tell the story if the aim is behind it,
+// or if the element makes the beam's mirror image much the stronger.
+bool needs_both_sides(const View& plane, const Element& element, std::optional<Vec3> aim) {
+    if (!aim || std::abs(dot(*aim, plane.normal)) <= plane.doubt) return false;
+    const Vec3 mirror = *aim - 2 * dot(*aim, plane.normal) * plane.normal;
+    return !plane.shows(*aim) || element.power(mirror) > 2 * element.power(*aim);
+}
+
+void set_frame(View& view, const Frame& frame) { static_cast<Frame&>(view) = frame; }
+
+void view_line(View& view, const Spread& spread, const Element& element, std::optional<Vec3> aim) {
+    const double length_rms = spread.rms[0];
+    view.straight = spread.rms[1] <= 1e-12 * (1 + length_rms);
+    if (length_rms == 0) {
+        set_frame(view, cut_of_element(element));
+        view.on_x = view.first == kX;
+        return;
+    }
+    view.doubt = 1e-9 + std::min(kLeastSine, 2 * spread.rms[1] / length_rms);
+    Vec3 axis = spread.axes[0];
+    const double off_x = length(across(axis, kX));
+    view.on_x = off_x < kLeastSine && off_x * length_rms <= kStrayWl;
+    axis = view.on_x ? std::copysign(1.0, axis.x) * axis + Vec3{} : oriented(axis, view.doubt);
+    set_frame(view, cut_of_line(axis, element, aim, view.on_x));
+}
+
+void view_plane(View& view, const Spread& spread, const Element& element, std::optional<Vec3> aim) {
+    view.doubt = 1e-9 + std::min(kLeastSine, 2 * spread.rms[2] / spread.rms[1]);
+    // A tilt that is no larger than the roughness leaves the plane level.
+    const bool level = length(across(spread.axes[2], kZ)) <= view.doubt;
+    set_frame(view, frame_facing(front_of(level ? kZ : spread.axes[2], element, aim, view.doubt)));
+    view.kind = View::Kind::kFront;
+    if (needs_both_sides(view, element, aim)) view.kind = View::Kind::kSphere;
+}
+
+// A slab has (u, v) in its own plane. Beamwidths refer to the axis that most stands out, if any.
+void view_volume(View& view, const Spread& spread) {
+    view.kind = View::Kind::kSphere;
+    const double rod = spread.rms[0] / spread.rms[1], slab = spread.rms[1] / spread.rms[2];
+    const auto settled = [&](Vec3 axis) { return length(across(axis, kZ)) < 1e-3 ? kZ : axis; };
+    if (slab > 2.5) set_frame(view, frame_facing(oriented(settled(spread.axes[2]), 1e-3)));
+    if (std::max(rod, slab) > 1.05) view.pole = settled(spread.axes[rod > slab ? 0 : 2]);
+    view.doubt = 1e-3;
+}
+
+// The cut of a plane or volume runs through its normal and the aim.
+void cut_through_aim(View& view, std::optional<Vec3> aim) {
+    if (aim && !view.shows(*aim)) view = view.reversed();
+    Vec3 first = view.first;
+    if (aim && length(across(*aim, view.normal)) > view.doubt)
+        first = unit(across(*aim, view.normal));
+    if (dot(first, view.first) < -1e-9) first = Vec3{} - first;
+    set_frame(view, {first, cross(view.normal, first), view.normal});
+    view.on_x = length(first - kX) < kLeastSine && length(view.normal - kZ) < kLeastSine;
+}
+
+}  // namespace
+
+View View::reversed() const {
+    View back = *this;
+    set_frame(back, {first, Vec3{} - second, Vec3{} - normal});
+    return back;
+}
+
+std::pair<double, double> View::angles_of(Vec3 toward) const {
+    if (!is_cut() || !on_x || std::abs(normal.y) > std::max(doubt, 1e-9) || normal.z < 0)
+        return {degrees(theta_of(toward)), degrees(phi_of(toward))};
+    if (first == kX) return {degrees(std::atan2(toward.x, toward.z)), 0};
+    const double sine = std::clamp(dot(toward, first) / std::hypot(first.x, first.z), -1.0, 1.0);
+    return {degrees(std::asin(sine) - std::atan2(first.z, first.x)), 0};
+}
+
+View view_of(std::span<const Vec3> layout, const Element& element, std::optional<Vec3> aim,
+             std::optional<View::Kind> kind) {
+    const Spread spread = layout.empty() ? Spread{{kX, kY, kZ}, {1, 0, 0}} : spread_of(layout);
+    View view;
+    view.dimensions = dimensions_of(layout, spread);
+    view.straight = view.on_x = false;
+    if (view.dimensions == 1) view_line(view, spread, element, aim);
+    if (view.dimensions == 2) view_plane(view, spread, element, aim);
+    if (view.dimensions == 3) view_volume(view, spread);
+    if (view.dimensions < 3) view.pole = view.normal;
+    view.rows = view.dimensions == 1 ? view.first : rows_of(layout).value_or(view.first);
+
+    view.kind = kind.value_or(view.kind);
+    if (view.is_cut() && view.dimensions > 1) cut_through_aim(view, aim);
+    if (view.kind == View::Kind::kFront && aim && dot(*aim, view.normal) < -view.doubt)
+        view = view.reversed();
+    const SidePowers sides(element, view.normal);
+    view.back_gain = element.isotropic() ? 1 : 1.2 * sides.highest_back;
+    view.weaker_behind = sides.weaker_behind;
+    return view;
+}
+
+}  // namespace beamfront

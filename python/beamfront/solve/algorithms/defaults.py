@@ -1,0 +1,71 @@
+"""The two algorithms that run unless another is asked for."""
+
+import math
+from dataclasses import dataclass
+
+from ... import _core
+from ...convex.settings import Defaults
+from ...convex.support import why_not_convex
+from ...errors import InputError
+from ...synthesis.problem import BaseProblem
+from ...synthesis.synthesis import Synthesis
+from ..runner import Runner
+from .base import Algorithm, Evolutionary
+
+
+@dataclass(frozen=True, kw_only=True)
+class Convex(Algorithm):
+    """Cone programs over free weights, tightened until they hold on the continuous pattern.
+
+    `split` solves the two polarization channels apart (Chen et al. 2020, eq. 21-22). `effort`
+    scales the search for the elements of a sparse array.
+    """
+
+    kind = "convex"
+    tolerance_db: float = Defaults().tolerance_db
+    split: bool = False
+    effort: float = 1.0
+
+    def _start(self, problem: BaseProblem, seed: int) -> Runner:
+        if reason := why_not_convex(problem):
+            raise InputError(f"convex cannot solve this problem: {reason}")
+        from ...convex.runner import ConvexRunner
+
+        assert isinstance(problem, Synthesis)
+        return ConvexRunner(problem, self, seed)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Memetic(Evolutionary):
+    """Evolution for the shape of the front, and local search for its quality.
+
+    `effort` scales the work, by way of `generations`, which defaults to 1000 times the effort.
+    """
+
+    kind = "memetic"
+    _least_population = 4
+    effort: float = 1.0
+    generations: int | None = None
+
+    @property
+    def steps(self) -> int:
+        return math.ceil(1000 * self.effort) if self.generations is None else self.generations
+
+    @property
+    def _generations(self) -> int:
+        return self.steps
+
+    def _run(self, problem: BaseProblem, native: _core.Problem, budget: _core.Budget) -> _core.Run:
+        return _core.Run.memetic(native, budget, *problem._focus())
+
+    def _notes(self, problem: BaseProblem) -> list[str]:
+        if not isinstance(problem, Synthesis):
+            return []
+        names = [name for name, metric in problem.metrics.items() if not problem._terms(metric)]
+        return [f"no local search could follow {', '.join(names)}; only the population did"] * bool(
+            names
+        )
+
+
+def default_name(problem: BaseProblem) -> str:
+    return problem.algorithm or (Memetic if why_not_convex(problem) else Convex).kind

@@ -1,0 +1,46 @@
+"""Chen et al.'s two stages: solve the full array, then evolve which of its weights to keep."""
+
+import numpy as np
+
+from .._checks import Floats
+from ..convex.support import why_not_convex
+from ..errors import InputError
+from ..spaces import FreeWeights
+from ..spaces.thinned import thinning_space
+from ..synthesis.problem import BaseProblem
+from ..synthesis.synthesis import Synthesis
+
+
+class KeptWeights:
+    """`native` is the problem over on/off switches."""
+
+    note = "the elements keep the full array's weights; convex solves them again"
+
+    def __init__(self, problem: Synthesis, space: FreeWeights) -> None:
+        if reason := why_not_convex(problem):
+            raise InputError(f"a sparse design starts from convex weights, but {reason}")
+        from ..convex.runner import full_array_weights
+
+        self._space, self._weights = space, full_array_weights(problem)
+        sites = np.arange(len(self._weights))
+        self._switches = thinning_space(
+            space, sites, space.keep_on, space.elements, self._weights.reshape(len(sites), -1)
+        )
+        self.native = problem._native(self._switches)
+
+    @classmethod
+    def of(cls, problem: BaseProblem) -> "KeptWeights | None":
+        """None unless the problem asks for free weights on only some of its sites."""
+        if isinstance(problem, Synthesis) and isinstance(problem.space, FreeWeights):
+            return cls(problem, problem.space) if problem.space.is_sparse else None
+        return None
+
+    def weights(self, switches: Floats) -> Floats:
+        """The problem's own decision vectors."""
+        rows = []
+        for row in switches:
+            on = self._switches.decode(row)[2]
+            weights = np.zeros_like(self._weights)
+            weights[on] = self._weights[on]
+            rows.append(self._space.encode(weights))
+        return np.reshape(rows, (len(rows), 2 * self._weights.size))
