@@ -18,6 +18,7 @@ from .sidelobes import MeanSidelobe as MeanSidelobe
 from .sidelobes import PeakSidelobe as PeakSidelobe
 from .size import Aperture as Aperture
 from .size import ElementCount as ElementCount
+from .taper_efficiency import TaperEfficiency as TaperEfficiency
 
 PUBLIC: dict[str, type[Metric]] = {
     name: cls for name, cls in globals().items() if isinstance(cls, type) and hasattr(cls, "kind")
