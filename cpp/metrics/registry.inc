@@ -1,4 +1,5 @@
 // Every metric, by the name of its file.
+BEAMFRONT_METRIC(amplitude_range)
 BEAMFRONT_METRIC(aperture)
 BEAMFRONT_METRIC(beamwidth)
 BEAMFRONT_METRIC(directivity)

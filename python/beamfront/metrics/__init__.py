@@ -3,6 +3,7 @@
 An import here is all that registers a metric.
 """
 
+from .amplitude_range import AmplitudeRange as AmplitudeRange
 from .base import Metric as Metric
 from .base import Requirement as Requirement
 from .beam import Beamwidth as Beamwidth
