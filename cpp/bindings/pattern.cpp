@@ -39,6 +39,8 @@ py::dict figures_of(const OwnedArray& self) {
                     "peak_theta_deg"_a = found.peak_theta, "peak_phi_deg"_a = found.peak_phi,
                     "psll_db"_a = found.sidelobe, "hpbw_deg"_a = found.width,
                     "hpbw_cross_deg"_a = found.cross_width, "directivity_dbi"_a = found.directivity,
+                    "taper_efficiency"_a = found.taper_efficiency,
+                    "amplitude_range_db"_a = found.amplitude_range,
                     "front_to_back_db"_a = found.front_to_back);
 }
 

@@ -18,6 +18,8 @@ Analysis analyze(const Array& array) {
     figures.aperture = value("aperture");
     figures.sidelobe = value("peak-sidelobe");
     figures.directivity = value("directivity");
+    figures.taper_efficiency = value("taper-efficiency");
+    figures.amplitude_range = value("amplitude-range");
     figures.width = degrees(pattern.half_power(false).width);
     if (!array.view.is_cut()) figures.cross_width = degrees(pattern.half_power(true).width);
     if (!array.element->isotropic())

@@ -9,6 +9,7 @@ namespace beamfront {
 // The figures of an array, in wavelengths, degrees and dB.
 struct Analysis {
     double aperture = 0, peak_theta = 0, peak_phi = 0, sidelobe = 0, width = 0, directivity = 0;
+    double taper_efficiency = 0, amplitude_range = 0;
     // A cut has no width across it, and isotropic elements no back that differs from their front.
     std::optional<double> cross_width, front_to_back;
 };

@@ -32,6 +32,8 @@ class Analysis:
     hpbw_cross_deg: float | None
     directivity_dbi: float
     front_to_back_db: float | None = None
+    taper_efficiency: float = 1.0
+    amplitude_range_db: float = 0.0
     view: str = ""
     view_extent: str = ""
 
@@ -40,7 +42,7 @@ class Analysis:
 
     def __str__(self) -> str:
         return "\n".join(
-            f"{name:<16} {value if isinstance(value, int | str) else format(value, 'z.4f')}"
+            f"{name:<18} {value if isinstance(value, int | str) else format(value, 'z.4f')}"
             for name, value in self.as_dict().items()
             if value is not None
         )

@@ -98,7 +98,7 @@ def print_design(result: Result, index: int) -> int:
         f"({result.algorithm.name}, seed {result.seed}, {result.seconds:.1f} s)"
     )
     for name, values in result.values.items():
-        print(f"{name:<16} {values[index]:z.6g} {units.get(name, '')}".rstrip())
+        print(f"{name:<18} {values[index]:z.6g} {units.get(name, '')}".rstrip())
     if isinstance(problem, Synthesis):
         print(f"\n{result.design(index).analyze()}")
     misses = result.misses(index)

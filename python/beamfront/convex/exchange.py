@@ -118,10 +118,10 @@ class Exchange:
             is_rough = self._starts_roughly and rough is None and rounds_left > 0
             record = (yield partial(program.solve_roughly, accuracy)) if is_rough else ()
             if rough is not None:
-                record = yield partial(program.solve, finest / 4, rough)
+                record = yield partial(program.solve, finest / 20, rough)
             if not record and (persist or not is_rough):
                 is_rough = False
-                record = yield partial(program.solve, finest / 4, None)
+                record = yield partial(program.solve, finest / 20, None)
             if not record:
                 return None
             coordinates, (factor,), pressures = Optimum(*record)
@@ -150,7 +150,7 @@ class Exchange:
         self, scaled: list[Bound], fixed: list[Bound], array: Array, at: Matrix, factor: float
     ) -> float:
         """The largest share by which the continuous pattern is above what is allowed."""
-        allowed = factor * (1 + 0.3 * self._slack)
+        allowed = factor * (1 + 0.75 * self._slack)
         shares = [
             *(self._resample(b, array, at, factor) / (b.aim * allowed) for b in scaled),
             *(self._resample(b, array, at, 1) / b.limit for b in fixed),

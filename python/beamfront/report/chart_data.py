@@ -42,6 +42,8 @@ _FIGURES = {
     "hpbw_cross_deg": ("Cross beamwidth", "deg"),
     "directivity_dbi": ("Directivity", "dBi"),
     "front_to_back_db": ("Front to back", "dB"),
+    "taper_efficiency": ("Taper efficiency", ""),
+    "amplitude_range_db": ("Amplitude range", "dB"),
 }
 
 Data = dict[str, Any]
