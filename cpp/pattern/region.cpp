@@ -180,7 +180,7 @@ std::vector<Vec3> PlacedRegion::samples(double step, size_t least) const {
                 offer(view_.above(column * step, row * step));
         }
     }
-    const int around = 8 * (reach + 2);
+    const int around = 8 * static_cast<int>(std::ceil(1 / step + 1));
     for (int k = 0; k < around; ++k) offer(turned(view_.first, view_.second, kTau * k / around));
     return found;
 }
