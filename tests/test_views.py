@@ -283,3 +283,32 @@ def test_tolerance_moves_elements_out_of_their_plane(sites):
     # Each term turns by an independent phase, and their errors add in power.
     expected = (2 * np.pi * 0.02 * np.cos(np.pi / 6)) ** 2 / len(sites)
     assert np.mean(10 ** (found / 10)) == pytest.approx(expected, rel=0.2)
+
+
+def test_beamwidth_planes_of_a_staggered_grid_do_not_depend_on_its_order():
+    columns = np.array([[i / 2 + j % 2 / 4, 0.433 * j] for i in range(12) for j in range(4)])
+    by_column = bf.Array(columns, None, "cosine").analyze()
+    by_row = bf.Array(bf.layouts.triangular((12, 4)), None, "cosine").analyze()
+    assert by_column.hpbw_deg == pytest.approx(by_row.hpbw_deg, abs=0.01)
+    assert by_column.hpbw_cross_deg == pytest.approx(by_row.hpbw_cross_deg, abs=0.01)
+
+
+@pytest.mark.parametrize("axis", [[0, 1, 0], [0.8, 0.6, 0], [0.8, 0, 0.6]])
+def test_a_null_at_a_theta_alone_lies_at_phi_0_unless_the_cut_was_turned(axis):
+    array = bf.Array(np.outer(np.arange(12) / 2, axis), bf.tapers.chebyshev(12, -30), "cosine")
+    assert bf.NullDepth(at_deg=60)(array) == pytest.approx(bf.NullDepth(at_deg=[[60, 0]])(array))
+
+
+def test_the_cut_of_an_arc_runs_along_it():
+    x = np.arange(12) / 2 - 2.75
+    arc = np.column_stack([x, 0 * x, -0.02 * x**2])
+    figures = (
+        bf.Array(arc, bf.tapers.chebyshev(12, -30), "cosine", view="cut").steered(20).analyze()
+    )
+    assert figures.psll_db == pytest.approx(-29.38, abs=0.01)
+    assert figures.hpbw_deg == pytest.approx(11.353, abs=0.01)
+
+
+def test_a_beam_on_the_edge_of_the_view_is_not_its_own_back_lobe():
+    endfire = bf.Array(np.outer(np.arange(12) / 4, [0, 0, 1]), None, "cosine").steered(0)
+    assert endfire.analyze().front_to_back_db > 100

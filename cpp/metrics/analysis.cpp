@@ -22,8 +22,11 @@ Analysis analyze(const Array& array) {
     figures.amplitude_range = value("amplitude-range");
     figures.width = degrees(pattern.half_power(false).width);
     if (!array.view.is_cut()) figures.cross_width = degrees(pattern.half_power(true).width);
-    if (!array.element->isotropic())
-        figures.front_to_back = -decibels(pattern.back_peak() / pattern.peak().power);
+    if (array.element->isotropic()) return figures;
+    // A beam on the edge of the view would be its own back lobe.
+    const bool on_edge = std::abs(dot(pattern.peak().direction, array.view.normal)) < 0.1;
+    figures.front_to_back =
+        -decibels((on_edge ? pattern.rear_peak() : pattern.back_peak()) / pattern.peak().power);
     return figures;
 }
 

@@ -35,11 +35,12 @@ public:
     }
 
 private:
-    // A theta alone is moved into a line's cut, as the steering direction is.
+    // A theta alone turns with the cut.
     [[nodiscard]] FieldBound placed(const View& view) const {
         FieldBound bound = bound_;
         for (size_t k = 0; k < in_cut_.size(); ++k) {
-            if (in_cut_[k]) bound.points[k] = view.place(bound.points[k]);
+            if (in_cut_[k] && view.turned_for_element)
+                bound.points[k] = view.place(bound.points[k]);
         }
         return bound;
     }

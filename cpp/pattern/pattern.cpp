@@ -21,18 +21,24 @@ double Pattern::directivity() {
 }
 
 double Pattern::back_peak() {
-    if (view().back_gain == 0 && view().kind != View::Kind::kSphere) return 0;
+    if (view().kind == View::Kind::kSphere) return rear_peak();
+    if (view().back_gain == 0) return 0;
     Array behind = *array_;
     behind.view = view().reversed();
-    behind.aim = peak().direction;
-    behind.basis = nullptr;
-    PatternWorkspace patterns;
-    if (view().kind == View::Kind::kSphere)
-        return patterns.load(behind, accuracy_)
-            .highest({Region::Kind::kBeyondAngle, kPi / 2})
-            .value_or(0);
     behind.aim.reset();
-    return patterns.load(behind, accuracy_).peak().power;
+    behind.basis = nullptr;
+    return PatternWorkspace().load(behind, accuracy_).peak().power;
+}
+
+double Pattern::rear_peak() {
+    Array whole = *array_;
+    whole.view.kind = View::Kind::kSphere;
+    whole.aim = peak().direction;
+    whole.basis = nullptr;
+    return PatternWorkspace()
+        .load(whole, accuracy_)
+        .highest({Region::Kind::kBeyondAngle, kPi / 2})
+        .value_or(0);
 }
 
 Lobe Pattern::main_lobe(std::span<const Lobe> candidates) const {

@@ -80,6 +80,8 @@ public:
     // The highest power behind the view, or on the sphere in the half that faces away from the
     // peak.
     double back_peak();
+    // The highest power in the half space that faces away from the peak.
+    double rear_peak();
 
 protected:
     void start(const Array& array, const Accuracy& accuracy) {

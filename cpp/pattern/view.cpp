@@ -14,6 +14,8 @@ constexpr double kStrayWl = 0.04;
 constexpr double kStrayShare = 0.25;
 // Terrain under a plane may be this share of its breadth, however many wavelengths that is.
 constexpr double kTerrainShare = 0.05;
+// A layout this much longer than broad is a row, when a cut is asked for.
+constexpr double kSlender = 5;
 // An aim nearer than this to an axis marks no side of it.
 constexpr double kLeastSine = 0.05;
 
@@ -65,19 +67,20 @@ int dimensions_of(std::span<const Vec3> layout, const Spread& spread) {
     return thin_rms <= kTerrainShare * broad_rms && !is_layered(layout, spread) ? 2 : 3;
 }
 
-// The direction of a grid that is listed row by row.
+// The direction of a grid that is listed row by row. Steps of two see through a stagger.
 std::optional<Vec3> rows_of(std::span<const Vec3> layout) {
     if (layout.size() < 4) return std::nullopt;
-    const Vec3 first = layout[1] - layout[0];
+    const Vec3 first = layout[2] - layout[0];
     Vec3 total;
     size_t along = 0;
-    for (size_t n = 1; n < layout.size(); ++n) {
-        const Vec3 step = layout[n] - layout[n - 1];
-        if (length(step - first) >= 0.25 * length(first)) continue;
+    for (size_t n = 2; n < layout.size(); ++n) {
+        const Vec3 step = layout[n] - layout[n - 2];
+        if (length(step - first) >= 0.15 * length(first)) continue;
         total = total + step;
         ++along;
     }
-    return 2 * along >= layout.size() ? std::optional(unit(total)) : std::nullopt;
+    return along >= 2 && 10 * along >= 3 * layout.size() ? std::optional(unit(total))
+                                                         : std::nullopt;
 }
 
 // The element's power in a cut, with most weight at broadside.
@@ -107,9 +110,12 @@ Vec3 tidied(Vec3 a) {
     return {tidy(a.x), tidy(a.y), tidy(a.z)};
 }
 
+void set_frame(View& view, const Frame& frame) { static_cast<Frame&>(view) = frame; }
+
 // A line is cut through its aim, or else through z, unless the element is much weaker there than
 // on its strongest side, as in a row of upright dipoles.
-Frame cut_of_line(Vec3 axis, const Element& element, std::optional<Vec3> aim, bool on_x) {
+void cut_line(View& view, Vec3 axis, const Element& element, std::optional<Vec3> aim) {
+    const bool on_x = view.on_x;
     const bool aimed =
         aim && length(across(*aim, axis)) > kLeastSine && !(on_x && element.isotropic());
     // A theta alone, on a line that is outside the phi = 0 plane, names a cone and no side of it.
@@ -122,10 +128,11 @@ Frame cut_of_line(Vec3 axis, const Element& element, std::optional<Vec3> aim, bo
             return strength_in_cut(element, axis, turned(side, second, turn));
         };
         const Maximum best = best_turn(strength);
+        view.turned_for_element = best.value > 2 * strength(0);
         if (best.value > (aimed || on_x ? 2 : 1) * strength(0))
             side = tidied(turned(side, second, best.at));
     }
-    return {axis, cross(side, axis), side};
+    set_frame(view, {axis, cross(side, axis), side});
 }
 
 // A lone element is cut through its peak, in the plane in which its beam is narrowest.
@@ -190,8 +197,6 @@ bool needs_both_sides(const View& plane, const Element& element, std::optional<V
     return !plane.shows(*aim) || element.power(mirror) > 2 * element.power(*aim);
 }
 
-void set_frame(View& view, const Frame& frame) { static_cast<Frame&>(view) = frame; }
-
 void view_line(View& view, const Spread& spread, const Element& element, std::optional<Vec3> aim) {
     const double length_rms = spread.rms[0];
     view.straight = spread.rms[1] <= 1e-12 * (1 + length_rms);
@@ -205,7 +210,7 @@ void view_line(View& view, const Spread& spread, const Element& element, std::op
     const double off_x = length(across(axis, kX));
     view.on_x = off_x < kLeastSine && off_x * length_rms <= kStrayWl;
     axis = view.on_x ? std::copysign(1.0, axis.x) * axis + Vec3{} : oriented(axis, view.doubt);
-    set_frame(view, cut_of_line(axis, element, aim, view.on_x));
+    cut_line(view, axis, element, aim);
 }
 
 void view_plane(View& view, const Spread& spread, const Element& element, std::optional<Vec3> aim) {
@@ -225,6 +230,19 @@ void view_volume(View& view, const Spread& spread) {
     if (slab > 2.5) set_frame(view, frame_facing(oriented(settled(spread.axes[2]), 1e-3)));
     if (std::max(rod, slab) > 1.05) view.pole = settled(spread.axes[rod > slab ? 0 : 2]);
     view.doubt = 1e-3;
+}
+
+// A bent or ragged row is cut along its length.
+void cut_along_length(View& view, const Spread& spread, const Element& element,
+                      std::optional<Vec3> aim) {
+    view_line(view, spread, element, aim);
+    const Vec3 axis = view.first;
+    if (aim && length(across(*aim, axis)) > kLeastSine) {
+        const Vec3 side = unit(across(*aim, axis));
+        set_frame(view, {axis, cross(side, axis), side});
+    }
+    view.turned_for_element = false;
+    view.on_x = view.on_x && length(view.normal - kZ) < kLeastSine;
 }
 
 // The cut of a plane or volume runs through its normal and the aim.
@@ -267,7 +285,10 @@ View view_of(std::span<const Vec3> layout, const Element& element, std::optional
     view.rows = view.dimensions == 1 ? view.first : rows_of(layout).value_or(view.first);
 
     view.kind = kind.value_or(view.kind);
-    if (view.is_cut() && view.dimensions > 1) cut_through_aim(view, aim);
+    if (view.is_cut() && view.dimensions > 1) {
+        const bool slender = spread.rms[0] > kSlender * spread.rms[1];
+        slender ? cut_along_length(view, spread, element, aim) : cut_through_aim(view, aim);
+    }
     if (view.kind == View::Kind::kFront && aim && dot(*aim, view.normal) < -view.doubt)
         view = view.reversed();
     const SidePowers sides(element, view.normal);

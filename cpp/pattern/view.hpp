@@ -22,6 +22,8 @@ struct View : Frame {
     bool straight = true;
     // Whether a signed theta names each direction of the cut.
     bool on_x = true;
+    // Whether the cut was turned away from where the element is weak.
+    bool turned_for_element = false;
     // The highest power of the element behind the view, and whether none is above its mirror image.
     double back_gain = 1;
     bool weaker_behind = true;

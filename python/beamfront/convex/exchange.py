@@ -220,7 +220,7 @@ class Exchange:
 
 def deepest_null(bounds: list[Bound]) -> float:
     """The lowest level that a null asks of one direction, and at most -60 dB."""
-    nulls = [bound for bound in bounds if is_null(bound.terms)]
+    nulls = [bound for bound in bounds if is_null(bound.terms) and bound.patches]
     return min([1e-3, *(bound.aim / len(bound.patches) for bound in nulls)])
 
 

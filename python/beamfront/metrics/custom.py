@@ -61,6 +61,8 @@ class CustomMetric(Metric):
                 everywhere[sites], on[sites] = positions, weights
                 positions, weights = everywhere, on
             found = self.function(array._with(weights, positions))
+            if isinstance(found, np.ndarray) and not found.ndim:
+                found = found.item()
             if not isinstance(found, numbers.Real) or math.isnan(found):
                 raise InputError(f"{self.name} returned {_checks.show(found)}: must be a number")
             return float(found)
