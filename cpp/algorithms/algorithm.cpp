@@ -65,7 +65,7 @@ void Algorithm::breed(Population& population, size_t count, size_t brood_size,
 void Algorithm::populate(const Generation& now, bool as_bits) {
     breed(population_, budget_.population, 1, [&](size_t index, size_t row) {
         Stream stream = now.individual(index);
-        domain().sample(stream, population_.x[row]);
+        draw(stream, population_.x[row]);
         if (index < starts_.rows()) std::ranges::copy(starts_[index], population_.x[row].begin());
         if (as_bits) domain().canonicalize(population_.x[row]);
     });
@@ -95,7 +95,9 @@ Snapshot Algorithm::snapshot() const {
 
 void Algorithm::restore(const Snapshot& snapshot) {
     const Matrix& counters = part_of(snapshot, "counters", 1, 2);
-    population_.restore("population", budget_.population, domain(), snapshot);
+    population_.restore("population", evolves() ? budget_.population : ~size_t{0}, domain(),
+                        snapshot);
+    population_.resize(std::min(population_.size(), budget_.population));
     const bool sound = counters.rows() == 1 && counters[0][0] >= 0 &&
                        counters[0][0] <= real(steps()) && counters[0][1] >= 0 &&
                        counters[0][1] < 1e18 &&

@@ -54,6 +54,9 @@ protected:
 
     virtual void start(const Generation& now) = 0;
     virtual void advance(const Generation& now) = 0;
+    virtual void draw(Stream& stream, Row x) const { domain().sample(stream, x); }
+    // False if the population is only a start, so that a stored one may have any size.
+    [[nodiscard]] virtual bool evolves() const { return true; }
     // What a run keeps beside its population, and the designs among that.
     virtual void save_extras(Snapshot& /*snapshot*/) const {}
     virtual void restore_extras(const Snapshot& /*snapshot*/) {}
@@ -70,6 +73,7 @@ protected:
 
     [[nodiscard]] const Problem& problem() const { return *problem_; }
     [[nodiscard]] const Domain& domain() const { return problem_->domain(); }
+    [[nodiscard]] bool has_starts() const { return starts_.rows() > 0; }
     [[nodiscard]] const Budget& budget() const { return budget_; }
 
     // The parents, and during a step their children after them.

@@ -4,6 +4,11 @@
 
 namespace beamfront {
 
+// How many designs of the front are kept beside a population of this size.
+inline size_t archive_capacity(const Problem& problem, size_t population) {
+    return std::min<size_t>((problem.objectives() > 2 ? 8 : 4) * population, 1000);
+}
+
 // The best designs of a run, measured at full accuracy: the front, and the elite, which are the
 // best few for the focus whether or not they are on the front.
 class Archive {

@@ -4,13 +4,11 @@
 #include <array>
 #include <cmath>
 
-#include "algorithms/archive.hpp"
 #include "algorithms/genetic.hpp"
+#include "algorithms/iterated_search.hpp"
+#include "algorithms/search_planner.hpp"
 #include "pareto/order.hpp"
 #include "pareto/rank.hpp"
-#include "pareto/spread.hpp"
-#include "refine/local_search.hpp"
-#include "runtime/parallel.hpp"
 #include "variation/operators.hpp"
 
 namespace beamfront {
@@ -23,20 +21,14 @@ constexpr size_t kLongestInterval = 250;
 // Enough searches in a round to keep several threads busy.
 constexpr double kLeastSearches = 4;
 
-struct Search {
-    Goal goal;
-    std::vector<double> start;
-    double reach;
-};
-
 class Memetic final : public Algorithm {
 public:
-    Memetic(std::shared_ptr<const Problem> problem, const Budget& budget, Focus focus)
+    Memetic(std::shared_ptr<const Problem> problem, const Budget& budget, Focus focus,
+            std::unique_ptr<LocalSearch> search)
         : Algorithm(std::move(problem), budget),
-          search_(local_search_for(this->problem())),
+          search_(std::move(search)),
           archive_(this->problem(), std::move(focus),
-                   std::min<size_t>((this->problem().objectives() > 2 ? 8 : 4) * budget.population,
-                                    1000)) {
+                   archive_capacity(this->problem(), budget.population)) {
         variation_.mutation_rate = 1 / real(std::max<size_t>(domain().size(), 2));
         if (!search_) return;
         const double per_generation =
@@ -118,123 +110,10 @@ private:
     }
 
     void refine(const Generation& now, double full_searches, Archive& archive) {
-        std::vector<Search> searches = plan(now, full_searches, archive);
-        std::erase_if(searches,
-                      [&](const Search& search) { return !search_->follows(search.goal.column); });
-        std::vector<Matrix> results(searches.size());
-        parallel_for(searches.size(), search_->work_per_search(), [&](size_t k) {
-            results[k] = search_->improve(searches[k].goal, searches[k].start, searches[k].reach,
-                                          now.shared(2).branch(k));
-        });
-        Matrix found(0, domain().size());
-        for (const Matrix& result : results) {
-            found.resize(found.rows() + result.rows(), found.columns());
-            std::copy_n(result.data(), result.rows() * result.columns(),
-                        found[found.rows() - result.rows()].data());
-        }
-        const Population entrants = admit(std::move(found), archive);
+        const SearchPlanner planner(problem(), *search_, archive);
+        const Population entrants =
+            admit(planner.run(now, planner.plan(now, full_searches)), archive);
         for (size_t row = 0; row < entrants.size(); ++row) population_.append(entrants, row);
-    }
-
-    // The searches of one round, the longest first so that the threads finish together.
-    [[nodiscard]] std::vector<Search> plan(const Generation& now, double full_searches,
-                                           const Archive& archive) const {
-        Stream stream = now.shared(1);
-        const bool has_front = problem().objectives() > 1;
-        const double focus_share = !has_front ? 1 : archive.focus().column ? 0.6 : 0.25;
-        const auto for_focus =
-            static_cast<size_t>(std::max(2.0, 2 * std::round(focus_share * full_searches / 2)));
-        std::vector<Search> searches(for_focus);
-        for (Search& search : searches) search = focus_search(now, archive, stream);
-
-        double left = (1 - focus_share) * std::max(full_searches, 2.0);
-        while (left > 0) {
-            searches.push_back(front_search(archive, stream));
-            left -= search_->share_of_work(searches.back().reach);
-        }
-        std::ranges::stable_sort(std::span(searches).subspan(for_focus), std::greater{},
-                                 &Search::reach);
-        return searches;
-    }
-
-    [[nodiscard]] Search focus_search(const Generation& now, const Archive& archive,
-                                      Stream& stream) const {
-        const Focus& focus = archive.focus();
-        const double reach = search_->exploring_reach(now.progress, stream);
-        if (!focus.column || !search_->follows(*focus.column)) {
-            Search search = search_near(archive, archive.picked(), archive.picked(), 0, stream);
-            search.goal.limits.insert(search.goal.limits.end(), focus.limits.begin(),
-                                      focus.limits.end());
-            search.reach = reach;
-            return search;
-        }
-        const Population& elite = archive.elite();
-        const ConstRow start =
-            elite.x[std::min(stream.below(elite.size()), stream.below(elite.size()))];
-        return {{*focus.column, focus.sign, focus.limits}, {start.begin(), start.end()}, reach};
-    }
-
-    // Lowers one objective from design `from`, holding the others at a blend of it and `toward`.
-    [[nodiscard]] Search search_near(const Archive& archive, size_t from, size_t toward,
-                                     double blend, Stream& stream) const {
-        const Population& front = archive.front();
-        const size_t objectives = problem().objectives();
-        size_t column = stream.below(objectives);
-        for (size_t k = 0; k < objectives && !search_->can_aim_at(column); ++k)
-            column = (column + 1) % objectives;
-        Search search{
-            {column, problem().sign(column), {}}, {front.x[from].begin(), front.x[from].end()}, 0};
-        for (size_t m = 0; m < objectives; ++m) {
-            const double bound = std::lerp(front.f[from][m], front.f[toward][m], blend);
-            if (m != column)
-                search.goal.limits.push_back(problem().sign(m) > 0 ? Limit{m, -kInfinity, bound}
-                                                                   : Limit{m, bound, kInfinity});
-        }
-        return search;
-    }
-
-    [[nodiscard]] Search front_search(const Archive& archive, Stream& stream) const {
-        const Matrix unit = normalized(archive.costs(archive.front()));
-        const size_t count = unit.rows();
-        const double kind = stream.uniform();
-        Search search;
-        if (kind < 0.15) {
-            // An end of the front: one objective alone, from the design that is best in it.
-            const size_t column = stream.below(unit.columns());
-            const Index best =
-                std::ranges::min(all_rows(count), {}, [&](Index row) { return unit[row][column]; });
-            search = search_near(archive, best, best, 0, stream);
-            if (search_->can_aim_at(column)) {
-                search.goal = {column, problem().sign(column), {}};
-            } else {
-                const Index worst = std::ranges::max(all_rows(count), {},
-                                                     [&](Index row) { return unit[row][column]; });
-                search = search_near(archive, best, worst, -0.1 * stream.uniform(), stream);
-            }
-        } else {
-            // Anywhere between two designs, so that gaps get their share and a good basin spreads.
-            const size_t a = stream.below(count), b = stream.below(count);
-            search = search_near(archive, a, b, stream.uniform(), stream);
-            if (kind < 0.7) start_from_nearest(archive, search);
-        }
-        search.reach = stream.chance(0.25) ? search_->exploring_reach(0, stream) * stream.uniform()
-                                           : search_->settling_reach();
-        return search;
-    }
-
-    // Starts a search from the best design that already keeps within its limits.
-    static void start_from_nearest(const Archive& archive, Search& search) {
-        const Population& front = archive.front();
-        double best = kInfinity;
-        for (size_t row = 0; row < front.size(); ++row) {
-            const double value = search.goal.sign * front.f[row][search.goal.column];
-            const auto holds = [&](const Limit& limit) {
-                return limit.holds(front.f[row][limit.column]);
-            };
-            if (value >= best || !std::ranges::all_of(search.goal.limits, holds)) continue;
-            best = value;
-            search.start.assign(front.x[row].begin(), front.x[row].end());
-        }
     }
 
     void save_extras(Snapshot& snapshot) const override { archive_.save(snapshot); }
@@ -254,7 +133,13 @@ private:
 
 std::unique_ptr<Algorithm> make_memetic(std::shared_ptr<const Problem> problem,
                                         const Budget& budget, Focus focus) {
-    return std::make_unique<Memetic>(std::move(problem), budget, std::move(focus));
+    const double effort = real(std::max<size_t>(budget.generations, 1)) / kGenerationsPerRun;
+    std::unique_ptr<LocalSearch> search = local_search_for(*problem, effort);
+    if (search && !search->needs_population())
+        return make_iterated_search(std::move(problem), budget, std::move(focus), std::move(search),
+                                    effort);
+    return std::make_unique<Memetic>(std::move(problem), budget, std::move(focus),
+                                     std::move(search));
 }
 
 }  // namespace beamfront

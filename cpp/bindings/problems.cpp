@@ -1,9 +1,11 @@
 #include "bindings/support.hpp"
 #include "problems/smooth_spaces.hpp"
+#include "problems/spaced_plane.hpp"
 #include "problems/switched_space.hpp"
 #include "problems/synthesis.hpp"
 #include "problems/zdt.hpp"
 #include "refine/local_search.hpp"
+#include "refine/smooth/sqp.hpp"
 
 namespace beamfront {
 namespace {
@@ -44,6 +46,31 @@ SwitchedSpace::Sites sites_of(const Doubles& positions, const Dense<Complex>& we
     return {positions_of(positions), vector_of(weights), vector_of(variables), mounting, slope};
 }
 
+// One row of (x, y, radius) is a disc, and rows of (x, y, 0) are the corners of a polygon.
+Shape shape_of(const Doubles& rows) {
+    std::vector<Vec3> corners = positions_of(rows);
+    if (corners.size() > 1) return {{}, 0, std::move(corners)};
+    return {{corners[0].x, corners[0].y, 0}, corners[0].z, {}};
+}
+
+// A row of `images` is the group, and then where the group's x and its y go.
+SharedSpace spaced_plane(const Doubles& area, const std::vector<Doubles>& keep_out, double spacing,
+                         const Doubles& fixed, const Doubles& images, Range sector,
+                         std::optional<Range> amplitude, const Mounting& mounting) {
+    SpacedPlane::Settings settings{
+        {{shape_of(area)}, {}, spacing}, {}, {}, {sector.first, sector.second}, {}};
+    for (const Doubles& rows : keep_out) settings.rules.outside.push_back(shape_of(rows));
+    if (fixed.size() > 0) settings.fixed = positions_of(fixed);
+    const MatrixView rows = view_of(images);
+    for (size_t n = 0; n < rows.rows; ++n)
+        settings.images.push_back({static_cast<Index>(rows[n][0]),
+                                   {rows[n][1], rows[n][2], 0},
+                                   {rows[n][3], rows[n][4], 0}});
+    if (amplitude) settings.amplitude = {amplitude->first, amplitude->second};
+    return without_gil(
+        [&] { return std::make_shared<SpacedPlane>(std::move(settings), mounting); });
+}
+
 }  // namespace
 
 void bind_problems(py::module_& module) {
@@ -60,11 +87,13 @@ void bind_problems(py::module_& module) {
                         return std::make_shared<SpacedLine>(elements, symmetric, gap, centre_gap,
                                                             amplitude, mounting);
                     })
-        .def_static(
-            "weighted",
-            [](const Doubles& positions, size_t ports, const Mounting& mounting) -> SharedSpace {
-                return std::make_shared<FreeWeights>(positions_of(positions), ports, mounting);
-            })
+        .def_static("planar", spaced_plane)
+        .def_static("weighted",
+                    [](const Doubles& positions, size_t ports, const Mounting& mounting,
+                       const std::vector<Index>& off) -> SharedSpace {
+                        return std::make_shared<FreeWeights>(positions_of(positions), ports,
+                                                             mounting, off);
+                    })
         .def_static("thinned",
                     [](const Doubles& positions, const Dense<Complex>& weights,
                        const Mounting& mounting, bool slope, const Dense<int>& variables,
@@ -80,6 +109,12 @@ void bind_problems(py::module_& module) {
                             sites_of(positions, weights, mounting, slope, variables), states,
                             radians(step_deg));
                     })
+        .def("canonical",
+             [](const Space& self, const Doubles& x) {
+                 std::vector<double> own = vector_of(x);
+                 self.canonicalize(own);
+                 return to_numpy_as<double>(own);
+             })
         .def("decode", decode);
 
     py::class_<Problem, SharedProblem>(module, "Problem")
@@ -126,10 +161,21 @@ void bind_problems(py::module_& module) {
                  const Goal goal{column, sign, limits_of(limits)};
                  const ConstRow start = span_of(x);
                  return to_numpy(without_gil([&] {
-                     const std::unique_ptr<LocalSearch> search = local_search_for(self);
+                     const auto& problem = dynamic_cast<const Synthesis&>(self);
+                     const std::unique_ptr<LocalSearch> search =
+                         make_sqp(problem, dynamic_cast<const SmoothSpace&>(problem.space()));
                      return search ? search->improve(goal, start, 0, Stream(0))
                                    : Matrix(0, start.size());
                  }));
+             })
+        .def("searched",
+             [](const Problem& self) {
+                 const std::unique_ptr<LocalSearch> search =
+                     without_gil([&] { return local_search_for(self); });
+                 std::vector<bool> followed(self.values());
+                 for (size_t column = 0; search && column < followed.size(); ++column)
+                     followed[column] = search->follows(column);
+                 return followed;
              })
         .def("optimal_curve", [](const Problem& self, const Doubles& first) {
             std::vector<double> x(self.domain().size());

@@ -19,6 +19,8 @@ const Fourier& Fourier::of(size_t size) {
 Fourier::Fourier(size_t size) : roots_(size), places_(size) {
     for (size_t k = 0; k < size; ++k) {
         roots_[k] = std::polar(1.0, kTau * std::remainder(real(k) / real(size), 1));
+        rough_roots_.insert(rough_roots_.end(), {static_cast<float>(roots_[k].real()),
+                                                 static_cast<float>(roots_[k].imag())});
         // The kernel's passes leave k with its digits reversed.
         for (size_t length = size, rest = k; length > 1;) {
             const size_t radix = length % 3 == 0 ? 3 : std::min<size_t>(length, 4);

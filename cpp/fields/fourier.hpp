@@ -17,6 +17,8 @@ public:
 
     [[nodiscard]] size_t size() const { return roots_.size(); }
     void transform(Quad* data) const;
+    // The roots as (re, im) pairs, for the kernels in single precision.
+    [[nodiscard]] const float* rough_roots() const { return rough_roots_.data(); }
     // Where the transform leaves the sum for k.
     [[nodiscard]] Index place(size_t k) const { return places_[k]; }
 
@@ -24,6 +26,7 @@ private:
     explicit Fourier(size_t size);
 
     std::vector<Complex> roots_;
+    std::vector<float> rough_roots_;
     std::vector<Index> places_;
 };
 

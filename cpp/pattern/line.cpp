@@ -7,7 +7,6 @@
 
 #include "fields/numerics.hpp"
 #include "pattern/line_basis.hpp"
-#include "pattern/sphere_mean.hpp"
 #include "runtime/parallel.hpp"
 
 namespace beamfront {
@@ -88,7 +87,15 @@ Line::Jet Line::jet(double u) const {
     Jet total{};
     for (size_t port = 0; port < sources_.ports; ++port) {
         std::array<double, 6> f;
-        kernels().line_jet(sources_.view(port), mirrored_, u - steer_, f.data());
+        if (interpolates()) {
+            const auto [value, slope, bend] =
+                series_[port].jet((folded_ ? std::abs(u) : u) - steer_);
+            const double side = folded_ && u < 0 ? -1 : 1;
+            f = {value.real(),        value.imag(), side * slope.real(),
+                 side * slope.imag(), bend.real(),  bend.imag()};
+        } else {
+            kernels().line_jet(sources_.view(port), mirrored_, u - steer_, f.data());
+        }
         total.power += f[0] * f[0] + f[1] * f[1];
         total.slope += 2 * (f[0] * f[2] + f[1] * f[3]);
         total.curvature += 2 * (f[2] * f[2] + f[3] * f[3] + f[0] * f[4] + f[1] * f[5]);
@@ -106,6 +113,15 @@ Line::Jet Line::jet(double u) const {
 
 // Replaces each u by the power of the array factor there.
 void Line::factor_powers(std::span<double> values) {
+    if (is_long() && real(values.size()) > aperture_ / 4) {
+        samples();
+        parallel_for(values.size(), 200, [&](size_t k) {
+            const double u = std::exchange(values[k], 0);
+            for (size_t port = 0; port < sources_.ports; ++port)
+                values[k] += power_of(series_[port].jet((folded_ ? std::abs(u) : u) - steer_)[0]);
+        });
+        return;
+    }
     offsets_.resize(values.size());
     fields_.resize(values.size());
     for (size_t k = 0; k < values.size(); ++k) offsets_[k].x = std::exchange(values[k], 0) - steer_;
@@ -153,23 +169,15 @@ void Line::sum_waves(const std::vector<double>& amplitudes, bool sine, std::vect
     });
 }
 
-const Line::Samples& Line::samples() {
-    if (sampled_) return samples_;
-    double density = density_;
-    if (aperture_ * density * real(sources_.count) > 1e9 || aperture_ > 2e4)
-        density = std::min(density, 8.0);
-    const double detail = isotropic_ ? 0 : array().element->detail_wl();
-    const double step = basis_ != nullptr ? basis_->step() : grid_step(aperture_ + detail, density);
-    check_work(2 * kRecurrenceCost / step, array().size(), aperture_);
-    if (2 / step > 4e6)
-        throw std::invalid_argument("a line of " + std::to_string(std::llround(aperture_)) +
-                                    " wavelengths is too long; the limit is 250000");
-    // The grid is centred on the steering direction, about which cosines are even and sines odd.
-    const size_t above = static_cast<size_t>((1 - steer_) / step) + kGuard;
-    const size_t below = folded_ ? kGuard : static_cast<size_t>((1 + steer_) / step) + kGuard;
-    samples_.step = step;
-    samples_.first = steer_ - step * real(below);
-    samples_.values.assign(below + above + 1, 0);
+void Line::sum_series(size_t below, size_t above) {
+    for (size_t port = 0; port < sources_.ports; ++port) {
+        series_[port].sample(sources_.view(port), mirrored_, samples_.step, below, above);
+        for (size_t k = 0; k < samples_.values.size(); ++k)
+            samples_.values[k] += power_of(series_[port][k]);
+    }
+}
+
+void Line::sum_by_recurrence(size_t below, size_t above) {
     double* centre = &samples_.values[below];
 
     const size_t width = basis_ != nullptr ? basis_->width() : std::max(above, below) + 1;
@@ -198,6 +206,27 @@ const Line::Samples& Line::samples() {
         add_even(re_cos);
         if (sources_.complex) add_even(im_cos);
         if (!mirrored_) add_even(re_sin);
+    }
+}
+
+const Line::Samples& Line::samples() {
+    if (sampled_) return samples_;
+    const double density = aperture_ > 1e4 ? 8 : std::max(density_, is_long() ? 8.0 : 0.0);
+    const double detail = isotropic_ ? 0 : array().element->detail_wl();
+    const double step = basis_ != nullptr ? basis_->step() : grid_step(aperture_ + detail, density);
+    if (2 / step > 4e6)
+        throw std::invalid_argument("a line of " + std::to_string(std::llround(aperture_)) +
+                                    " wavelengths is too long; the limit is 250000");
+    // The grid is centred on the steering direction, about which cosines are even and sines odd.
+    const size_t above = static_cast<size_t>((1 - steer_) / step) + kGuard;
+    const size_t below = folded_ ? kGuard : static_cast<size_t>((1 + steer_) / step) + kGuard;
+    samples_.step = step;
+    samples_.first = steer_ - step * real(below);
+    samples_.values.assign(below + above + 1, 0);
+    if (is_long()) {
+        sum_series(below, above);
+    } else {
+        sum_by_recurrence(below, above);
     }
     if (!isotropic_) {
         for (size_t k = 0; k < samples_.values.size(); ++k)

@@ -3,6 +3,7 @@
 #include <array>
 
 #include "fields/factor.hpp"
+#include "fields/line_series.hpp"
 #include "fields/numerics.hpp"
 #include "pattern/cut.hpp"
 
@@ -73,6 +74,8 @@ private:
     [[nodiscard]] double gain(double u) const;
     void factor_powers(std::span<double> values);
     const Samples& samples();
+    void sum_series(size_t below, size_t above);
+    void sum_by_recurrence(size_t below, size_t above);
     void sum_waves(const std::vector<double>& amplitudes, bool sine, std::vector<double>& sums);
 
     [[nodiscard]] Lobe climb(double u, double low, double high) const;
@@ -100,6 +103,11 @@ private:
     // sine_weighted_sum as weights on the search grid, with the angular step and grid they are for.
     std::vector<double> sum_weights_;
     std::array<double, 3> sum_key_{};
+
+    // A long line's samples also serve for the directions between them.
+    [[nodiscard]] bool is_long() const { return basis_ == nullptr && sources_.count > 400; }
+    [[nodiscard]] bool interpolates() const { return sampled_ && is_long(); }
+    std::array<LineSeries, 2> series_;
 
     Samples samples_, local_;
     std::array<std::vector<double>, 4> waves_;

@@ -57,6 +57,11 @@ public:
     // Whether it is made of stretches of the view's cut. A sector need not lie in the view.
     [[nodiscard]] bool in_cut() const { return view_.is_cut() && !is_sector(); }
     [[nodiscard]] bool is_sector() const { return region_.kind == Region::Kind::kSector; }
+    // Whether it lies wholly in the view.
+    [[nodiscard]] bool in_view() const {
+        if (!is_sector() || view_.kind == View::Kind::kSphere) return true;
+        return !view_.is_cut() && region_.theta_to + theta_of(view_.normal) <= kPi / 2 + 1e-12;
+    }
     [[nodiscard]] Sides sides() const;
     [[nodiscard]] bool contains(Vec3 toward, double slack = 1e-12) const;
 

@@ -156,9 +156,7 @@ std::optional<double> Surface::own_grid_step(const PlacedRegion& placed) const {
     if ((sector.theta_to - sector.theta_from) * (sector.phi_to - sector.phi_from) <
         400 * step * step)
         return step;
-    const bool in_view =
-        !is_front() || sector.theta_to + theta_of(view().normal) <= kPi / 2 + 1e-12;
-    return in_view && view().dimensions > 1 ? std::nullopt : std::optional(2 * step);
+    return placed.in_view() && view().dimensions > 1 ? std::nullopt : std::optional(2 * step);
 }
 
 void Surface::search_inside(const PlacedRegion& placed, double share) {

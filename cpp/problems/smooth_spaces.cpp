@@ -22,12 +22,6 @@ const Phasors& phasors_of(const Array& array, Vec3 toward, size_t first) {
     return phasors;
 }
 
-// The all-zero vector is in the box but is no array; it stands for equal weights.
-void avoid_silence(Array& array) {
-    if (std::ranges::all_of(array.weights, [](Complex weight) { return weight == 0.0; }))
-        std::ranges::fill(array.weights, 1);
-}
-
 }  // namespace
 
 SpacedLine::SpacedLine(size_t elements, bool symmetric, Range gap, Range centre_gap,
@@ -120,10 +114,15 @@ void SpacedLine::pull_back(const Array& /*array*/, std::span<const Vec3> by_posi
     for (size_t n = elements_; n-- > 1;) gradient[n - 1] += beyond += by_position[n].x;
 }
 
-FreeWeights::FreeWeights(std::vector<Vec3> sites, size_t ports, const Mounting& mounting)
+FreeWeights::FreeWeights(std::vector<Vec3> sites, size_t ports, const Mounting& mounting,
+                         std::span<const Index> off)
     : SmoothSpace(std::move(sites), ports, mounting, false) {
     lower.assign(2 * layout_.size() * ports, -1);
     upper.assign(lower.size(), 1);
+    for (const size_t site : off) {
+        for (size_t i = site * ports; i < (site + 1) * ports; ++i)
+            lower[i] = upper[i] = lower[size() / 2 + i] = upper[size() / 2 + i] = 0;
+    }
 }
 
 // Random weights form no beam, so a start is a steered beam with random errors.
@@ -135,8 +134,8 @@ void FreeWeights::sample(Stream& stream, Row x) const {
             -kTau * dot(layout_.positions[i / layout_.ports], layout_.aim.value_or(kZ));
         const double amplitude = 0.6 + disorder * stream.uniform(-0.4, 0.4);
         const Complex weight = std::polar(amplitude, slope + disorder * stream.uniform(-0.5, 0.5));
-        x[i] = weight.real();
-        x[count + i] = weight.imag();
+        x[i] = upper[i] * weight.real();
+        x[count + i] = upper[i] * weight.imag();
     }
 }
 
@@ -146,7 +145,7 @@ void FreeWeights::decode(ConstRow x, Array& array) const {
     for (Index n = 0; n < array.size(); ++n) array.sites[n] = n;
     const size_t count = x.size() / 2;
     for (size_t i = 0; i < count; ++i) array.weights[i] = {x[i], x[count + i]};
-    avoid_silence(array);
+    if (avoid_silence(array)) std::copy_n(upper.begin(), count, array.weights.begin());
 }
 
 void FreeWeights::pull_back(const Array& /*array*/, std::span<const Vec3> /*by_position*/,

@@ -4,6 +4,7 @@
 #include <span>
 
 #include "pattern/array.hpp"
+#include "problems/coordinates.hpp"
 #include "variation/domain.hpp"
 
 namespace beamfront {
@@ -48,14 +49,33 @@ protected:
         array.sites.resize(count);
     }
 
+    // The all-zero vector may be in the box but is no array; it stands for equal weights.
+    static bool avoid_silence(Array& array) {
+        const bool silent =
+            std::ranges::all_of(array.weights, [](Complex weight) { return weight == 0.0; });
+        if (silent) std::ranges::fill(array.weights, 1);
+        return silent;
+    }
+
     Array layout_;
 
 private:
     std::shared_ptr<const Element> element_;
 };
 
-// A space in which the array factor is a smooth function of the decision vector.
-class SmoothSpace : public Space {
+// A space in which the array factor is a smooth function of the design.
+class ContinuousSpace : public Space {
+public:
+    // For designs whose largest distance between elements lies within `extent`. They refer to the
+    // space, which must outlive them.
+    [[nodiscard]] virtual std::unique_ptr<Coordinates> coordinates(Span extent) const = 0;
+
+protected:
+    using Space::Space;
+};
+
+// One that has no other rule than the bounds on its decision vector.
+class SmoothSpace : public ContinuousSpace {
 public:
     // Returns one port's array factor of a decoded array, and fills in its derivative by each
     // variable.
@@ -69,7 +89,7 @@ public:
                            std::span<const Complex> by_weight, Row gradient) const = 0;
 
 protected:
-    using Space::Space;
+    using ContinuousSpace::ContinuousSpace;
 };
 
 }  // namespace beamfront

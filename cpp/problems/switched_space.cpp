@@ -103,6 +103,13 @@ void SwitchedSpace::switch_on_highest(ConstRow keys, std::vector<State>& states)
     }
 }
 
+bool SwitchedSpace::has_fixed_elements() const {
+    for (size_t site = 0; site < variables_.size(); ++site) {
+        if (variables_[site] == size() && layout_.radiates(site)) return true;
+    }
+    return false;
+}
+
 void SwitchedSpace::to_states(ConstRow x, std::vector<State>& states) const {
     states.resize(x.size());
     const double count = real(multipliers_.size());
@@ -113,7 +120,7 @@ void SwitchedSpace::to_states(ConstRow x, std::vector<State>& states) const {
         on += state * sizes_[i];
     }
     if (count_ && on != *count_) switch_on_highest(x, states);
-    if (thinning_ && !count_ && on == 0 && std::ranges::max(variables_) < size()) {
+    if (thinning_ && !count_ && on == 0 && !has_fixed_elements()) {
         states[static_cast<size_t>(std::ranges::max_element(x) - x.begin())] = 1;
     }
 }

@@ -21,7 +21,7 @@ public:
     struct Sites {
         std::vector<Vec3> positions;
         std::vector<Complex> weights;
-        // The variable that switches each site, or -1 where it is always on.
+        // The variable that switches each site, or -1 where it always has its base weight.
         std::vector<int> variables;
         Mounting mounting;
         bool slope;
@@ -53,6 +53,7 @@ public:
     [[nodiscard]] bool cyclic() const { return cyclic_; }
 
 private:
+    [[nodiscard]] bool has_fixed_elements() const;
     void switch_on_highest(ConstRow keys, std::vector<State>& states) const;
 
     std::vector<Complex> multipliers_;

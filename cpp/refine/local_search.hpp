@@ -27,6 +27,9 @@ public:
     [[nodiscard]] virtual Matrix improve(const Goal& goal, ConstRow start, double reach,
                                          Stream stream) const = 0;
 
+    // A random design to start from.
+    virtual void draw(Stream& stream, Row x) const { problem_.domain().sample(stream, x); }
+
     // The work of a search of full reach, and what a run of effort 1 should spend on searches. The
     // unit is a nanosecond of a typical core, but both are counted and not timed.
     [[nodiscard]] virtual double work_per_search() const = 0;
@@ -39,9 +42,14 @@ public:
     [[nodiscard]] virtual double settling_reach() const = 0;
 
     // Whether a column has terms. The others can be no goal, and their limits are not heeded.
-    [[nodiscard]] bool follows(size_t column) const { return !problem_.terms(column).empty(); }
+    [[nodiscard]] virtual bool follows(size_t column) const {
+        return !problem_.terms(column).empty();
+    }
     // Whether a column makes a good aim; one that does not is better held by a limit.
     [[nodiscard]] virtual bool can_aim_at(size_t column) const = 0;
+
+    // False if a population would add nothing to the searches that is worth its evaluations.
+    [[nodiscard]] virtual bool needs_population() const { return true; }
 
 protected:
     explicit LocalSearch(const Synthesis& problem) : problem_(problem) {}
@@ -49,8 +57,8 @@ protected:
     const Synthesis& problem_;
 };
 
-// The search that suits a problem, or null if it has no known structure. The problem must outlive
-// it.
-std::unique_ptr<LocalSearch> local_search_for(const Problem& problem);
+// The search that suits a problem and its size, or null if there is none. The problem must outlive
+// it. A search that takes a large part of a run is cut to the run's `effort`.
+std::unique_ptr<LocalSearch> local_search_for(const Problem& problem, double effort = 1);
 
 }  // namespace beamfront

@@ -44,6 +44,39 @@ struct alignas(64) Quad {
     double re[kQuadSize], im[kQuadSize];
 };
 
+// The searches without a matrix work in single precision, on this many columns or taps at a time.
+inline constexpr std::size_t kOctetSize = 8;
+
+struct alignas(64) Octet {
+    float re[kOctetSize], im[kOctetSize];
+};
+
+// An FFT of kOctetSize neighbouring columns. Input row i, times its scale, is added to place
+// `first` + i of a period. Output row k is place `places`[k], times its scale. Null scales are 1.
+struct ColumnFourier {
+    // A null `in_im` is 0, and a null `out_im` is not wanted.
+    const float *in_re, *in_im;
+    std::size_t in_stride, in_rows, first;
+    const float* in_scales;
+    float *out_re, *out_im;
+    std::size_t out_stride, out_rows;
+    const std::uint32_t* places;
+    const float* out_scales;
+    // The output's rows become columns. Their number is then a multiple of kOctetSize.
+    bool transposed;
+    std::size_t period;
+    const float* roots;
+    Octet* scratch;
+};
+
+// Points that each cover kOctetSize cells of a row from `cells`[n] on, with the factors `across`,
+// in as many rows with the factors `down`. A null `down` means one row.
+struct Stencils {
+    const std::uint32_t* cells;
+    const float *across, *down;
+    std::size_t count, stride;
+};
+
 // A value at a place between the cells of a lattice, where neither x nor y is negative.
 struct LatticePoint {
     double x, y, re, im;
@@ -149,6 +182,36 @@ struct Kernels {
     // An FFT in place, with its output in digit-reversed order. `size` is 2^k or 3 * 2^k from 6 up,
     // and `roots` holds exp(+j 2 pi k / size) as (re, im) pairs.
     void (*fourier)(Quad* data, std::size_t size, const double* roots);
+
+    void (*column_fourier)(const ColumnFourier& job);
+
+    // kOctetSize polynomials of as many terms, the highest power first, at each of some places.
+    void (*stencil_taps)(const float* polynomials, const float* places, std::size_t count,
+                         float* taps);
+    void (*stencil_spread)(const Stencils& stencils, const float* values, float* lattice);
+    void (*stencil_gather)(const Stencils& stencils, const float* lattice, float* values);
+
+    // The k in [begin, end) with values[k] >= floor that no neighbour, 1 or `stride` away, is
+    // above. Returns how many.
+    std::size_t (*float_maxima)(const float* values, std::size_t begin, std::size_t end,
+                                std::size_t stride, float floor, std::uint32_t* found);
+
+    // The counts of the next four are multiples of kSamplePadding.
+    // powers[k] = weights[k] |field[k]|^2. Returns the highest.
+    float (*weighted_powers)(const float* re, const float* im, const float* weights,
+                             std::size_t count, float* powers);
+    // With t = scale powers[k], at most 1: slopes[k] = weights[k] t^(exponent - 1), or 0 where t is
+    // below `floor`. Returns the sum of t^exponent.
+    double (*norm_slopes)(const float* powers, const float* weights, std::size_t count, float scale,
+                          unsigned exponent, float floor, float* slopes);
+    // out = (re_scale a_re + j im_scale a_im) b, or with `add` out += that. A null `b_im` is 0.
+    void (*multiply)(const float* a_re, const float* a_im, float re_scale, float im_scale,
+                     const float* b_re, const float* b_im, std::size_t count, bool add,
+                     float* out_re, float* out_im);
+
+    // x = keep x + share added. Returns the product of the new x with `other`.
+    double (*update_and_dot)(float* x, float keep, float share, const float* added,
+                             const float* other, std::size_t count);
 
     // sum_j Re(w_i conj(w_j)) K(r_i - r_j) over j < i, where K is the mean over the sphere of the
     // element's power times the pair's phase term. `dipole_axis` is 0 to 2, or -1 for isotropic.

@@ -1,9 +1,11 @@
 // Compiled once per instruction set, with BEAMFRONT_ISA naming the set.
 
 #include "runtime/simd/direct_sums.hpp"
+#include "runtime/simd/fourier.hpp"
 #include "runtime/simd/grid_sums.hpp"
 #include "runtime/simd/move_tests.hpp"
 #include "runtime/simd/rank_tests.hpp"
+#include "runtime/simd/sampled_sums.hpp"
 #include "runtime/simd/transforms.hpp"
 
 namespace beamfront::BEAMFRONT_ISA {
@@ -44,7 +46,16 @@ const Kernels kTable = {
     .product = product,
     .spread = spread,
     .interpolate = interpolate,
-    .fourier = fourier,
+    .fourier = fourier<Quad, double>,
+    .column_fourier = column_fourier,
+    .stencil_taps = stencil_taps,
+    .stencil_spread = stencil_spread,
+    .stencil_gather = stencil_gather,
+    .float_maxima = float_maxima,
+    .weighted_powers = weighted_powers,
+    .norm_slopes = norm_slopes,
+    .multiply = multiply,
+    .update_and_dot = update_and_dot,
     .coupling = coupling,
     .move_norm = move_norm,
     .screen_moves = screen_moves,

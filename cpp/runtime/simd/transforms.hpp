@@ -1,6 +1,6 @@
 #pragma once
 
-// The steps of a nonuniform Fourier transform: spreading, the FFT and interpolation.
+// The steps of a nonuniform Fourier transform: spreading and interpolation, in double precision.
 
 #include "runtime/simd/vector.hpp"
 
@@ -86,80 +86,6 @@ inline void interpolate(const double* window, const double* samples, size_t widt
         points[n].re = sum(total_re);
         points[n].im = sum(total_im);
     }
-}
-
-struct Phasors {
-    Doubles re, im;
-
-    BEAMFRONT_INLINE Phasors operator+(Phasors other) const {
-        return {re + other.re, im + other.im};
-    }
-    BEAMFRONT_INLINE Phasors operator-(Phasors other) const {
-        return {re - other.re, im - other.im};
-    }
-    BEAMFRONT_INLINE Phasors operator*(double scale) const { return {re * scale, im * scale}; }
-    [[nodiscard]] BEAMFRONT_INLINE Phasors quarter_turned() const { return {-im, re}; }
-    [[nodiscard]] BEAMFRONT_INLINE Phasors turned(const double* root) const {
-        return {re * root[0] - im * root[1], re * root[1] + im * root[0]};
-    }
-};
-
-template <size_t Radix>
-BEAMFRONT_INLINE void butterfly(Phasors (&z)[Radix]) {
-    const Phasors first = z[0];
-    if constexpr (Radix == 2) {
-        z[0] = first + z[1];
-        z[1] = first - z[1];
-    } else if constexpr (Radix == 3) {
-        constexpr double kSin120 = 0.86602540378443864676;
-        const Phasors both = z[1] + z[2], middle = first - both * 0.5,
-                      side = ((z[1] - z[2]) * kSin120).quarter_turned();
-        z[0] = first + both;
-        z[1] = middle + side;
-        z[2] = middle - side;
-    } else {
-        const Phasors even = first + z[2], odd = z[1] + z[3], middle = first - z[2],
-                      side = (z[1] - z[3]).quarter_turned();
-        z[0] = even + odd;
-        z[1] = middle + side;
-        z[2] = even - odd;
-        z[3] = middle - side;
-    }
-}
-
-// Decimation in frequency: splits each transform of `length` into Radix shorter ones.
-template <size_t Radix, bool Last>
-void fourier_pass(Quad* data, size_t size, size_t length, const double* roots) {
-    const size_t part = length / Radix, root_step = 2 * (size / length);
-    for (size_t first = 0; first < size; first += length) {
-        for (size_t j = 0; j < (Last ? 1 : part); ++j) {
-            BEAMFRONT_UNROLL
-            for (size_t lane = 0; lane < kQuadSize; lane += kLanes) {
-                Quad* at = data + first + j;
-                Phasors z[Radix];
-                BEAMFRONT_UNROLL
-                for (size_t r = 0; r < Radix; ++r)
-                    z[r] = {load(at[r * part].re + lane), load(at[r * part].im + lane)};
-                butterfly(z);
-                BEAMFRONT_UNROLL
-                for (size_t r = 0; r < Radix; ++r) {
-                    if (!Last && r > 0) z[r] = z[r].turned(roots + r * j * root_step);
-                    store(at[r * part].re + lane, z[r].re);
-                    store(at[r * part].im + lane, z[r].im);
-                }
-            }
-        }
-    }
-}
-
-inline void fourier(Quad* data, size_t size, const double* roots) {
-    size_t length = size;
-    if (length % 3 == 0) {
-        fourier_pass<3, false>(data, size, length, roots);
-        length /= 3;
-    }
-    for (; length > 4; length /= 4) fourier_pass<4, false>(data, size, length, roots);
-    (length == 4 ? fourier_pass<4, true> : fourier_pass<2, true>)(data, size, length, roots);
 }
 
 }  // namespace beamfront::BEAMFRONT_ISA

@@ -43,6 +43,8 @@ BEAMFRONT_INLINE Ints load(const std::int32_t* from) { return load_as<Ints>(from
 BEAMFRONT_INLINE Shorts load(const std::int16_t* from) { return load_as<Shorts>(from); }
 BEAMFRONT_INLINE void store(double* to, Doubles value) { __builtin_memcpy(to, &value, kBytes); }
 
+BEAMFRONT_INLINE void store(float* to, Floats value) { __builtin_memcpy(to, &value, kBytes); }
+
 template <class To, class From>
 BEAMFRONT_INLINE To bits_as(From value) {
     return __builtin_bit_cast(To, value);

@@ -1,0 +1,106 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "fields/factor.hpp"
+#include "pattern/array.hpp"
+#include "runtime/random.hpp"
+
+namespace beamfront {
+
+// Inequalities c <= 0, held by an augmented Lagrangian. Each keeps its own multiplier.
+struct Walls {
+    double stiffness = 1;
+    // Whether this pass also moves each multiplier to its wall's force.
+    bool settling = false;
+    double energy = 0, worst = 0;
+
+    // The force with which a wall pushes back.
+    double push(double excess, double& multiplier) {
+        const double force = std::max(0.0, multiplier + stiffness * excess);
+        energy += (force * force - multiplier * multiplier) / (2 * stiffness);
+        worst = std::max(worst, excess);
+        if (settling) multiplier = force;
+        return force;
+    }
+};
+
+// The designs of a space in the coordinates that a gradient search does best in: free of bounds,
+// and about as sensitive as a position in wavelengths. What the space forbids becomes walls.
+class Coordinates {
+public:
+    virtual ~Coordinates() = default;
+
+    [[nodiscard]] virtual std::vector<double> from_vector(ConstRow x) = 0;
+    // The nearest valid decision vector.
+    virtual void to_vector(ConstRow y, Row x) = 0;
+    // A new design with a smooth taper of density or amplitude.
+    [[nodiscard]] virtual std::vector<double> draw(Stream& stream) = 0;
+    // Disturbs a design, by more for a larger `reach`.
+    virtual void kick(Row y, double reach, Stream& stream) = 0;
+
+    // Sets the positions and weights of an array that the space has decoded before.
+    virtual void place(ConstRow y, Array& array) = 0;
+    // Sets the gradient from those by the positions and weights, and adds the forces of the walls.
+    virtual void pull_back(ConstRow y, std::span<const Vec3> by_position,
+                           std::span<const Complex> by_weight, Walls& walls, Row gradient) = 0;
+
+    // How far from the origin the elements of designs near to `y` may move; 0 if they are fixed.
+    [[nodiscard]] virtual double reach_wl(ConstRow y) const = 0;
+    [[nodiscard]] virtual bool changes_weights() const = 0;
+    [[nodiscard]] virtual bool real_weights() const { return true; }
+};
+
+// An amplitude's coordinate is its share of the highest amplitude, over this.
+inline constexpr double kAmplitudePerWl = 3;
+
+// The walls and the chain rule of amplitudes within a range, which follow the positions in `y`.
+class AmplitudeCoordinates {
+public:
+    AmplitudeCoordinates(size_t first, size_t count, Span range)
+        : first_(first),
+          range_(range),
+          unit_(kAmplitudePerWl * range.high),
+          multipliers_(2 * count) {}
+
+    [[nodiscard]] size_t count() const { return multipliers_.size() / 2; }
+    [[nodiscard]] double amplitude(ConstRow y, size_t k) const {
+        return count() == 0 ? 1 : unit_ * y[first_ + k];
+    }
+    void append(double amplitude, std::vector<double>& y) const { y.push_back(amplitude / unit_); }
+    void append_all(ConstRow x, std::vector<double>& y) const {
+        for (const double amplitude : x.last(count())) append(amplitude, y);
+    }
+    // For one that is `distance` of the way from the middle to the rim.
+    void append_tapered(double distance, double depth, std::vector<double>& y) const {
+        append(std::max(range_.low, range_.high * (1 - depth * distance * distance)), y);
+    }
+    void to_vector(ConstRow y, Row x) const {
+        for (size_t k = 0; k < count(); ++k)
+            x[x.size() - count() + k] = std::clamp(amplitude(y, k), range_.low, range_.high);
+    }
+    void add_slope(size_t k, Complex by_weight, Row gradient) const {
+        gradient[first_ + k] += unit_ * by_weight.real();
+    }
+    void push(ConstRow y, Walls& walls, Row gradient) {
+        for (size_t k = 0; k < count(); ++k) {
+            const double own = y[first_ + k];
+            gradient[first_ + k] += walls.push(own - range_.high / unit_, multipliers_[2 * k]) -
+                                    walls.push(range_.low / unit_ - own, multipliers_[2 * k + 1]);
+        }
+    }
+
+private:
+    size_t first_;
+    Span range_;
+    double unit_;
+    std::vector<double> multipliers_;
+};
+
+// The distances, from 0 to 1, of `count` elements that fill a line (1 dimension) or a disc (2) from
+// its middle outward. Their density is a Kaiser window of this shape, kept within a range of
+// multiples of the mean density.
+std::vector<double> tapered_distances(size_t count, int dimensions, double shape, Span density);
+
+}  // namespace beamfront
