@@ -111,3 +111,20 @@ def test_convex_claims_no_proof_that_rests_on_a_beamwidth():
     result = bf.optimize(bf.Synthesis(bf.FreeWeights(LINE), bf.WeightPower(), require=require))
     assert not result.feasible.any()
     assert "no proof" in result.note and "infeasible" not in result.note
+
+
+def test_the_default_pointing_limit_leaves_room_for_the_squint_that_a_requirement_forces():
+    space = bf.SpacedLinear(10, (0.3, 0.7), steer_deg=60, element="cosine")
+    problem = bf.Synthesis(
+        space, bf.PeakSidelobe(beyond_deg=25), require=bf.Aperture().at_most(3.5)
+    )
+    result = bf.optimize(problem, bf.algorithms.Memetic(effort=0.1), seed=1)
+    assert bf.PeakSidelobe(beyond_deg=25)(result.pick()) < -14
+
+
+def test_convex_takes_a_band_limit_that_every_pattern_meets():
+    band = bf.NullDepth(bands_deg=[[40, 50]]).at_most(0)
+    problem = bf.Synthesis(
+        bf.FreeWeights(bf.layouts.linear(12)), bf.PeakSidelobe(beyond_deg=20), require=band
+    )
+    assert bf.optimize(problem).F[0, 0] == pytest.approx(-47.97, abs=0.02)

@@ -15,7 +15,8 @@ _core.simd()
 # Public names load on first use, which keeps `import beamfront` quick.
 _NAMES = {
     "arrays.array": "Analysis Array",
-    "spaces": "FreeWeights QuantizedPhase SpacedLinear ThinnedLinear ThinnedPlanar",
+    "spaces": "FreeWeights QuantizedPhase SpacedLinear SpacedPlanar Thinned ThinnedLinear "
+    "ThinnedPlanar",
     "synthesis.pick": "Pick",
     "synthesis.problem": "Problem",
     "synthesis.pymoo": "to_pymoo",
@@ -71,6 +72,8 @@ if TYPE_CHECKING:
     from .spaces import FreeWeights as FreeWeights
     from .spaces import QuantizedPhase as QuantizedPhase
     from .spaces import SpacedLinear as SpacedLinear
+    from .spaces import SpacedPlanar as SpacedPlanar
+    from .spaces import Thinned as Thinned
     from .spaces import ThinnedLinear as ThinnedLinear
     from .spaces import ThinnedPlanar as ThinnedPlanar
     from .synthesis.pick import Pick as Pick

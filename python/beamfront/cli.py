@@ -86,6 +86,9 @@ def _parser() -> ArgumentParser:
         "--seed", type=int, metavar="N", help="default: a random one, which is recorded"
     )
     run.add_argument(
+        "--start", type=Path, metavar="FILE", help="a design to begin from; the result is no worse"
+    )
+    run.add_argument(
         "--out", type=Path, metavar="DIR", help="default: a new folder in beamfront-out"
     )
     run.add_argument("--resume", action="store_true", help="go on from the folder's checkpoint")

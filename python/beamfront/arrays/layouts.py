@@ -10,7 +10,16 @@ from .._checks import Floats
 from ..errors import InputError
 from .array import as_positions
 
-__all__ = ["circular", "linear", "rectangular", "rings", "triangular"]
+__all__ = [
+    "circular",
+    "disc",
+    "hexagon",
+    "linear",
+    "rectangular",
+    "rings",
+    "sunflower",
+    "triangular",
+]
 
 
 def linear(elements: int, spacing_wl: float = 0.5) -> Floats:
@@ -61,6 +70,35 @@ def rings(elements: Sequence[int], radii_wl: Sequence[float]) -> Floats:
     return np.vstack([circular(*ring) for ring in zip(elements, radii_wl, strict=True)])
 
 
+def disc(radius_wl: float, spacing_wl: float = 0.5) -> Floats:
+    """The sites of a square grid within a radius, row by row. The centre lies between four."""
+    spacing = _checks.positive("spacing_wl", spacing_wl)
+    steps = _checks.number("radius_wl", radius_wl, spacing * 0.5**0.5, 1e6 * spacing) / spacing
+    _checks.integer("the number of elements", round(np.pi * steps**2), 1, 2 * limits.ELEMENTS)
+    side = np.arange(-np.ceil(steps), np.ceil(steps)) + 0.5
+    x, y = np.meshgrid(side, side)
+    inside = np.hypot(x, y) <= steps * (1 + 1e-12)
+    return as_positions(np.column_stack([x[inside], y[inside]]) * spacing)
+
+
+def hexagon(rings: int, spacing_wl: float = 0.5) -> Floats:
+    """A centre element and `rings` hexagons around it, on a triangular grid, row by row."""
+    count = _checks.integer("rings", rings, 0, limits.ELEMENTS)
+    _checks.integer("the number of elements", 3 * count * (count + 1) + 1, 1, limits.ELEMENTS)
+    along, row = np.meshgrid(*2 * [np.arange(-count, count + 1)])
+    inside = np.abs(along + row) <= count
+    sites = np.column_stack([(along + row / 2)[inside], row[inside] * 3**0.5 / 2])
+    return as_positions(sites * _checks.positive("spacing_wl", spacing_wl))
+
+
+def sunflower(elements: int, radius_wl: float) -> Floats:
+    """A golden-angle spiral that fills a disc evenly with no lattice, from the centre outward."""
+    number = np.arange(_checks.integer("elements", elements, 1, limits.ELEMENTS))
+    radii = _checks.positive("radius_wl", radius_wl) * np.sqrt((number + 0.5) / (len(number) - 0.5))
+    spiral = radii * np.exp(1j * np.pi * (3 - 5**0.5) * number)
+    return as_positions(np.column_stack([spiral.real, spiral.imag]))
+
+
 def grid_shape(name: str, shape: Any) -> tuple[int, int]:
     if _checks.floats(name, shape).shape != (2,):
         raise InputError(f"{name} = {_checks.show(shape)}: must be [along x, along y]")
@@ -70,5 +108,6 @@ def grid_shape(name: str, shape: Any) -> tuple[int, int]:
 
 
 KINDS: dict[str, Callable[..., Floats]] = {
-    make.__name__: make for make in (linear, rectangular, triangular, circular, rings)
+    make.__name__: make
+    for make in (linear, rectangular, triangular, circular, rings, disc, hexagon, sunflower)
 }

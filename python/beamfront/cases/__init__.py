@@ -1,4 +1,4 @@
-"""The papers' examples and the ZDT problems. Each is a spec file in this folder."""
+"""The papers' examples, large sparse arrays and the ZDT problems: the spec files here."""
 
 from pathlib import Path
 

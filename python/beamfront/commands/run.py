@@ -1,6 +1,7 @@
 """beamfront run: optimize a case or spec, and write the results into a folder."""
 
 import itertools
+import shlex
 import shutil
 import sys
 from argparse import Namespace
@@ -48,6 +49,7 @@ def run(options: Namespace) -> int:
         print(
             f"beamfront: {folder} has no {_CHECKPOINT}, so the run starts afresh", file=sys.stderr
         )
+    start = None if options.start is None else target.design_in(options.start)
     created = _prepare(folder, options.overwrite, resume)
     # A checkpoint that is to be replaced is kept until the new run has proved valid.
     stale = checkpoint.read_bytes() if checkpoint.exists() and not resume else None
@@ -62,10 +64,11 @@ def run(options: Namespace) -> int:
             progress=True,
             checkpoint=checkpoint,
             resume=resume,
+            start=start,
         )
     except Interrupted as stop:
         if stop.result is not None:
-            _write(folder, target, stop.result, None)
+            _write(folder, target, stop.result, None, options.start)
         kept = "the front so far is" if stop.result is not None else "the checkpoint is"
         print(f"beamfront: stopped; {kept} in {folder}. Add --resume to go on", file=sys.stderr)
         return INTERRUPTED
@@ -77,7 +80,7 @@ def run(options: Namespace) -> int:
             shutil.rmtree(folder, ignore_errors=True)
         raise
     with using_threads(options.threads):
-        _write(folder, target, result, _tolerance(target, result))
+        _write(folder, target, result, _tolerance(target, result), options.start)
         checkpoint.unlink()
         status = print_design(result, result.index())
     print(f"\nwrote {', '.join(_RESULTS)} in {folder}")
@@ -147,7 +150,9 @@ def _tolerance(target: Target, result: Result) -> Tolerance | None:
     )
 
 
-def _write(folder: Path, target: Target, result: Result, errors: Tolerance | None) -> None:
+def _write(
+    folder: Path, target: Target, result: Result, errors: Tolerance | None, start: Path | None
+) -> None:
     """Write all four files aside first, so that a full disk leaves the earlier set whole."""
     staging = folder / ".staging"
     shutil.rmtree(staging, ignore_errors=True)
@@ -162,7 +167,8 @@ def _write(folder: Path, target: Target, result: Result, errors: Tolerance | Non
             published=target.published,
             tolerance=errors,
             spec=spec_of(result, tolerance=target.spec.tolerance),
-            command=f"beamfront run spec.toml --seed {result.seed}",
+            command=f"beamfront run spec.toml --seed {result.seed}"
+            + (f" --start {shlex.quote(start.name)}" if start else ""),
         )
         for name in _RESULTS:
             (staging / name).replace(folder / name)

@@ -12,7 +12,7 @@ from .._atomic import atomic_write
 from ..arrays.array import Array
 from ..errors import InputError
 from ..files import spec
-from ..files.design import write_design
+from ..files.design import read_design, write_design
 from ..files.front import write_front
 from ..files.toml import toml_text
 from ..metrics import KINDS
@@ -41,6 +41,13 @@ class Target:
         if not path.exists() and not path.suffix and len(path.parts) <= 1:
             _checks.choice("case", word, cases.names())
         return cls(path.stem, spec.load(path), {})
+
+    def design_in(self, path: Path) -> Array:
+        """A design file, in the spec's units."""
+        problem = self.spec.problem
+        if not isinstance(problem, Synthesis):
+            raise InputError(f"--start {path}: {self.name} is not a problem about an array")
+        return read_design(path, **self.spec.wave)
 
     def settings(self, base: Algorithm | str, options: Namespace) -> Algorithm:
         """An algorithm, or the preset of that name, with the changes that the options ask for."""

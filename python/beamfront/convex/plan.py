@@ -3,6 +3,7 @@
 import itertools
 import math
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -48,7 +49,8 @@ class Plan:
         assert isinstance(problem.space, FreeWeights)
         self.space = problem.space
         self._problem, self._settings, self._seed = problem, settings, seed
-        self._sites = self.space.site_positions_wl
+        self._live = self.space._live
+        self._sites = self.space.site_positions_wl[self._live]
         self._count = len(self._sites) if every_site else self.space.elements or len(self._sites)
         self._surplus = len(self._sites) - self._count
         # With polarization as the only objective, the least weight power settles the rest.
@@ -60,7 +62,7 @@ class Plan:
         self.note = ""
 
         check_sites(len(self._sites))
-        self._full = Designer(problem, settings, np.ones(len(self._sites), bool))
+        self._full = Designer(problem, settings, self._live)
         if settings.split:
             split_constraints(problem, 1)
         if self._surplus:
@@ -121,7 +123,10 @@ class Plan:
         search = SiteSearch(bounds, beam_row, self._count, self._kept())
         found = yield from search.run(self._swaps, np.random.default_rng(self._seed))
         tries = max(math.ceil(math.sqrt(self._settings.effort)), _LEAST_TRIES)
-        return [Designer(self._problem, self._settings, best.on) for best in found[:tries]]
+        return [
+            Designer(self._problem, self._settings, self._on_all_sites(best.on))
+            for best in found[:tries]
+        ]
 
     def _trace_front(self, designer: Designer, first: Design) -> Steps[None]:
         """The best design in each objective, and the leading one's under limits on the others."""
@@ -201,19 +206,23 @@ class Plan:
         return limits
 
     def _search_directions(self) -> SampleDirections:
-        return SampleDirections(
-            self.space._layout, np.ones(len(self._sites), bool), _SEARCH_COARSENESS
-        )
+        return SampleDirections(self.space._layout, self._live, _SEARCH_COARSENESS)
 
     def _kept(self) -> Bools:
-        return np.isin(np.arange(len(self._sites)), self.space.keep_on)
+        return np.isin(np.flatnonzero(self._live), self.space.keep_on)
+
+    def _on_all_sites(self, of_live: Any) -> Any:
+        """Spreads values for the live sites over all sites, with 0 or False on the others."""
+        values = np.zeros(len(self._live), of_live.dtype)
+        values[self._live] = of_live
+        return values
 
     def _steered_uniform(self) -> Complexes:
         """What a run that is stopped before its first cone program returns."""
         radii = np.linalg.norm(self._sites - self._sites.mean(axis=0), axis=1)
         weights = np.exp(-2j * np.pi * self._sites @ self._full.sampler.directions.beam)
         weights[np.lexsort([radii, ~self._kept()])[self._count :]] = 0
-        return np.outer(weights, self._full.ports.mix[0])
+        return np.outer(self._on_all_sites(weights), self._full.ports.mix[0])
 
     def _misses_any(self, array: Array) -> bool:
         return any(r.miss(measure(r.metric, array)) for r in self._problem.requirements)

@@ -10,9 +10,11 @@ from threadpoolctl import ThreadpoolController  # type: ignore[import-untyped, u
 
 from .._checks import Complexes, Floats
 from ..errors import InputError
+from ..spaces import FreeWeights
 from ..synthesis.synthesis import Synthesis
 from .plan import Plan
 from .settings import Defaults, Settings
+from .sizes import TooLargeError
 from .support import why_not_convex
 from .tasks import Record, Steps, Task, pack, unpack
 
@@ -134,6 +136,19 @@ def full_array_weights(problem: Synthesis) -> Complexes:
         while running:
             running = _resume(steps, running[1]())
     return plan.designs[0]
+
+
+def outgrows_solver(problem: Synthesis) -> bool:
+    """Whether a convex problem is too large for cone programs, and one that memetic takes over."""
+    assert isinstance(problem.space, FreeWeights)
+    if problem.space.is_sparse or problem.space.element.ports > 1:
+        return False
+    try:
+        with _serial_blas():
+            Plan(problem, Defaults(), 0, every_site=True)
+    except TooLargeError:
+        return True
+    return False
 
 
 def _plan(problem: Synthesis, settings: Settings, seed: int, every_site: bool) -> Plan:

@@ -19,6 +19,10 @@ SEARCH_WORK = 5e8
 """Directions times sites squared: the cost of one Newton step of the search."""
 
 
+class TooLargeError(InputError):
+    """The problem is valid, but past the sizes above."""
+
+
 def check_sites(sites: int) -> None:
     _check("sites", sites, SITES)
 
@@ -56,7 +60,7 @@ def check_program_size(problem: Synthesis, full: Designer, elements: int) -> Non
 
 def _check(what: str, count: float, limit: float) -> None:
     if count > limit:
-        raise InputError(
+        raise TooLargeError(
             f"too large for the algorithm convex: {count:.4g} {what}, and the limit is {limit:g}; "
-            "use fewer elements, a smaller aperture or a symmetric layout"
+            "use memetic, fewer elements, a smaller aperture or a symmetric layout"
         )

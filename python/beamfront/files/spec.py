@@ -28,7 +28,10 @@ _KEYS = (
     *("title", "frequency", "wavelength", "speed", "test_problem", "array"),
     *("minimize", "maximize", "require", "pick", "algorithm", "algorithms", "tolerance"),
 )
-_LENGTHS = ("spacing", "centre_spacing", "positions", "radius", "radii", "position", "out_of_plane")
+_LENGTHS = (
+    *("spacing", "centre_spacing", "min_spacing", "positions", "position", "out_of_plane"),
+    *("radius", "radii", "size", "polygon", "keep_out", "fixed"),
+)
 _SIDES = ("at_most", "at_least")
 _DEEPEST = 8
 
@@ -38,6 +41,8 @@ class Spec:
     problem: BaseProblem
     tolerance: dict[str, Any]
     """Keywords for `tolerance`."""
+    wave: dict[str, Any]
+    """Keywords for `read_design`."""
 
 
 def read_spec(path: PathLike) -> BaseProblem:
@@ -103,7 +108,14 @@ def from_tables(
         problem.pick = as_pick(reader.pick(problem, tables.get("pick", {}))).check(problem.names)
     _read_algorithms(tables, problem)
     with _at("[tolerance]"):
-        return Spec(problem, reader.tolerance(tables.get("tolerance", {})))
+        return Spec(problem, reader.tolerance(tables.get("tolerance", {})), wave)
+
+
+def _scaled(name: str, value: object, factor: float) -> object:
+    # Keep-out areas are lists of unequal depth.
+    if name.startswith("keep_out") and isinstance(value, list):
+        return [_scaled(f"an entry of {name}", item, factor) for item in value]
+    return (_checks.floats(name, value).clip(-1e100, 1e100) * factor).tolist()
 
 
 def _test_problem(tables: Mapping[str, Any]) -> Zdt:
@@ -158,19 +170,19 @@ class _Reader:
         return Synthesis(space, minimize, maximize, require, title=tables.get("title", ""))
 
     def space(self, table: dict[str, Any]) -> spaces.DesignSpace:
-        table = self.in_wavelengths(table)
+        table, kind = self.in_wavelengths(table), str(table.get("kind"))
+        fields = spaces.KINDS[kind].__dataclass_fields__ if kind in spaces.KINDS else {}
         if "layout" in table:
             if "positions_wl" in table:
                 raise InputError("layout and positions_wl: give only one")
-            if table.get("kind") in ("spaced-linear", "thinned-linear", "thinned-planar"):
-                raise InputError(f"{table['kind']} lays out its own elements and takes no layout")
+            if fields and "positions_wl" not in fields:
+                hint = '; kind = "thinned" does' * kind.startswith("thinned")
+                raise InputError(f"{kind} lays out its own elements and takes no layout{hint}")
             table["positions_wl"] = self.layout(table.pop("layout"))
-        elif table.get("kind") == "free-weights" and "positions_wl" not in table:
+        elif kind in ("free-weights", "thinned") and "positions_wl" not in table:
             for key in table:
-                _checks.choice(
-                    "key", key, ["kind", "layout", *spaces.FreeWeights.__dataclass_fields__]
-                )
-            raise InputError('free-weights needs the key "layout" or "positions_wl"')
+                _checks.choice("key", key, ["kind", "layout", *fields])
+            raise InputError(f'{kind} needs the key "layout" or "positions_wl"')
         return build("kind", spaces.KINDS, table)
 
     def layout(self, given: object) -> _checks.Floats:
@@ -249,10 +261,7 @@ class _Reader:
                 key, value = f"{key}_wl", self.lengths(key, value)
             elif stem in _LENGTHS and unit in units.METRES:
                 per_unit = units.length_wl(key, f"1 {unit}", self.wavelength_m)
-                key, value = (
-                    f"{stem}_wl",
-                    (_checks.floats(key, value).clip(-1e100, 1e100) * per_unit).tolist(),
-                )
+                key, value = f"{stem}_wl", _scaled(key, value, per_unit)
             if key in converted:
                 raise InputError(f"{key} is given twice, in different units")
             converted[key] = value

@@ -5,6 +5,8 @@ import json
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from .. import _checks, _container, _core
 from .._atomic import PathLike
 from .._checks import Floats
@@ -13,7 +15,7 @@ from .._version import __version__
 from ..errors import InputError
 from ..synthesis.problem import BaseProblem
 from .algorithms import KINDS, Algorithm
-from .runner import Runner
+from .runner import Runner, Start
 
 
 def _fingerprint(problem: BaseProblem) -> str:
@@ -28,6 +30,7 @@ def save(
     seed: int,
     runner: Runner,
     seconds: float,
+    start: Start | None,
 ) -> None:
     header = {
         "version": __version__,
@@ -38,7 +41,10 @@ def save(
         "seconds": seconds,
         "constraints": problem.n_constraints,
     }
-    _container.write(path, "checkpoint", header, runner.state(), overwrite=True)
+    state = runner.state()
+    if start is not None:
+        header["start"], state["start"] = start.note, start.x[None]
+    _container.write(path, "checkpoint", header, state, overwrite=True)
 
 
 @dataclass(frozen=True)
@@ -50,6 +56,7 @@ class Checkpoint:
     state: dict[str, Floats]
     constraints: int | None
     """How many the problem had. Format version 1 does not say."""
+    start: Start | None
 
     @classmethod
     def load(cls, path: PathLike, problem: BaseProblem) -> "Checkpoint":
@@ -58,8 +65,18 @@ class Checkpoint:
             ours = header["problem"] == _fingerprint(problem)
             settings = build("algorithm", KINDS, header["algorithm"])
             seed = _checks.integer("seed", header["seed"], 0, 2**64 - 1)
+            start = None
+            if "start" in header:
+                x, _ = problem._start_vector(state.pop("start").ravel())
+                start = Start(x, str(header["start"]))
             loaded = cls(
-                path, settings, seed, float(header["seconds"]), state, header.get("constraints")
+                path,
+                settings,
+                seed,
+                float(header["seconds"]),
+                state,
+                header.get("constraints"),
+                start,
             )
         except (KeyError, TypeError, ValueError) as error:
             raise _container.damaged(path, "checkpoint", error) from None
@@ -67,8 +84,10 @@ class Checkpoint:
             raise InputError(f"{path}: this checkpoint belongs to another problem")
         return loaded
 
-    def check(self, settings: Algorithm | None, seed: int | None) -> None:
-        """Refuse settings or a seed that the saved run did not have."""
+    def check(self, settings: Algorithm | None, seed: int | None, start: Start | None) -> None:
+        """Refuse settings, a seed or a start that the saved run did not have."""
+        if start and not (self.start and np.array_equal(start.x, self.start.x)):
+            raise InputError(f"{self.path}: this checkpoint was not made from this start")
         saved: dict[str, Any] = self.settings.describe() | {"seed": self.seed}
         asked = (settings or self.settings).describe() | {
             "seed": self.seed if seed is None else seed

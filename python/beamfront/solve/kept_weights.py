@@ -6,7 +6,7 @@ from .._checks import Floats
 from ..convex.support import why_not_convex
 from ..errors import InputError
 from ..spaces import FreeWeights
-from ..spaces.thinned import thinning_space
+from ..spaces.thinned import switch_settings, switches, thinning_space
 from ..synthesis.problem import BaseProblem
 from ..synthesis.synthesis import Synthesis
 
@@ -35,10 +35,15 @@ class KeptWeights:
             return cls(problem, problem.space) if problem.space.is_sparse else None
         return None
 
-    def weights(self, switches: Floats) -> Floats:
+    def switches(self, x: Floats) -> Floats:
+        """Those that leave on the sites of one of the problem's own decision vectors."""
+        variables = switches(np.arange(len(self._weights)), self._space.keep_on, self._space._live)
+        return switch_settings(variables, self._space.design(x)._port_weights)
+
+    def weights(self, settings: Floats) -> Floats:
         """The problem's own decision vectors."""
         rows = []
-        for row in switches:
+        for row in settings:
             on = self._switches.decode(row)[2]
             weights = np.zeros_like(self._weights)
             weights[on] = self._weights[on]

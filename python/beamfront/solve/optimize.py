@@ -9,6 +9,8 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from .. import _checks
 from .._atomic import PathLike
 from .._threads import using_threads
@@ -20,7 +22,7 @@ from ..synthesis.synthesis import Synthesis
 from .algorithms import Algorithm, by_name, default_name
 from .notes import notes_on
 from .result import Result
-from .runner import Runner
+from .runner import Runner, Start
 
 _SLICE_SECONDS = 0.1
 _CHECKPOINT_SECONDS = 1.0
@@ -69,6 +71,7 @@ def optimize(
     callback: Callable[[Progress], bool | None] | None = None,
     checkpoint: PathLike | None = None,
     resume: bool = False,
+    start: Any = None,
 ) -> Result:
     """Find the trade-off front of a Synthesis, a Problem, a case or a pymoo problem.
 
@@ -76,12 +79,15 @@ def optimize(
     standard error is a terminal. `callback` is called after every generation and stops the run by
     returning True. The run is saved to the file `checkpoint` about once a second, and with `resume`
     goes on from it. Ctrl-C raises Interrupted, which holds the front so far.
+
+    `start` is an Array, or a decision vector, to begin from. It dominates no design of the result.
     """
     task = as_problem(problem)
     if callback is not None and not callable(callback):
         raise InputTypeError(f"callback = {_checks.show(callback)}: must be a function")
     settings = None if algorithm is None else resolve(task, algorithm)
     seed = None if seed is None else _checks.seed(seed)
+    begin = None if start is None else Start(*task._start_vector(start))
     saved = None
     if resume:
         if checkpoint is None:
@@ -89,15 +95,15 @@ def optimize(
         from .checkpoint import Checkpoint
 
         saved = Checkpoint.load(checkpoint, task)
-        saved.check(settings, seed)
-        settings, seed = saved.settings, saved.seed
+        saved.check(settings, seed, begin)
+        settings, seed, begin = saved.settings, saved.seed, saved.start
         task = task._as_stored(saved.constraints)
     elif checkpoint is not None and Path(checkpoint).exists():
         raise FileExistsError(
             f"{checkpoint} exists; pass resume=True, or remove it to start afresh"
         )
     with using_threads(threads):
-        run = _Run(task, settings or resolve(task, None), _checks.seed(seed), checkpoint)
+        run = _Run(task, settings or resolve(task, None), _checks.seed(seed), checkpoint, begin)
         if saved is not None:
             saved.restore(run.runner)
             run.started -= saved.seconds
@@ -113,7 +119,12 @@ def optimize(
 
 class _Run:
     def __init__(
-        self, problem: BaseProblem, settings: Algorithm, seed: int, checkpoint: PathLike | None
+        self,
+        problem: BaseProblem,
+        settings: Algorithm,
+        seed: int,
+        checkpoint: PathLike | None,
+        start: Start | None,
     ) -> None:
         self.started = time.perf_counter()
         self.problem, self.settings, self.seed, self.checkpoint = (
@@ -122,7 +133,8 @@ class _Run:
             seed,
             checkpoint,
         )
-        self.runner: Runner = settings._start(problem, seed)
+        self.start = start
+        self.runner: Runner = settings._start(problem, seed, None if start is None else start.x)
         self.next_save = 0.0
 
     def finish(self, progress: bool, callback: Callable[[Progress], bool | None] | None) -> None:
@@ -171,6 +183,7 @@ class _Run:
             self.seed,
             self.runner,
             began - self.started,
+            self.start,
         )
         ended = time.perf_counter()
         self.next_save = ended + max(_CHECKPOINT_SECONDS, (ended - began) / _CHECKPOINT_SHARE)
@@ -182,6 +195,8 @@ class _Run:
             native.measure(X[:2])
             affordable = int(2 * seconds / (time.perf_counter() - began))
             X = X[:: -(-len(X) // max(affordable, 1))]
+        if self.start is not None:
+            X = np.vstack([X, self.start.x])
         measured, G = native.measure(X)
         front = Result(
             self.problem,
@@ -195,7 +210,7 @@ class _Run:
             self.runner.finished,
             __version__,
         )._front()
-        notes = [self.runner.note()]
+        notes = [self.runner.note(), self.start.note if self.start else ""]
         if isinstance(self.problem, Synthesis):
             picked = front.index()
             notes += notes_on(self.problem, front.X[picked], front.measured[picked])

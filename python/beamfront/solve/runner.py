@@ -8,6 +8,14 @@ from .. import _core
 from .._checks import Floats
 
 
+@dataclass(frozen=True)
+class Start:
+    """The user's own design, and what the result should say about it."""
+
+    x: Floats
+    note: str
+
+
 class Runner(Protocol):
     """A run that advances in steps. A step that is interrupted leaves the state as it was."""
 

@@ -2,12 +2,17 @@
 
 from .base import DesignSpace as DesignSpace
 from .phased import QuantizedPhase as QuantizedPhase
+from .planar import SpacedPlanar as SpacedPlanar
 from .spaced import SpacedLinear as SpacedLinear
+from .thinned import Thinned as Thinned
 from .thinned import ThinnedLinear as ThinnedLinear
 from .thinned import ThinnedPlanar as ThinnedPlanar
 from .weighted import FreeWeights as FreeWeights
 
 KINDS: dict[str, type[DesignSpace]] = {
     cls.kind: cls
-    for cls in (SpacedLinear, ThinnedLinear, ThinnedPlanar, QuantizedPhase, FreeWeights)
+    for cls in (
+        *(SpacedLinear, SpacedPlanar, Thinned, ThinnedLinear, ThinnedPlanar),
+        *(QuantizedPhase, FreeWeights),
+    )
 }

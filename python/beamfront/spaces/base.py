@@ -9,12 +9,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _checks, _core
-from .._checks import Complexes, Floats
+from .._checks import Bools, Complexes, Floats
 from .._described import Described
 from ..arrays.array import Array, as_direction, as_positions
 from ..arrays.elements import as_element
 from ..arrays.view import checked_view
 from ..errors import InputError
+from .starts import weights_on_sites
 
 
 @dataclass(frozen=True)
@@ -64,6 +65,15 @@ class DesignSpace(Described):
         """Whether a design can widen its beam until no sidelobe is left."""
         return False
 
+    @property
+    def _least_aperture_wl(self) -> float:
+        """A limit on the aperture below this is refused at once."""
+        return 0.0
+
+    def _encode(self, array: Array) -> Floats:
+        """The decision vector of the design nearest to an array. It may be out of bounds."""
+        raise NotImplementedError
+
     def design(self, x: ArrayLike) -> Array:
         """The array that a decision vector stands for."""
         native = self._native()
@@ -104,6 +114,39 @@ class DesignSpace(Described):
 
     def _native(self) -> _core.Space:
         raise NotImplementedError
+
+
+@dataclass(frozen=True)
+class SitedSpace(DesignSpace):
+    """Base of the spaces with fixed sites. Those in `keep_off` have failed, and stay silent."""
+
+    keep_off: Any = field(default=None, kw_only=True)
+
+    @property
+    def site_positions_wl(self) -> Floats:
+        raise NotImplementedError
+
+    @property
+    def _live(self) -> Bools:
+        live = np.ones(len(self.site_positions_wl), bool)
+        live[list(self.keep_off or ())] = False
+        return live
+
+    def _check_keep_off(self, keep_on: Iterable[int] = (), elements: int | None = None) -> None:
+        if self.keep_off is None:
+            return
+        sites = len(self.site_positions_wl)
+        self._set(keep_off=site_list("keep_off", self.keep_off, sites) or None)
+        if both := set(keep_on) & set(self.keep_off or ()):
+            raise InputError(f"site {min(both)} is both kept on and in keep_off")
+        if (live := self._live.sum()) < (elements or 1):
+            raise InputError(f"keep_off leaves {live} sites, and {elements or 1} must radiate")
+
+    def _weights_of(self, array: Array) -> Complexes:
+        weights = weights_on_sites(array, self.site_positions_wl, self.element.ports)
+        if not weights[self._live].any():
+            raise InputError("start: every element that radiates is in keep_off")
+        return np.where(self._live[:, None], weights, 0)
 
 
 def site_list(name: str, value: Any, sites: int) -> tuple[int, ...]:

@@ -8,13 +8,13 @@ import numpy as np
 from .. import _checks, _core, limits
 from .._checks import Floats, Indices
 from ..arrays import layouts
-from ..arrays.array import unit_vectors
+from ..arrays.array import Array, unit_vectors
 from ..errors import InputError
-from .base import DesignSpace, position_rows
+from .base import SitedSpace, position_rows
 
 
 @dataclass(frozen=True)
-class QuantizedPhase(DesignSpace):
+class QuantizedPhase(SitedSpace):
     """Equal amplitudes behind phase shifters with 2^`bits` states, `step_deg` apart from 0.
 
     The layout is `elements` in a line at `spacing_wl` (default 0.5), or any `positions_wl`. With
@@ -53,6 +53,7 @@ class QuantizedPhase(DesignSpace):
             raise InputError("give either a layout, or elements and spacing_wl")
         else:
             self._set(positions_wl=position_rows(self.positions_wl))
+        self._check_keep_off()
         self._check_one_port()
         self._check_beam()
         self._twins()
@@ -77,6 +78,24 @@ class QuantizedPhase(DesignSpace):
         twins[order] = np.abs(2 * np.arange(len(sites)) - (len(sites) - 1)) // 2
         return twins
 
+    def _encode(self, array: Array) -> Floats:
+        twins, states = self._twins(), 2**self.bits
+        step = np.radians(self.step_deg or 360 / states)
+        _, lowest = next(self._decoded([np.zeros(twins.max() + 1)]))
+        turns = np.zeros(twins.max() + 1, np.complex128)
+        np.add.at(turns, twins, (self._weights_of(array) * lowest.conj())[:, 0])
+
+        def nearest(common: float) -> Floats:
+            middle = step * (states - 1) / 2
+            phases = np.angle(turns * np.exp(-1j * (common + middle))) + middle
+            return np.asarray(np.round(phases / step).clip(0, states - 1))
+
+        # A common phase changes no pattern, so the strongest element may have any state.
+        strongest = np.angle(turns[np.abs(turns).argmax()])
+        choices = map(nearest, [0, *(strongest - step * np.arange(0, states, -(-states // 256)))])
+        best = max(choices, key=lambda state: round(abs(turns @ np.exp(-1j * step * state)), 6))
+        return (best + 0.5) / states
+
     def _native(self) -> _core.Space:
         sites, states = self.site_positions_wl, 2**self.bits
         step = self.step_deg or 360 / states
@@ -88,7 +107,7 @@ class QuantizedPhase(DesignSpace):
             base[:, 0] = np.exp(1j * np.radians((plain - states // 2) % states * step))
         return _core.Space.phased(
             sites,
-            base,
+            base * self._live[:, None],
             self._mounting,
             not fills_circle,
             self._twins(),

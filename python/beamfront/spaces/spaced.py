@@ -6,8 +6,12 @@ import numpy as np
 
 from .. import _checks, _core, limits
 from .._checks import Floats
+from ..arrays.array import Array
 from ..errors import InputError
 from .base import DesignSpace
+from .starts import amplitudes_within, free_elements
+
+_MOST_FOR_NEAREST_DESIGN = 32
 
 
 @dataclass(frozen=True)
@@ -51,6 +55,25 @@ class SpacedLinear(DesignSpace):
     @property
     def _tapers_freely(self) -> bool:
         return self.amplitude is not None and self.amplitude[0] == 0
+
+    @property
+    def _least_aperture_wl(self) -> float:
+        # Programs rely on getting the nearest design of a short line, which takes only seconds.
+        if self.elements <= _MOST_FOR_NEAREST_DESIGN:
+            return 0.0
+        return (self.elements - 2) * self.spacing_wl[0] + (
+            self.centre_spacing_wl or self.spacing_wl
+        )[0]
+
+    def _encode(self, array: Array) -> Floats:
+        positions, amplitudes = free_elements(array, self.elements)
+        order = np.argsort(positions[:, 0], kind="stable")
+        parts = [np.diff(positions[order, 0])]
+        if self.amplitude is not None:
+            parts.append(amplitudes_within(amplitudes[order], self.amplitude))
+        if self.symmetric:
+            parts = [(part + part[::-1])[len(part) // 2 :] / 2 for part in parts]
+        return np.concatenate(parts)
 
     def _native(self) -> _core.Space:
         return _core.Space.spaced(

@@ -9,11 +9,11 @@ from numpy.typing import ArrayLike
 from .. import _checks, _core
 from .._checks import Floats
 from ..arrays.array import Array
-from .base import DesignSpace, position_rows, site_list
+from .base import SitedSpace, position_rows, site_list
 
 
 @dataclass(frozen=True)
-class FreeWeights(DesignSpace):
+class FreeWeights(SitedSpace):
     """Any complex weights on a given layout.
 
     With `elements`, only that many sites may radiate, those in `keep_on` among them. The decision
@@ -34,6 +34,7 @@ class FreeWeights(DesignSpace):
         if self.elements is not None:
             least = max(len(self.keep_on), 1)
             self._set(elements=_checks.integer("elements", self.elements, least, sites))
+        self._check_keep_off(self.keep_on, self.elements)
         self._check_beam()
 
     @property
@@ -42,7 +43,7 @@ class FreeWeights(DesignSpace):
 
     @property
     def is_sparse(self) -> bool:
-        return self.elements is not None and self.elements < len(self.positions_wl)
+        return self.elements is not None and self.elements < int(self._live.sum())
 
     def encode(self, weights: ArrayLike) -> Floats:
         """The decision vector of some weights, scaled so that the largest has magnitude 1."""
@@ -54,5 +55,14 @@ class FreeWeights(DesignSpace):
     def _tapers_freely(self) -> bool:
         return True
 
+    def _encode(self, array: Array) -> Floats:
+        weights = self._weights_of(array)
+        strength = np.linalg.norm(weights, axis=1)
+        strength[list(self.keep_on)] = np.inf
+        weights[np.argsort(-strength, kind="stable")[self.elements or len(weights) :]] = 0
+        return self.encode(weights.reshape(self._layout.weights.shape))
+
     def _native(self) -> _core.Space:
-        return _core.Space.weighted(self.site_positions_wl, self.element.ports, self._mounting)
+        return _core.Space.weighted(
+            self.site_positions_wl, self.element.ports, self._mounting, self.keep_off or ()
+        )

@@ -54,6 +54,13 @@ class BaseProblem:
         """The problem as it was in a file that has so many constraints, or does not say."""
         return self
 
+    def _start_vector(self, start: object) -> tuple[Floats, str]:
+        """The decision vector of the user's `start`, and a note if it had to be changed."""
+        x = _checks.floats("start", start)
+        if x.shape != self.lower.shape:
+            raise InputError(f"start has shape {x.shape}: a decision vector has {self.lower.shape}")
+        return _checks.within("start", x, self.lower, self.upper).copy(), ""
+
     def _focus(self) -> tuple[int | None, float, list[tuple[int, float, float]]]:
         """The pick as the core takes it: a column, its sign, and limits on columns."""
         pick, names = self.pick, self.names

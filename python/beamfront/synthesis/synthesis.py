@@ -8,17 +8,23 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _checks, _core, limits
+from .._checks import Floats
 from ..arrays.array import Array
 from ..errors import InputError, InputTypeError
 from ..metrics import CustomMetric, Metric, Requirement
-from ..metrics.terms import Terms, holds_beam
+from ..metrics.terms import PositionFunction, Terms, holds_beam
 from ..spaces import DesignSpace
+from ..spaces.starts import radiate_alike
 from .pick import Pick, as_pick
 from .pointing import pointing_limit
 from .problem import BaseProblem
 
 T = TypeVar("T")
 Objective = Metric | Callable[[Array], float]
+_NEAREST_START = (
+    "the start breaks a rule of this problem's array, "
+    "so the nearest design that keeps them stood in for it"
+)
 
 
 class Synthesis(BaseProblem):
@@ -60,8 +66,10 @@ class Synthesis(BaseProblem):
         self._require(self.require)
         for metric in self.metrics.values():
             metric._check_fit(space._layout)
+        for requirement in self.require:
+            self._check_room(requirement)
         if not any(holds_beam(self._terms(r.metric)) for r in self.require) and (
-            limit := pointing_limit(space)
+            limit := pointing_limit(space, self.require)
         ):
             self._require((*self.require, limit))
 
@@ -78,6 +86,28 @@ class Synthesis(BaseProblem):
         self.metrics = named_metrics([*self.minimize, *self.maximize, *required])
         """Every metric by its name, the objectives first."""
         self.n_constraints = int(np.isfinite([r.bounds for r in requirements]).sum())
+
+    def _check_room(self, requirement: Requirement) -> None:
+        terms, least = self._terms(requirement.metric), self.space._least_aperture_wl
+        if not isinstance(terms, PositionFunction) or terms.counts or self.space._tapers_freely:
+            return
+        if least and requirement.bounds[1] < least * (1 - 1e-9):
+            raise InputError(
+                f"{requirement}: at their least spacing, these elements span at least "
+                f"{least:g} wavelengths"
+            )
+
+    def _start_vector(self, start: object) -> tuple[Floats, str]:
+        if not isinstance(start, Array):
+            return super()._start_vector(start)
+        x = self.space._native().canonical(self.space._encode(start).clip(self.lower, self.upper))
+        if start._port_weights.shape[1] != self.space.element.ports:
+            return x, _NEAREST_START
+        given = self.space._layout._with(start._port_weights, start.positions_wl)
+        nearest = self.design(x)
+        # Steering is the space's own, so a start may come with or without it.
+        forms = [given] if self.space.moves_beam else [given, given.steered(*self.space.beam_deg)]
+        return x, "" if any(radiate_alike(form, nearest) for form in forms) else _NEAREST_START
 
     def _as_stored(self, constraints: int | None) -> "Synthesis":
         # Version 0.1.0 limited the pointing loss only where the weights could move the beam.

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any, ClassVar
 
 from ... import _checks, _core, limits
+from ..._checks import Floats
 from ..._described import Described
 from ...errors import InputError, InputTypeError
 from ...synthesis.problem import BaseProblem
@@ -77,7 +78,8 @@ class Algorithm(Described):
     def _check_fit(self, problem: BaseProblem) -> None:
         """Refuse settings that name what the problem does not have."""
 
-    def _start(self, problem: BaseProblem, seed: int) -> Runner:
+    def _start(self, problem: BaseProblem, seed: int, start: Floats | None = None) -> Runner:
+        """A run that has taken no step. `start` is a decision vector to begin from."""
         raise NotImplementedError
 
 
@@ -106,7 +108,7 @@ class Evolutionary(Algorithm):
         """What is kept of each design beside its variables and values."""
         return 0
 
-    def _start(self, problem: BaseProblem, seed: int) -> Runner:
+    def _start(self, problem: BaseProblem, seed: int, start: Floats | None = None) -> Runner:
         kept = KeptWeights.of(problem)
         native = problem._native() if kept is None else kept.native
         variables = len(native.lower)
@@ -117,14 +119,17 @@ class Evolutionary(Algorithm):
                 f"numbers; the limit is {limits.POPULATION_CELLS:,}"
             )
         run = self._run(problem, native, _core.Budget(self.population, self._generations, seed))
+        if start is not None:
+            run.start_from((start if kept is None else kept.switches(start))[None])
+        notes = self._notes(problem, native)
         if kept is None:
-            return NativeRunner(run, self._notes(problem))
-        return NativeRunner(run, [kept.note, *self._notes(problem)], kept.weights)
+            return NativeRunner(run, notes)
+        return NativeRunner(run, [kept.note, *notes], kept.weights)
 
     def _run(self, problem: BaseProblem, native: _core.Problem, budget: _core.Budget) -> _core.Run:
         raise NotImplementedError
 
-    def _notes(self, problem: BaseProblem) -> list[str]:
+    def _notes(self, problem: BaseProblem, native: _core.Problem) -> list[str]:
         """What the algorithm cannot do on this problem."""
         return []
 

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 
 from ... import _core
+from ..._checks import Floats
 from ...convex.settings import Defaults
 from ...convex.support import why_not_convex
 from ...errors import InputError
@@ -26,7 +27,7 @@ class Convex(Algorithm):
     split: bool = False
     effort: float = 1.0
 
-    def _start(self, problem: BaseProblem, seed: int) -> Runner:
+    def _start(self, problem: BaseProblem, seed: int, start: Floats | None = None) -> Runner:
         if reason := why_not_convex(problem):
             raise InputError(f"convex cannot solve this problem: {reason}")
         from ...convex.runner import ConvexRunner
@@ -58,14 +59,23 @@ class Memetic(Evolutionary):
     def _run(self, problem: BaseProblem, native: _core.Problem, budget: _core.Budget) -> _core.Run:
         return _core.Run.memetic(native, budget, *problem._focus())
 
-    def _notes(self, problem: BaseProblem) -> list[str]:
+    def _notes(self, problem: BaseProblem, native: _core.Problem) -> list[str]:
         if not isinstance(problem, Synthesis):
             return []
-        names = [name for name, metric in problem.metrics.items() if not problem._terms(metric)]
-        return [f"no local search could follow {', '.join(names)}; only the population did"] * bool(
-            names
-        )
+        notes = []
+        if names := [n for n, on in zip(problem.names, native.searched(), strict=True) if not on]:
+            notes.append(
+                f"no local search could follow {', '.join(names)}; only the population did"
+            )
+        if not why_not_convex(problem):
+            notes.append("unlike convex, memetic gives no bound on the distance to the optimum")
+        return notes
 
 
 def default_name(problem: BaseProblem) -> str:
-    return problem.algorithm or (Memetic if why_not_convex(problem) else Convex).kind
+    if problem.algorithm or why_not_convex(problem):
+        return problem.algorithm or Memetic.kind
+    from ...convex.runner import outgrows_solver
+
+    assert isinstance(problem, Synthesis)
+    return (Memetic if outgrows_solver(problem) else Convex).kind

@@ -43,7 +43,7 @@ class _Scoped(_Genetic):
     def _selection(self, problem: BaseProblem) -> dict[str, Any]:
         return super()._selection(problem) | {"scope": self._scope_limits(problem)}
 
-    def _notes(self, problem: BaseProblem) -> list[str]:
+    def _notes(self, problem: BaseProblem, native: _core.Problem) -> list[str]:
         if self._scope_limits(problem):
             return []
         return [f"{self.name} was given no scope, so it spread over the whole front"]
