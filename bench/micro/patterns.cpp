@@ -2,10 +2,11 @@
 
 #include "fields/grid_methods.hpp"
 #include "inputs.hpp"
+#include "pattern/workspace.hpp"
 #include "problems/smooth_spaces.hpp"
 #include "problems/switched_space.hpp"
 #include "problems/synthesis.hpp"
-#include "refine/local_search.hpp"
+#include "refine/matrix_free.hpp"
 #include "runtime/parallel.hpp"
 
 namespace beamfront {
@@ -79,6 +80,31 @@ void local_search(benchmark::State& state, MakeSpace make, double reach) {
 }
 BENCHMARK_CAPTURE(local_search, sqp_28, spaced_28, 1)->Unit(benchmark::kMillisecond);
 BENCHMARK_CAPTURE(local_search, tabu_200, thinned_200, 0.25)->Unit(benchmark::kMillisecond);
+
+// One step of a matrix-free search: the transform, the norm and the adjoint. The arguments are the
+// elements, the dimensions, and whether the elements move off a lattice.
+void sampled_step(benchmark::State& state) {
+    set_thread_count(1);
+    const auto count = static_cast<int>(state.range(0));
+    const int columns = state.range(1) == 1 ? count : static_cast<int>(std::sqrt(count));
+    const std::shared_ptr<Space> space = thinned(columns, count / columns);
+    const Array& array = space->layout();
+    const SharedMetric sidelobe = make_metric("peak-sidelobe", {{"beyond_uv", {3.0 / columns}}});
+    const Terms terms = sidelobe->terms(array);
+    const std::array criteria{Criterion{sidelobe.get(), &terms, 1, 0}};
+    const bool moves = state.range(2) != 0;
+    SampledMerit merit(criteria, false);
+    PatternWorkspace patterns;
+    merit.sample(patterns.load(array, kCheck), array, {true, moves ? 0.3 * columns : 0}, 4, 1);
+    merit.set_exponent(32);
+    std::vector<Vec3> by_position(moves ? array.size() : 0);
+    std::vector<Complex> by_weight(moves ? 0 : array.size());
+    repeat(state, [&] {
+        benchmark::DoNotOptimize(merit.evaluate(array));
+        merit.gradient(array, by_position, by_weight);
+    });
+}
+BENCHMARK(sampled_step)->ArgsProduct({{400, 4096}, {1, 2}, {0, 1}})->Unit(benchmark::kMicrosecond);
 
 // The arguments are the elements, the directions on each axis, and whether the elements are a
 // lattice. `expected` is the cost by which grid_factor chooses a method.

@@ -94,7 +94,7 @@ class QuantizedPhase(SitedSpace):
         strongest = np.angle(turns[np.abs(turns).argmax()])
         choices = map(nearest, [0, *(strongest - step * np.arange(0, states, -(-states // 256)))])
         best = max(choices, key=lambda state: round(abs(turns @ np.exp(-1j * step * state)), 6))
-        return (best + 0.5) / states
+        return np.asarray((best + 0.5) / states)
 
     def _native(self) -> _core.Space:
         sites, states = self.site_positions_wl, 2**self.bits

@@ -90,7 +90,7 @@ class SpacedPlanar(DesignSpace):
             )
         if len(fixed) < 2:
             return
-        distances, neighbours = KDTree(fixed).query(fixed, [2])
+        distances, neighbours = map(np.asarray, KDTree(fixed).query(fixed, [2]))
         closest = int(distances.argmin())
         if distances[closest, 0] < self.min_spacing_wl - 1e-9:
             raise InputError(

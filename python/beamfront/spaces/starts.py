@@ -33,13 +33,10 @@ def weights_on_sites(array: Array, sites: Floats, ports: int) -> Complexes:
         raise InputError(f"start has {given.shape[1]} weights an element, and the problem {ports}")
     if positions.shape == sites.shape and np.ptp(positions - sites, axis=0).max() < 1e-6:
         return given
-    tree, shift = (
-        KDTree(sites),
-        (sites.min(0) + sites.max(0) - positions.min(0) - positions.max(0)) / 2,
-    )
-    misses, nearest = min(
-        (tree.query(positions + offset) for offset in (0, shift)), key=lambda found: found[0].max()
-    )
+    shift = (sites.min(0) + sites.max(0) - positions.min(0) - positions.max(0)) / 2
+    tree = KDTree(sites)
+    tries = [tuple(map(np.asarray, tree.query(positions + offset))) for offset in (0, shift)]
+    misses, nearest = min(tries, key=lambda found: found[0].max())
     if misses.max() > _SITE_TOLERANCE_WL:
         worst = int(misses.argmax())
         raise InputError(

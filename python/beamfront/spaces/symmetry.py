@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -29,9 +30,11 @@ class PlaneSymmetry:
 
         Elements that are left over come first, and lie on an axis or at the centre.
         """
+        whole: list[Any]
+        small: list[list[Any]]
         if self.symmetric in ("x", "y"):
             sign = np.array([-1, 1] if self.symmetric == "x" else [1, -1])
-            whole, small = [np.eye(2), np.diag(sign)], [[np.diag(sign > 0)]]
+            whole, small = [np.eye(2), np.diag(sign)], [[np.diag(sign).clip(0)]]
         elif self.symmetric is True:
             whole = [np.diag([x, y]) for x in (1, -1) for y in (1, -1)]
             small = [[np.zeros((2, 2))], [np.diag([1, 0]), np.diag([-1, 0])]]

@@ -41,7 +41,7 @@ def _attainable_loss_db(space: DesignSpace, require: Sequence[Requirement]) -> f
     X = np.minimum(native.lower + shares * (native.upper - native.lower), native.upper)
     values, G = problem.measure(X)
     misses = (G > 0).sum(axis=1)
-    least = values[misses == misses.min(), 0].min()
+    least = float(values[misses == misses.min(), 0].min())
     # A taper widens the beam, and about doubles its squint.
     allowed = least + min(least, DEFAULT_LOSS_DB)
     return max(DEFAULT_LOSS_DB, math.ceil(10 * allowed) / 10)
