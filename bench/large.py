@@ -17,9 +17,9 @@ CASES = (
 OBJECTIVE = '[[minimize]]\nmetric = "peak-sidelobe"\n'
 
 
-def cases():
+def case_table(title, names):
     def rows():
-        for case in CASES:
+        for case in names:
             results, seconds, megabytes, met = zip(*(run_case(case, s) for s in SEEDS), strict=True)
             scores = np.sort([picked(result) for result in results])
             yield [
@@ -31,7 +31,11 @@ def cases():
             ]
 
     header = ["Case", "Median, dB", "Worst", "Time", "Memory", "Target met"]
-    table("The large cases, seeds 1 to 5", header, rows())
+    table(f"{title}, seeds 1 to 5", header, rows())
+
+
+def cases():
+    case_table("The large cases", CASES)
 
 
 def plane(side):

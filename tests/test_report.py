@@ -245,3 +245,21 @@ def test_a_problem_without_antennas(visit):
     assert "f2 minimize ∞" in page.text("#requirements")
     assert len(page.all("#axes select")) == 3
     assert not page.all("#pattern-section")[0].is_displayed()
+
+
+@pytest.mark.parametrize("sites", [bf.layouts.linear(12), bf.layouts.rectangular((6, 5))], ids=len)
+def test_the_controls_steer_the_beam_and_change_the_frequency(visit, sites):
+    conditions = bf.Conditions(40, [0.8, 1.2], "phase")
+    problem = bf.Synthesis(bf.Thinned(sites, 10), bf.PeakSidelobe(), conditions=conditions)
+    result = result_of(problem, np.random.default_rng(1).random((1, len(sites))))
+    page = visit(result)
+    assert "peak-sidelobe" in page.text("#worst")
+    assert len(page.all("#sweeps svg")) == 3
+    before = page.all("#steered")[0].get_attribute("innerHTML")
+    for slider in ("#theta", "#frequency"):
+        page.all(slider)[0].send_keys("\ue010")  # the End key
+    page.browser.execute_async_script("requestAnimationFrame(() => setTimeout(arguments[0]))")
+    assert page.all("#steered")[0].get_attribute("innerHTML") != before
+    steered = conditions.apply(result.design(0), 40, 1.2)
+    drawn = page.browser.execute_script("return report.conditions.antenna.power([0.6, 0, 0.8])")
+    assert drawn == pytest.approx(abs(steered.pattern(np.degrees(np.arcsin(0.6)))) ** 2, rel=1e-4)

@@ -1,4 +1,6 @@
 #include "bindings/support.hpp"
+#include "metrics/worst_case.hpp"
+#include "pattern/windows.hpp"
 #include "pattern/workspace.hpp"
 #include "problems/tolerance.hpp"
 
@@ -8,14 +10,19 @@ namespace {
 using namespace pybind11::literals;
 using Metrics = std::vector<std::shared_ptr<Metric>>;
 
-// A function of (positions, weights, sites), written in Python.
+std::optional<Angles> scanned_beam(const Array& array) {
+    return array.wanted && array.aim ? std::optional(array.view.angles_of(*array.aim))
+                                     : std::nullopt;
+}
+
+// A function of (positions, weights, sites, the beam under conditions), written in Python.
 class PythonMetric final : public Metric {
 public:
     explicit PythonMetric(py::function function) : function_(std::move(function)) {}
 
     [[nodiscard]] double value(Pattern& pattern) const override {
         const py::gil_scoped_acquire hold;
-        return function_(*to_python(pattern.array())).cast<double>();
+        return function_(*to_python(pattern.array()), scanned_beam(pattern.array())).cast<double>();
     }
     [[nodiscard]] bool single_threaded() const override { return true; }
 
@@ -67,6 +74,21 @@ struct Describe {
     Described operator()(SmoothFunction /*form*/) const { return {"Terms", {}}; }
 };
 
+Conditions conditions_of(int scan, const std::array<double, 4>& range_deg,
+                         const std::vector<Angles>& beams_deg,
+                         const std::vector<double>& frequencies, bool listed, bool delays) {
+    Conditions conditions{static_cast<Conditions::Scan>(scan),
+                          {radians(range_deg[0]), radians(range_deg[1])},
+                          {radians(range_deg[2]), radians(range_deg[3])},
+                          {},
+                          {frequencies.front(), frequencies.back()},
+                          listed ? frequencies : std::vector<double>{},
+                          delays};
+    for (const auto& [theta, phi] : beams_deg)
+        conditions.beams.emplace_back(radians(theta), radians(phi));
+    return conditions;
+}
+
 std::vector<double> measure(const OwnedArray& owned, const Metrics& metrics) {
     return without_gil([&] {
         PatternWorkspace patterns;
@@ -81,6 +103,30 @@ std::vector<double> measure(const OwnedArray& owned, const Metrics& metrics) {
 }  // namespace
 
 void bind_metrics(py::module_& module) {
+    py::class_<Conditions>(module, "Conditions")
+        .def(py::init(&conditions_of))
+        .def("apply",
+             [](const Conditions& self, const OwnedArray& owned) {
+                 Array changed;
+                 self.apply(owned.array, self.grid(1, 1, 1)[0], changed);
+                 return py::make_tuple(to_python(changed), scanned_beam(changed));
+             })
+        .def("grid",
+             [](const Conditions& self, const OwnedArray& owned) {
+                 const bool cut = owned.array.view.is_cut();
+                 std::vector<std::pair<Angles, double>> rows;
+                 for (const Condition& at : self.grid(cut ? 8 : 1, 8, cut ? 8 : 2))
+                     rows.emplace_back(owned.array.view.angles_of(self.beam(owned.array, at)),
+                                       at.frequency);
+                 return rows;
+             })
+        .def("disc", [](const Conditions& self, const OwnedArray& owned, const Region& region) {
+            const Windows windows(owned.array, self);
+            return windows.fill_a_disc()
+                       ? std::optional(Angles{windows.inner_radius(region), windows.reach()})
+                       : std::nullopt;
+        });
+
     py::class_<Scale>(module, "Scale")
         .def_readonly("inverse", &Scale::inverse)
         .def_property_readonly(
@@ -97,6 +143,22 @@ void bind_metrics(py::module_& module) {
                     [](py::function function) -> std::shared_ptr<Metric> {
                         return std::make_shared<PythonMetric>(std::move(function));
                     })
+        .def("over",
+             [](std::shared_ptr<Metric> self, const Conditions& conditions,
+                double sign) -> std::shared_ptr<Metric> {
+                 return std::make_shared<WorstCase>(std::move(self), conditions, sign);
+             })
+        .def("worst",
+             [](const Metric& self, const OwnedArray& owned, bool rough) {
+                 const auto& metric = dynamic_cast<const WorstCase&>(self);
+                 const WorstCase::Found found = without_gil([&] {
+                     return metric.find(owned.array, rough ? Accuracy{5, 1e-6, false} : kReport);
+                 });
+                 return std::tuple(
+                     found.value,
+                     owned.array.view.angles_of(self.conditions()->beam(owned.array, found.at)),
+                     found.at.frequency);
+             })
         .def("terms", [](const Metric& self, const OwnedArray& owned) {
             const Terms terms = self.terms(owned.array);
             const auto [name, fields] = std::visit(Describe{}, terms.form);

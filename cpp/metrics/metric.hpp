@@ -9,6 +9,8 @@
 
 namespace beamfront {
 
+struct Conditions;
+
 // Turns a pattern into a number. To add one, write a file with its class and a make_NAME function,
 // and put NAME into registry.inc.
 class Metric {
@@ -20,6 +22,8 @@ public:
     [[nodiscard]] virtual Terms terms(const Array& /*array*/) const { return {}; }
     // Whether only the thread that started the work may ask for its value.
     [[nodiscard]] virtual bool single_threaded() const { return false; }
+    // Those over which it takes its worst case, if it does.
+    [[nodiscard]] virtual const Conditions* conditions() const { return nullptr; }
 };
 using SharedMetric = std::shared_ptr<const Metric>;
 

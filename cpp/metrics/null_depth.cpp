@@ -1,3 +1,5 @@
+#include <utility>
+
 #include "metrics/metric.hpp"
 
 namespace beamfront {
@@ -11,7 +13,8 @@ public:
                  {},
                  options.flag("worst"),
                  options.flag("normalized") ? Reference::kPeak : Reference::kNothing,
-                 true} {
+                 true},
+          tied_(options.number("follow_beam") != 0) {
         const MatrixView points = options.rows("points", 2);
         for (size_t k = 0; k < points.rows; ++k) {
             const bool theta_alone = std::isnan(points[k][1]);
@@ -23,29 +26,39 @@ public:
 
     [[nodiscard]] double value(Pattern& pattern) const override {
         const View& view = pattern.array().view;
-        const bool standard = view.first == kX && view.normal == kZ;
-        const double power = standard ? power_of(bound_, pattern) : power_of(placed(view), pattern);
+        const bool standard = view.first == kX && view.normal == kZ && !tied_;
+        const double power =
+            standard ? power_of(bound_, pattern) : power_of(placed(pattern.array()), pattern);
         return bound_.reference == Reference::kPeak ? decibels(power) : power;
     }
 
     [[nodiscard]] Terms terms(const Array& array) const override {
         return {
-            placed(array.view),
+            placed(array),
             {bound_.reference == Reference::kPeak ? Scale::Kind::kDecibels : Scale::Kind::kPower}};
     }
 
 private:
     // A theta alone turns with the cut.
-    [[nodiscard]] FieldBound placed(const View& view) const {
+    [[nodiscard]] FieldBound placed(const Array& array) const {
+        const View& view = array.view;
         FieldBound bound = bound_;
         for (size_t k = 0; k < in_cut_.size(); ++k) {
             if (in_cut_[k] && view.turned_for_element)
                 bound.points[k] = view.place(bound.points[k]);
         }
+        if (!tied_ || !array.aim) return bound;
+        // The points keep their place beside the beam in sine space, while they are visible.
+        for (const Vec3 point : std::exchange(bound.points, {})) {
+            const Vec3 moved = view.local(point + *array.aim);
+            if (Frame::height_squared(moved.x, moved.y) >= 0)
+                bound.points.push_back(view.above(moved.x, moved.y));
+        }
         return bound;
     }
 
     FieldBound bound_;
+    bool tied_;
     std::vector<bool> in_cut_;
 };
 

@@ -14,6 +14,8 @@ class LineBasis;
 struct Array : Radiators {
     // Where the beam is meant to point; without it, the peak takes that role.
     std::optional<Vec3> aim;
+    // Where phase shifters were set to point it, when it has squinted from there to `aim`.
+    std::optional<Vec3> wanted;
     View view;
     // On a fixed layout: each element's site, and the layout's precomputed samples if it has any.
     std::vector<Index> sites;

@@ -71,8 +71,8 @@ struct SampledField::Plan {
         const auto [bottom, top] = std::ranges::minmax(places[2]);
         height = top - bottom;
         layers = layers_for(height);
-        has_grid = layers == 1 || (layers <= kMostLayers && 4 * layers < array.size() &&
-                                   view.kind != View::Kind::kSphere);
+        has_grid = layers == 1 || (traits.sine_reach == 0 && layers <= kMostLayers &&
+                                   4 * layers < array.size() && view.kind != View::Kind::kSphere);
         folded = has_grid && layers == 1 && traits.real_weights;
 
         const Vec3 steer = frame.local(array.steer);
@@ -88,6 +88,12 @@ struct SampledField::Plan {
             const double shift = axis == 0 ? steer.x : steer.y, most = 1 + std::abs(shift);
             const bool halved = axis == (view.is_cut() ? 0 : 1);
             request.sines = folded ? Span{halved ? 0 : -most, most} : Span{-1 - shift, 1 - shift};
+            if (traits.sine_reach > 0) {
+                const double aim = dot(array.aim.value_or(view.normal) - array.steer,
+                                       axis == 0 ? frame.first : frame.second);
+                const double far = traits.sine_reach + std::abs(aim);
+                request.sines = {folded && halved ? 0 : -far, far};
+            }
             if (axis == 0 || !view.is_cut()) spacing = std::min(spacing, request.step);
         }
         if (!has_grid) spacing = std::min(spacing, 1 / (density * std::max(height, 2.0)));
@@ -105,7 +111,7 @@ std::pair<double, double> SampledField::size_and_cost(const Array& array, const 
     const double elements = real(array.size());
     if (!plan.has_grid) {
         const double size = cut ? 2 / plan.spacing : kTau / square(plan.spacing);
-        return {size, size * (elements + 5)};
+        return {size, size * (elements + 5) * (traits.sine_reach > 0 ? 8 : 1)};
     }
     const double size = count(0) * (cut ? 1 : count(1)) * real(plan.layers);
     return {size, (cut ? 3.5 : 2.2) * size + (cut ? 8 : 15) * elements * real(plan.layers) + 2e3};
@@ -210,7 +216,8 @@ PointSamples& SampledField::add_points() { return points_.emplace_back(); }
 void SampledField::set_points(PointSamples& points, std::vector<Vec3> offsets, bool exact) const {
     const auto is_outside = [&](Vec3 offset) {
         return (layers() > 1 && offset.z + steer_.z < -1e-9) ||
-               (view_.is_cut() && !view_.straight && std::abs(offset.y + steer_.y) > 1e-9);
+               (view_.is_cut() && !view_.straight && traits_.sine_reach == 0 &&
+                std::abs(offset.y + steer_.y) > 1e-9);
     };
     points.exact = exact || !transform_ || std::ranges::any_of(offsets, is_outside);
     points.offsets = std::move(offsets);

@@ -34,6 +34,9 @@ public:
         bool real_weights = false;
         // If not 0, the elements move, in their line or plane, to this far from the origin.
         double moving_reach_wl = 0;
+        // If not 0, the grid reaches this far from the aim, past visible space. Only a flat array
+        // then has one.
+        double sine_reach = 0;
     };
 
     // `array` holds every site that may radiate. `density` is in samples per sidelobe.
@@ -58,12 +61,22 @@ public:
     }
     // An offset with the third coordinate that its first two have in front of the array.
     [[nodiscard]] Vec3 completed(Vec3 offset) const {
+        if (traits_.sine_reach > 0) return offset;
         return Frame{}.above(offset.x + steer_.x, view_.is_cut() ? 0 : offset.y + steer_.y) -
                steer_;
     }
 
     PointSamples& add_points();
     [[nodiscard]] Vec3 offset_of(Vec3 toward) const;
+    // Of an offset from the aim, given along the array's own axes.
+    [[nodiscard]] Vec3 offset_beside_aim(Vec3 beside) const {
+        return frame_.local(beside) + aim_offset_;
+    }
+    // The reverse, for a place on the grid, along the view's axes.
+    [[nodiscard]] Vec3 beside_aim(double u, double v) const {
+        return view_.local(frame_.global(Vec3{u, v, 0} - aim_offset_));
+    }
+    [[nodiscard]] bool folded() const { return folded_; }
     void set_points(PointSamples& points, std::vector<Vec3> offsets, bool exact) const;
 
     // False if an element has moved out of reach.

@@ -23,6 +23,11 @@ public:
     [[nodiscard]] const std::vector<SharedMetric>& metrics() const { return metrics_; }
     [[nodiscard]] const Terms& terms(size_t column) const { return terms_[column]; }
     [[nodiscard]] const std::vector<Limit>& requirements() const { return requirements_; }
+    // Null if every metric is taken at the design's own beam and frequency.
+    [[nodiscard]] const Conditions* conditions() const {
+        const auto found = std::ranges::find_if(metrics_, &Metric::conditions);
+        return found == metrics_.end() ? nullptr : (*found)->conditions();
+    }
 
 private:
     // Writes the values of those metrics that are single-threaded, or of the others.

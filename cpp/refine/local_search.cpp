@@ -24,15 +24,18 @@ std::unique_ptr<LocalSearch> local_search_for(const Problem& problem, double eff
 
     const Space& space = synthesis->space();
     std::unique_ptr<LocalSearch> dense, matrix_free;
+    // The dense searches know one condition only.
+    const bool plain = synthesis->conditions() == nullptr;
     bool small = false;
     if (const auto* switched = dynamic_cast<const SwitchedSpace*>(&space)) {
-        dense = make_tabu(*synthesis, *switched);
+        if (plain) dense = make_tabu(*synthesis, *switched);
         small = space.size() <= (switched->binary() && space.layout().view.is_cut()
                                      ? kMostSlotsForTabu
                                      : kMostSwitchesForTabu);
         if (!dense || !small) matrix_free = make_swap_search(*synthesis, *switched, effort);
     } else if (const auto* continuous = dynamic_cast<const ContinuousSpace*>(&space)) {
-        if (const auto* smooth = dynamic_cast<const SmoothSpace*>(&space))
+        if (const auto* smooth = dynamic_cast<const SmoothSpace*>(&space);
+            smooth != nullptr && plain)
             dense = make_sqp(*synthesis, *smooth);
         small = space.size() <= kMostForSqp;
         if (!dense || !small) matrix_free = make_gradient_search(*synthesis, *continuous, effort);

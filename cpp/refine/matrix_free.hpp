@@ -21,7 +21,9 @@ protected:
 
     // Sets the most samples per sidelobe that fit, and returns the nanoseconds of one sum at this
     // density.
-    double size_up(const Array& sites, const SampledField::Traits& traits, double density);
+    double size_up(const Array& sites, SampledField::Traits traits, double density);
+    // About as how many steps the worst cases of one search's designs count.
+    [[nodiscard]] double steps_to_measure(const Array& design) const;
     // The limits that some criteria put on a function of the positions.
     static Span limits_on(PositionFunction function, std::span<const Criterion> criteria);
 

@@ -1,5 +1,7 @@
 #include "refine/sampled_merit.hpp"
 
+#include "refine/window_samples.hpp"
+
 namespace beamfront {
 namespace {
 
@@ -19,6 +21,15 @@ bool is_main_lobe_bound(const Terms& terms) {
 
 double log_level(const Scale& scale, double value) {
     return std::log(std::clamp(scale.level_of(value), 1e-15, 1e15));
+}
+
+// How many times wider than the design's own beam the widest under a metric's conditions is.
+double widening_of(const Criterion& criterion, Pattern& pattern) {
+    if (criterion.metric->conditions() == nullptr) return 1;
+    const HalfPowerWidth& planes = *criterion.terms->as<HalfPowerWidth>();
+    const double own = std::max(planes.elevation ? pattern.half_power(false).width : 0,
+                                planes.across ? pattern.half_power(true).width : 0);
+    return radians(criterion.metric->value(pattern)) / own;
 }
 
 // A soft maximum of the weights' magnitudes over a soft minimum.
@@ -94,7 +105,12 @@ bool SampledMerit::depends_on_design() const {
 void SampledMerit::sample(Pattern& pattern, const Array& sites, const SampledField::Traits& traits,
                           double density, double widening) {
     for (Term& term : terms_) term.norm.reset();
-    field_.emplace(sites, traits, density);
+    SampledField::Traits wide = traits;
+    for (const Term& term : terms_) {
+        if (const Conditions* conditions = term.criterion->metric->conditions())
+            wide.sine_reach = sine_reach_of(sites, *conditions);
+    }
+    field_.emplace(sites, wide, density);
     for (Term& term : terms_) {
         if (std::exchange(term.wakes, false)) term.dormant = false;
         if (!term.dormant) sample_term(term, pattern, widening);
@@ -123,6 +139,10 @@ void SampledMerit::sample_term(Term& term, Pattern& pattern, double widening) {
         term.most_exponent = !bound->worst || (term.null && discrete_) ? 1
                              : term.null                               ? kNullExponent
                                                                        : kAnyExponent;
+        if (term.criterion->metric->conditions() != nullptr && !is_main_lobe_bound(terms)) {
+            sample_windows(*term.criterion->metric, pattern, *field_, widening, norm);
+            return norm.finish();
+        }
         for (const Vec3 point : bound->points) norm.add_point(point, gain(point));
         for (const auto& [region, limit_db] : bound->zones) {
             const double factor = std::pow(10, -limit_db / 10);
@@ -150,8 +170,9 @@ void SampledMerit::sample_term(Term& term, Pattern& pattern, double widening) {
                          field_->spacing(), widening},
                         view, false, false, weight);
     } else {
-        term.width =
-            term.objective ? pattern.half_power(term.across).width : radians(term.criterion->bound);
+        term.width = term.objective
+                         ? pattern.half_power(term.across).width
+                         : radians(term.criterion->bound) / widening_of(*term.criterion, pattern);
         for (const Vec3 edge : beam_edges(array, pattern.beam(), term.width, term.across)) {
             if (view.shows(edge)) norm.add_point(edge, gain(edge) / 2);
         }
@@ -280,6 +301,11 @@ void SampledMerit::update_prices() {
 // A beam is taken to be a Gaussian, whose level at a fixed angle then says how wide it is.
 double SampledMerit::true_level(const Term& term, Pattern& pattern) {
     const Criterion& criterion = *term.criterion;
+    if (criterion.terms->as<HalfPowerWidth>() != nullptr &&
+        criterion.metric->conditions() != nullptr)
+        return kHalfPower *
+               square(radians(criterion.bound) /
+                      (widening_of(criterion, pattern) * pattern.half_power(term.across).width));
     if (criterion.terms->as<HalfPowerWidth>() != nullptr)
         return kHalfPower * square(term.width / pattern.half_power(term.across).width);
     return log_level(criterion.terms->scale, criterion.metric->value(pattern));

@@ -89,6 +89,25 @@ void SampledNorm::add_region(const RegionMask& mask, const View& view, bool fine
     }
 }
 
+void SampledNorm::add_beside_aim(Vec3 beside, double weight) {
+    if (weight <= 0) return;
+    offsets_.push_back(field_.offset_beside_aim(beside));
+    point_weights_.push_back(weight);
+}
+
+void SampledNorm::weigh_grid(Weight weight) {
+    const TransformAxis &u = field_.transform().u(), &v = field_.transform().v();
+    const bool line = field_.transform().is_line();
+    grid_weights_.resize(field_.transform().size());
+    for (size_t k = 0; k < grid_weights_.size(); ++k) {
+        if (k % 4096 == 4095) poll();
+        const double a = u.sine(k / v.samples), b = line ? 0 : v.sine(k % v.samples);
+        if (field_.is_repeat(a, b)) continue;
+        grid_weights_[k] = std::max(weight(field_.beside_aim(a, b)),
+                                    field_.folded() ? weight(field_.beside_aim(-a, -b)) : 0);
+    }
+}
+
 // The weights are scaled into the range of single precision.
 void SampledNorm::finish() {
     for (const auto* weights : {&grid_weights_, &point_weights_}) {
@@ -235,10 +254,13 @@ void SampledNorm::add_derivative(Derivative which, double factor, bool& grid_is_
     for (Part& part : parts_) {
         if (part.slopes.empty()) continue;
         const bool add = &part == parts_.data() && std::exchange(grid_is_set, true);
-        const float *__restrict re = part.samples->values.re.data(), *__restrict im = part.samples->values.im.data(), *__restrict slopes = part.slopes.data();
-        float* __restrict out_re = part.samples->cotangents.re.data(), * __restrict out_im =
-                                                                           part.samples->cotangents
-                                                                               .im.data();
+        const Samples& values = part.samples->values;
+        Samples& out = part.samples->cotangents;
+        const float* __restrict re = values.re.data();
+        const float* __restrict im = values.im.data();
+        const float* __restrict slopes = part.slopes.data();
+        float* __restrict out_re = out.re.data();
+        float* __restrict out_im = out.im.data();
         const size_t count = part.slopes.size();
         if (which == Derivative::kSlopeR) {
             kernels().multiply(re, im, static_cast<float>(unit), static_cast<float>(-unit), slopes,

@@ -22,6 +22,10 @@ public:
     // A `fine` region is sampled more densely, on points of its own.
     void add_region(const RegionMask& mask, const View& view, bool fine, bool with_edges,
                     Weight weight);
+    // The same by offsets from the aim, for directions of other beams and frequencies. The grid's
+    // are along the view's axes, and a point's along the array's.
+    void add_beside_aim(Vec3 beside, double weight);
+    void weigh_grid(Weight weight);
     // Call this once all regions and points are added.
     void finish();
     [[nodiscard]] bool empty() const { return largest_weight_ == 0; }

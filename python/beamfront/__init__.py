@@ -15,6 +15,7 @@ _core.simd()
 # Public names load on first use, which keeps `import beamfront` quick.
 _NAMES = {
     "arrays.array": "Analysis Array",
+    "arrays.conditions": "Conditions",
     "spaces": "FreeWeights QuantizedPhase SpacedLinear SpacedPlanar Thinned ThinnedLinear "
     "ThinnedPlanar",
     "synthesis.pick": "Pick",
@@ -60,6 +61,7 @@ if TYPE_CHECKING:
     from .arrays import tapers as tapers
     from .arrays.array import Analysis as Analysis
     from .arrays.array import Array as Array
+    from .arrays.conditions import Conditions as Conditions
     from .files.design import read_design as read_design
     from .files.design import write_design as write_design
     from .files.spec import read_spec as read_spec

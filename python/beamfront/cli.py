@@ -60,6 +60,23 @@ def _add_table(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--view", metavar="cut|front|sphere", help="where to measure; default: by the layout"
     )
+    _add_conditions(parser)
+
+
+def _add_conditions(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--scan-deg",
+        nargs="+",
+        metavar="DEG",
+        help="a cone's half angle, or from and to in theta (and phi)",
+    )
+    parser.add_argument(
+        "--band",
+        nargs="+",
+        metavar="F",
+        help="low and high: 0.9 1.1, or with --frequency 8GHz 12GHz",
+    )
+    parser.add_argument("--steering", default="delay", metavar="delay|phase", help="default: delay")
 
 
 def _add_plot(parser: ArgumentParser, what: str) -> None:

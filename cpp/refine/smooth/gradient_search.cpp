@@ -189,7 +189,7 @@ public:
         evaluations_ =
             std::max(60.0, std::min(evaluations * std::sqrt(effort),
                                     std::max(run, evaluations * step_ns_) * effort / step_ns_));
-        work_per_search_ = evaluations_ * step_ns_;
+        work_per_search_ = (evaluations_ + steps_to_measure(typical)) * step_ns_;
         const double searches =
             !moves_ && problem.objectives() == 1
                 ? 1

@@ -9,6 +9,7 @@ from .. import _checks, _core, limits
 from .._checks import Floats
 from .._threads import using_threads
 from ..arrays.array import Array
+from ..arrays.conditions import Conditions, checked_conditions
 from ..errors import InputError, InputTypeError
 from ..metrics import Beamwidth, Directivity, Metric, PeakSidelobe, Requirement
 from ..synthesis.synthesis import Synthesis, named_metrics
@@ -82,13 +83,15 @@ def tolerance(
     trials: int = 1000,
     seed: int | None = None,
     threads: int | None = None,
+    conditions: Conditions | None = None,
 ) -> Tolerance:
     """Measure `trials` copies of an array with random errors.
 
     The sizes are standard deviations of independent normal errors per element: `position_wl` along
     each axis of the array's line, plane or volume, and `out_of_plane_wl` along each other axis.
     `failure_rate` is the chance that an element is dead. `metrics` lists metrics and requirements,
-    or is a Synthesis, whose requirements and pick set the limits for the yield.
+    or is a Synthesis, whose requirements and pick set the limits for the yield. Each trial counts
+    with its worst case over `conditions`, or over those of the Synthesis.
     """
     if not isinstance(array, Array):
         raise InputTypeError(f"array = {_checks.show(array)}: must be an Array")
@@ -98,11 +101,11 @@ def tolerance(
     named, bounds = _wanted(metrics)
     for metric in named.values():
         metric._check_fit(array)
-    native, measures, seed = (
-        array._native(),
-        [m._native(array) for m in named.values()],
-        _checks.seed(seed),
-    )
+    native, seed = array._native(), _checks.seed(seed)
+    if isinstance(metrics, Synthesis) and conditions is None:
+        measures = [metrics._native_metric(metric, array) for metric in named.values()]
+    else:
+        measures = [m._native_over(array, checked_conditions(conditions)) for m in named.values()]
     with using_threads(threads):
         nominal = _core.measure(native, measures)
         samples = _core.measure_faulty(native, measures, list(errors.values()), count, seed)

@@ -2,7 +2,7 @@
 
 from dataclasses import asdict, dataclass
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,6 +12,9 @@ from .._checks import Complexes, Floats
 from ..errors import InputError
 from .elements import Element, angles, as_element
 from .view import View, checked_view
+
+if TYPE_CHECKING:
+    from .conditions import Conditions
 
 
 @dataclass(frozen=True)
@@ -207,7 +210,11 @@ class Array:
         factor = self._native().factor_grid(across, down)
         return factor[0] if self._element.ports == 1 else np.moveaxis(factor, 0, -1)
 
-    def analyze(self) -> Analysis:
+    def analyze(self, conditions: "Conditions | None" = None) -> Analysis:
+        if conditions is not None:
+            from ..analysis.worst import analyze
+
+            return analyze(self, conditions)
         return Analysis(**self._native().analyze(), view=self.view, view_extent=str(self._view))
 
     def __len__(self) -> int:

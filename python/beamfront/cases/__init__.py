@@ -11,10 +11,24 @@ from ..synthesis.problem import BaseProblem
 __all__ = ["load", "names", "published", "spec"]
 
 _FOLDER = Path(__file__).parent
+_PURPOSES = {
+    "To copy": ("starter-",),
+    "Large arrays": ("line-", "disc-", "thinned-", "panel-"),
+    "Scan and band": ("scan-",),
+    "Test problems": ("zdt",),
+}
 
 
 def names() -> list[str]:
     return sorted(path.stem for path in _FOLDER.glob("*.toml"))
+
+
+def _by_purpose() -> dict[str, list[str]]:
+    groups: dict[str, list[str]] = {purpose: [] for purpose in [*_PURPOSES, "The papers"]}
+    for name in names():
+        matches = (purpose for purpose, starts in _PURPOSES.items() if name.startswith(starts))
+        groups[next(matches, "The papers")].append(name)
+    return groups
 
 
 def _path(name: str) -> Path:

@@ -10,9 +10,11 @@ from .._version import __version__
 from ..analysis.table import format_table
 from ..analysis.tolerance import ERRORS, tolerance
 from ..arrays.array import Array
+from ..arrays.conditions import Conditions
 from ..errors import InputError
 from ..files.design import read_design
 from ..files.stored import load_result
+from ..files.units import design_frequency_hz
 from ..synthesis.pick import Pick
 from ..synthesis.synthesis import Synthesis
 from .shared import Target, check_free, print_design, save_figure, spec_of, wave_of, write_picked
@@ -29,16 +31,41 @@ def _design(options: Namespace) -> Array:
     return Array(array.positions_wl, array.weights, array.element, view=options.view)
 
 
+def _conditions(options: Namespace) -> Conditions | None:
+    def values(words: list[str] | None) -> list[float | str] | None:
+        return (
+            None
+            if words is None
+            else [_number_or_text(word) for word in ",".join(words).split(",")]
+        )
+
+    if options.scan_deg is None and options.band is None:
+        return None
+    frequency = design_frequency_hz(**wave_of(options))
+    return Conditions(
+        values(options.scan_deg), values(options.band), options.steering, None, frequency
+    )
+
+
+def _number_or_text(word: str) -> float | str:
+    try:
+        return float(word)
+    except ValueError:
+        return word
+
+
 def analyze(options: Namespace) -> int:
     if options.plot:
         check_free(options.plot, options.overwrite)
-    array = _design(options)
+    array, conditions = _design(options), _conditions(options)
     try:
-        figures = array.analyze()
+        figures = array.analyze(conditions)
     except InputError as error:
         raise InputError(f"{options.file}: {error}") from None
     if options.plot:
-        save_figure(options.plot, plot.pattern(array))
+        save_figure(
+            options.plot, plot.envelope(array, conditions) if conditions else plot.pattern(array)
+        )
     print(json.dumps(figures.as_dict(), indent=2) if options.json else figures)
     return 0
 
@@ -55,11 +82,20 @@ def show_tolerance(options: Namespace) -> int:
             array.positions_wl,
             array.weights,
             element,
-            beam_deg=problem.space.beam_deg,
+            beam_deg=None
+            if problem._scans and array.positions_wl[:, 2].any()
+            else problem.space.beam_deg,
             view=options.view or problem.space.view,
         )
     errors = {name: getattr(options, name) for name in ERRORS}
-    outcome = tolerance(array, problem, trials=options.trials, seed=options.seed, **errors)
+    outcome = tolerance(
+        array,
+        problem,
+        trials=options.trials,
+        seed=options.seed,
+        conditions=_conditions(options),
+        **errors,
+    )
     print(f"{outcome}\n\n{outcome.trials} trials, seed {outcome.seed}")
     if options.position_wl and not options.out_of_plane_wl and array._view.dimensions < 3:
         print("the elements stay in the array's line or plane; --out-of-plane-wl moves them out")
@@ -113,8 +149,15 @@ def list_cases(options: Namespace) -> int:
     if options.name is not None:
         print(cases.spec(options.name), end="")
     else:
-        rows = [[name, tomllib.loads(cases.spec(name))["title"]] for name in cases.names()]
-        print(format_table(["case", "title"], rows, text_columns=2))
+        tables = [
+            format_table(
+                [purpose, ""],
+                [[name, tomllib.loads(cases.spec(name))["title"]] for name in names],
+                text_columns=2,
+            )
+            for purpose, names in cases._by_purpose().items()
+        ]
+        print("\n\n".join(tables))
     return 0
 
 

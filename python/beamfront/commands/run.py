@@ -144,6 +144,8 @@ def _tolerance(target: Target, result: Result) -> Tolerance | None:
     array, given = result.design(result.index()), target.spec.tolerance
     # A trial's cost grows with the square of the element count.
     trials = max(50, min(1000 if array._view.is_cut else 300, int(2e8 / len(array) ** 2)))
+    if result.problem.conditions is not None:
+        trials = 50
     errors = {} if given.keys() - {"trials"} else _USUAL_ERRORS
     return tolerance(
         array, result.problem, seed=result.seed, **({"trials": trials} | errors | given)

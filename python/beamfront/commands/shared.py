@@ -104,8 +104,13 @@ def print_design(result: Result, index: int) -> int:
         f"design {index} from a front of {len(result)} "
         f"({result.algorithm.name}, seed {result.seed}, {result.seconds:.1f} s)"
     )
+    is_conditioned = isinstance(problem, Synthesis) and problem.conditions is not None
+    worst = problem._worst_cases(result.design(index)) if isinstance(problem, Synthesis) else {}
     for name, values in result.values.items():
-        print(f"{name:<18} {values[index]:z.6g} {units.get(name, '')}".rstrip())
+        where = f"  worst, {worst[name].where}" if name in worst else ""
+        print(f"{name:<18} {values[index]:z.6g} {units.get(name, '')}".rstrip() + where)
+    if is_conditioned:
+        print("\nbefore scanning, at the design frequency:", end="")
     if isinstance(problem, Synthesis):
         print(f"\n{result.design(index).analyze()}")
     misses = result.misses(index)

@@ -17,6 +17,7 @@ from .settings import Defaults, Settings
 from .sizes import TooLargeError
 from .support import why_not_convex
 from .tasks import Record, Steps, Task, pack, unpack
+from .widened import widened
 
 # Format version 1 lacks this part. Its steps had other samples, so they are solved again.
 _REPLAYABLE = "replayable"
@@ -145,7 +146,7 @@ def outgrows_solver(problem: Synthesis) -> bool:
         return False
     try:
         with _serial_blas():
-            Plan(problem, Defaults(), 0, every_site=True)
+            _plan(problem, Defaults(), 0, every_site=True)
     except TooLargeError:
         return True
     return False
@@ -154,7 +155,7 @@ def outgrows_solver(problem: Synthesis) -> bool:
 def _plan(problem: Synthesis, settings: Settings, seed: int, every_site: bool) -> Plan:
     if reason := why_not_convex(problem):
         raise InputError(f"the algorithm convex cannot solve this problem: {reason}")
-    return Plan(problem, settings, seed, every_site)
+    return Plan(widened(problem) or problem, settings, seed, every_site)
 
 
 def _resume(steps: Steps[None], record: Record) -> tuple[Steps[None], Task] | None:

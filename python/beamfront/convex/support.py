@@ -12,6 +12,7 @@ from ..metrics.terms import (
 from ..spaces import FreeWeights
 from ..synthesis.problem import BaseProblem
 from ..synthesis.synthesis import Synthesis
+from .widened import REACH, widened
 
 MOST_OBJECTIVES = 3
 LEAST_POINTING_LOSS_DB = 0.001
@@ -39,6 +40,8 @@ def why_not_convex(problem: BaseProblem) -> str | None:
                 and limit <= 0
             ):
                 reasons.append(f"{requirement}: the limit must be above 0")
+    if widened(problem) is None:
+        reasons.append(REACH)
     if (count := len(traded_objectives(problem))) > MOST_OBJECTIVES:
         reasons.append(f"it trades at most {MOST_OBJECTIVES} objectives, not {count}")
     return next((reason for reason in reasons if reason), None)

@@ -14,6 +14,7 @@ from .._atomic import PathLike
 from .._described import build
 from ..analysis.tolerance import ERRORS, check_errors
 from ..arrays import layouts
+from ..arrays.conditions import Conditions
 from ..errors import InputError, InputTypeError
 from ..solve import algorithms
 from ..synthesis.pick import as_pick
@@ -25,7 +26,7 @@ from .design import read_design
 from .text import read_text
 
 _KEYS = (
-    *("title", "frequency", "wavelength", "speed", "test_problem", "array"),
+    *("title", "frequency", "wavelength", "speed", "test_problem", "array", "conditions"),
     *("minimize", "maximize", "require", "pick", "algorithm", "algorithms", "tolerance"),
 )
 _LENGTHS = (
@@ -119,7 +120,7 @@ def _scaled(name: str, value: object, factor: float) -> object:
 
 
 def _test_problem(tables: Mapping[str, Any]) -> Zdt:
-    for key in ("array", "minimize", "maximize", "require"):
+    for key in ("array", "conditions", "minimize", "maximize", "require"):
         if key in tables:
             raise InputError(
                 f"test_problem brings its own variables and objectives; remove [{key}]"
@@ -167,7 +168,17 @@ class _Reader:
         minimize, maximize, require = (
             self.entries(tables, key) for key in ("minimize", "maximize", "require")
         )
-        return Synthesis(space, minimize, maximize, require, title=tables.get("title", ""))
+        with _at("[conditions]"):
+            conditions = self.conditions(tables["conditions"]) if "conditions" in tables else None
+        return Synthesis(
+            space, minimize, maximize, require, title=tables.get("title", ""), conditions=conditions
+        )
+
+    def conditions(self, given: object) -> Conditions:
+        table = _table("conditions", given)
+        for key in table:
+            _checks.choice("key", key, ["scan_deg", "band", "frequencies", "steering"])
+        return Conditions(**table, frequency=units.design_frequency_hz(**self.wave))
 
     def space(self, table: dict[str, Any]) -> spaces.DesignSpace:
         table, kind = self.in_wavelengths(table), str(table.get("kind"))

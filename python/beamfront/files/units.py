@@ -59,6 +59,16 @@ def wavelength_m(
     return None if wavelength is None else _in_si("wavelength", wavelength, METRES)
 
 
+def design_frequency_hz(
+    frequency: float | str | None = None,
+    wavelength: float | str | None = None,
+    speed: float | str | None = None,
+) -> float | None:
+    """The frequency that these stand for, if any."""
+    metres, at_one_hertz = wavelength_m(frequency, wavelength, speed), wavelength_m(1, None, speed)
+    return at_one_hertz / metres if metres and at_one_hertz else None
+
+
 def frequency_hz(frequency: float | str) -> float:
     return _in_si("frequency", frequency, _HERTZ)
 

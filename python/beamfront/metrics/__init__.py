@@ -15,6 +15,8 @@ from .gain import WeightPower as WeightPower
 from .masks import MaskExcess as MaskExcess
 from .nulls import NullDepth as NullDepth
 from .polarization import PolarizationError as PolarizationError
+from .scanning import ScanLoss as ScanLoss
+from .scanning import Squint as Squint
 from .sidelobes import MeanSidelobe as MeanSidelobe
 from .sidelobes import PeakSidelobe as PeakSidelobe
 from .size import Aperture as Aperture

@@ -9,8 +9,25 @@ import numpy as np
 from .. import _checks, _core
 from .._described import Described
 from ..arrays.array import Array
+from ..arrays.conditions import Conditions, checked_conditions
 from ..errors import InputError, InputTypeError
-from .terms import FORMS, Terms
+from .terms import FORMS, AmplitudeRatio, PositionFunction, Terms
+
+
+@dataclass(frozen=True)
+class Worst:
+    """A worst case. `frequency` is in multiples of the design's; None means that any is as bad."""
+
+    value: float
+    beam_deg: tuple[float, float] | None
+    frequency: float | None
+
+    @property
+    def where(self) -> str:
+        if self.beam_deg is None:
+            return "at any beam and frequency"
+        theta, phi = self.beam_deg
+        return f"at theta {theta:z.2f}, phi {phi:z.2f}, frequency x {self.frequency:.4g}"
 
 
 @dataclass(frozen=True)
@@ -33,12 +50,21 @@ class Metric(Described):
     def unit(self) -> str:
         return self._unit if getattr(self, "normalized", True) else ""
 
-    def __call__(self, array: Array) -> float:
-        """The metric's value on the continuous pattern of `array`."""
+    def __call__(self, array: Array, conditions: Conditions | None = None) -> float:
+        """The value on the continuous pattern of `array`, or its worst under `conditions`."""
         if not isinstance(array, Array):
             raise InputTypeError(f"array = {_checks.show(array)}: must be an Array")
         self._check_fit(array)
-        return measure(self, array)
+        return measure(self, array, checked_conditions(conditions))
+
+    def worst(self, array: Array, conditions: Conditions) -> Worst:
+        """The worst value under `conditions`, and where it occurs."""
+        if not isinstance(array, Array) or checked_conditions(conditions) is None:
+            raise InputTypeError("worst takes an Array and Conditions")
+        self._check_fit(array)
+        if not self._varies(array):
+            return Worst(measure(self, array), None, None)
+        return Worst(*self._native_over(array, conditions).worst(array._native(), False))
 
     def at_most(self, limit: float) -> "Requirement":
         return Requirement(self, at_most=limit)
@@ -61,14 +87,32 @@ class Metric(Described):
             self.kind, {key: np.ravel(np.array(v, float)).tolist() for key, v in options}
         )
 
+    def _varies(self, array: Array) -> bool:
+        """Whether the beam or the frequency can change the value."""
+        return not isinstance(self._terms(array), PositionFunction | AmplitudeRatio)
+
+    def _native_over(
+        self,
+        array: Array,
+        conditions: Conditions | None,
+        upward: bool = False,
+        theta: float | None = None,
+    ) -> _core.Metric:
+        """Its worst case in C++. `upward` says that high is good, where no terms say so."""
+        if conditions is None or not self._varies(array):
+            return self._native(array)
+        terms = self._terms(array)
+        sign = -1 if (terms.scale.inverse if terms else upward) else 1
+        return self._native(array).over(conditions._native(array, theta), sign)
+
     def _native_options(self) -> dict[str, Any]:
         """Numbers or tables of numbers, by the names that the core's metric reads."""
         return {}
 
 
-def measure(metric: Metric, array: Array) -> float:
+def measure(metric: Metric, array: Array, conditions: Conditions | None = None) -> float:
     """The value alone, with no check and no warning."""
-    return _core.measure(array._native(), [metric._native(array)])[0]
+    return _core.measure(array._native(), [metric._native_over(array, conditions)])[0]
 
 
 @dataclass(frozen=True)

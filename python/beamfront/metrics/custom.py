@@ -54,13 +54,15 @@ class CustomMetric(Metric):
         return {self.kind_key: self.kind, "label": self.name, "unit": self.unit}
 
     def _native(self, array: Array) -> _core.Metric:
-        def value(positions: Floats, weights: Complexes, sites: Indices) -> float:
+        def value(
+            positions: Floats, weights: Complexes, sites: Indices, beam: tuple[float, float] | None
+        ) -> float:
             # The core leaves out the sites that are off.
-            if len(positions) < len(array):
+            if len(positions) < len(array) and beam is None:
                 everywhere, on = array.positions_wl.copy(), np.zeros_like(array._port_weights)
                 everywhere[sites], on[sites] = positions, weights
                 positions, weights = everywhere, on
-            found = self.function(array._with(weights, positions))
+            found = self.function(array._with(weights, positions, beam))
             if isinstance(found, np.ndarray) and not found.ndim:
                 found = found.item()
             if not isinstance(found, numbers.Real) or math.isnan(found):

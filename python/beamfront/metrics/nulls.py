@@ -18,6 +18,7 @@ class NullDepth(Metric):
     `at_deg` lists thetas or [theta, phi] pairs. `bands_deg` lists [theta from, to], or
     [theta from, to, phi from, to]. `combine` takes the "worst" level or the "sum" of the field
     magnitudes. With `normalized=False` it combines the plain |AF|^2 (Pal et al.'s eq. 15).
+    With `follow_beam`, the points are those of a broadside beam, and move with it in (u, v).
     """
 
     kind = "null-depth"
@@ -25,6 +26,7 @@ class NullDepth(Metric):
     bands_deg: Any = None
     combine: str = "worst"
     normalized: bool = True
+    follow_beam: bool | None = None
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -35,6 +37,10 @@ class NullDepth(Metric):
             self._set(at_deg=tuple(row if len(row) == 2 else row[0] for row in rows))
         if self.bands_deg is not None:
             self._set(bands_deg=sector_rows("bands_deg", self.bands_deg))
+        if self.follow_beam is not None:
+            self._set(follow_beam=_checks.flag("follow_beam", self.follow_beam) or None)
+        if self.follow_beam and self.bands_deg is not None:
+            raise InputError("follow_beam = true moves only at_deg; give the band as points")
         _checks.choice("combine", self.combine, ["worst", "sum"])
         self._set(normalized=_checks.flag("normalized", self.normalized))
 
@@ -53,6 +59,7 @@ class NullDepth(Metric):
         return {
             "points": [at if isinstance(at, tuple) else (at, math.nan) for at in self.at_deg or ()],
             "sectors": [native_sector(band) for band in self.bands_deg or ()],
+            "follow_beam": bool(self.follow_beam),
             "worst": self.combine == "worst",
             "normalized": self.normalized,
         }

@@ -6,6 +6,7 @@ from typing import Any
 
 from .. import _checks
 from ..arrays.array import Array
+from ..arrays.conditions import Conditions
 from ..errors import InputError, PatternWarning
 from .base import Metric
 from .beam import PointingLoss
@@ -40,9 +41,14 @@ class PeakSidelobe(_SidelobeMetric):
 
     kind = "peak-sidelobe"
 
-    def __call__(self, array: Array) -> float:
-        level = super().__call__(array)
-        if level > -1e-9 and (self.beyond_deg or self.beyond_uv) and PointingLoss()(array) > 0.01:
+    def __call__(self, array: Array, conditions: Conditions | None = None) -> float:
+        level = super().__call__(array, conditions)
+        if (
+            conditions is None
+            and level > -1e-9
+            and (self.beyond_deg or self.beyond_uv)
+            and PointingLoss()(array) > 0.01
+        ):
             warnings.warn(
                 f"{self.name} is 0 dB because the pattern peaks inside the sidelobe region, and "
                 "not at the intended beam; see pointing-loss, and the peak that analyze() gives",

@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING, Any
 
+from ._conditions import envelope, sweep
 from ._front import front
 from ._layout import layout
 from ._pattern import cuts, pattern, pattern_3d, uv_map
@@ -10,6 +11,7 @@ from ._statistics import study, tolerance
 
 __all__ = [
     "cuts",
+    "envelope",
     "front",
     "layout",
     "pattern",
@@ -17,6 +19,7 @@ __all__ = [
     "polarization",
     "report",
     "study",
+    "sweep",
     "tolerance",
     "uv_map",
 ]

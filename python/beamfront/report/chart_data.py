@@ -12,7 +12,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._checks import Complexes, Floats
+from ..analysis.worst import envelope, sweeps
 from ..arrays.array import Array
+from ..arrays.conditions import Conditions
 from ..arrays.elements import Element
 from ..plot import _marks
 from ..plot._geometry import Frame
@@ -106,10 +108,41 @@ def _antennas(result: Result, problem: Synthesis, pick: int, rivals: list[Array]
     figures |= {len(result) + i: _figures(rival) for i, rival in enumerate(rivals)}
     return {
         "view": _view(problem, frame),
+        "conditions": problem.conditions and _conditions(problem, problem.conditions, picked),
         "groups": groups,
         "elements": [_element_table(element) for element in elements],
         "figureNames": [label for label, _ in _FIGURES.values()],
         "figures": figures,
+    }
+
+
+def _conditions(problem: Synthesis, conditions: Conditions, array: Array) -> Data:
+    """The pick's worst cases and curves, and the ranges of the page's controls."""
+    worst = problem._worst_cases(array)
+    curves = [envelope(array, conditions)]
+    for name in worst:
+        metric = problem.metrics[name]
+        curves += sweeps(array, conditions, metric, metric in problem.maximize)
+    beams = np.array([beam for beam, _ in conditions._native(array).grid(array._native())])
+    low = min(beams[:, 0].min(), 0) if array._view.is_cut else 0
+    return {
+        "worst": [
+            [name, f"{quantity(case.value, problem.metrics[name].unit)} {case.where}"]
+            for name, case in worst.items()
+        ],
+        "curves": [
+            {
+                "labels": [c.x_label, c.y_label],
+                "x": c.x.round(5).tolist(),
+                "y": c.y.round(4).tolist(),
+            }
+            for c in curves
+        ],
+        "theta": None
+        if conditions.scan_deg is None
+        else [round(low, 1), round(beams[:, 0].max(), 1)],
+        "band": [min(conditions._tones), max(conditions._tones)],
+        "delays": conditions.steering == "delay",
     }
 
 

@@ -29,7 +29,7 @@ from . import chart_data, sections
 if TYPE_CHECKING:
     from ..analysis.tolerance import Tolerance
 
-_SCRIPTS = ("charts.js", "field.js", "front.js", "design.js", "report.js")
+_SCRIPTS = ("charts.js", "field.js", "front.js", "design.js", "conditions.js", "report.js")
 
 
 def report(
@@ -105,14 +105,16 @@ def _measured(
             beam_deg=beam,
             view=array._asked_view or problem.space.view,
         )
-    rows = [[_value(m, array) for m in problem.metrics.values()] for array in rivals.values()]
+    rows = [
+        [_value(problem, m, array) for m in problem.metrics.values()] for array in rivals.values()
+    ]
     return rivals, np.array(rows)
 
 
-def _value(metric: Metric, array: Array) -> float:
+def _value(problem: Synthesis, metric: Metric, array: Array) -> float:
     """NaN where the metric has no meaning for this array."""
     try:
         metric._check_fit(array)
-        return measure(metric, array)
+        return measure(metric, array, problem._conditions_of(metric))
     except ValueError:
         return np.nan

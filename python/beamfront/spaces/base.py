@@ -1,5 +1,6 @@
 """What all design spaces share."""
 
+import warnings
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -14,7 +15,7 @@ from .._described import Described
 from ..arrays.array import Array, as_direction, as_positions
 from ..arrays.elements import as_element
 from ..arrays.view import checked_view
-from ..errors import InputError
+from ..errors import InputError, PatternWarning
 from .starts import weights_on_sites
 
 
@@ -102,9 +103,18 @@ class DesignSpace(Described):
         """Call last in a subclass's validation: the beam must lie where the pattern is measured."""
         theta, phi = self.beam_deg
         sites = self._layout.positions_wl
+        hint = "; for a scan range use scan_deg of Conditions, or [conditions] in a spec"
         on_x = not np.ptp(sites[:, 1:], axis=0).any()
         if on_x and phi:
-            raise InputError(f"steer_deg = {[theta, phi]}: a line on x takes a signed theta alone")
+            raise InputError(
+                f"steer_deg = {[theta, phi]}: a line on x takes a signed theta alone{hint}"
+            )
+        if theta < 0 < phi == -theta:
+            warnings.warn(
+                f"steer_deg = {[theta, phi]} is one beam, [theta, phi]{hint}",
+                PatternWarning,
+                stacklevel=2,
+            )
         if abs(theta) > 90 and not np.ptp(sites[:, 2]):
             raise InputError(f"steer_deg = {theta:g}: theta must lie within +-90")
 

@@ -10,8 +10,10 @@ from numpy.typing import ArrayLike
 from .. import _checks, _core, limits
 from .._checks import Floats
 from ..arrays.array import Array
+from ..arrays.conditions import Conditions, checked_conditions
 from ..errors import InputError, InputTypeError
 from ..metrics import CustomMetric, Metric, Requirement
+from ..metrics.base import Worst
 from ..metrics.terms import PositionFunction, Terms, holds_beam
 from ..spaces import DesignSpace
 from ..spaces.starts import radiate_alike
@@ -32,6 +34,7 @@ class Synthesis(BaseProblem):
 
     An objective is a metric, or a function of an Array.
     `pick` says which design of the front is wanted; the default algorithm works hardest there.
+    With `conditions`, every metric counts with its worst case over them.
     """
 
     def __init__(
@@ -43,12 +46,18 @@ class Synthesis(BaseProblem):
         *,
         pick: Pick | Mapping[str, Any] | None = None,
         title: str = "",
+        conditions: Conditions | None = None,
     ) -> None:
         if not isinstance(space, DesignSpace):
             raise InputTypeError(f"space = {_checks.show(space)}: must be a design space")
         if not isinstance(title, str):
             raise InputTypeError(f"title = {_checks.show(title)}: must be some text")
         self.space, self.title = space, title
+        self.conditions = checked_conditions(conditions)
+        if self._scans and space.beam_deg[0]:
+            raise InputError(f"steer_deg = {space.steer_deg} and scan_deg: give only one")
+        if conditions is not None:
+            conditions._native(space._layout)
         self.minimize = _all_of("minimize", minimize, Metric, "a metric, such as PeakSidelobe()")
         self.maximize = _all_of("maximize", maximize, Metric, "a metric, such as Directivity()")
         self.require = _all_of("require", require, Requirement, "like Beamwidth().at_most(4)")
@@ -128,12 +137,42 @@ class Synthesis(BaseProblem):
         return next(name for name, known in self.metrics.items() if known == metric)
 
     def design(self, x: ArrayLike) -> Array:
-        return self.space.design(x)
+        """With a scan range, it has the weights before steering."""
+        array = self.space.design(x)
+        heights = array.positions_wl[:, 2]
+        if not self._scans or not heights.any():
+            return array
+        weights = array.weights * np.exp(2j * np.pi * heights)
+        return Array(array.positions_wl, weights, array.element, view=self.space.view)
+
+    @property
+    def _scans(self) -> bool:
+        return self.conditions is not None and self.conditions.scan_deg is not None
+
+    def _conditions_of(self, metric: Metric) -> Conditions | None:
+        """The default limit on pointing loss holds only the design's own beam."""
+        named = [*self.minimize, *self.maximize, *(r.metric for r in self.require)]
+        return self.conditions if metric in named else None
+
+    def _native_metric(
+        self, metric: Metric, array: Array, theta: float | None = None
+    ) -> _core.Metric:
+        lifted = [*self.maximize, *(r.metric for r in self.require if r.at_most is None)]
+        return metric._native_over(array, self._conditions_of(metric), metric in lifted, theta)
+
+    def _worst_cases(self, array: Array) -> dict[str, Worst]:
+        """Of the metrics that the conditions change."""
+        return {
+            name: Worst(*self._native_metric(metric, array).worst(array._native(), False))
+            for name, metric in self.metrics.items()
+            if self._conditions_of(metric) and metric._varies(array)
+        }
 
     def describe(self) -> dict[str, Any]:
         tables = {
             "title": self.title,
             "array": self.space.describe(),
+            "conditions": self.conditions and self.conditions.describe(),
             "minimize": [metric.describe() for metric in self.minimize],
             "maximize": [metric.describe() for metric in self.maximize],
             "require": [requirement.describe() for requirement in self.require],
@@ -149,7 +188,7 @@ class Synthesis(BaseProblem):
         column = {metric: i for i, metric in enumerate(self.metrics.values())}
         return _core.Problem.synthesis(
             space or self.space._native(),
-            [metric._native(self.space._layout) for metric in column],
+            [self._native_metric(metric, self.space._layout) for metric in column],
             self.maximized,
             [(column[r.metric], *r.bounds) for r in self.requirements],
         )

@@ -53,6 +53,18 @@ class Antenna {
     this.isFlat = extents[2] < 1e-4;
   }
 
+  // A copy whose beam is moved to a direction, at a multiple of the design frequency.
+  steered(beam, frequency, delays) {
+    const local = (direction) => this.view.axes.map((axis) => dot(axis, direction));
+    const slope = mix(1, local(this.view.beam), delays ? -frequency : -1, local(beam));
+    const sources = this.sources.map((own) => own.map((value, i) => {
+      const first = i - (i % 5), place = own.subarray(first, first + 3);
+      return i % 5 < 3 ? frequency * value : i % 5 === 3 ? value + dot(place, slope) : value;
+    }));
+    const fresh = {cuts: null, maps: null, peak: null, aperture: frequency * this.aperture};
+    return Object.assign(Object.create(this), fresh, {sources, view: {...this.view, beam}});
+  }
+
   gain([x, y, z]) {
     if (!this.gains) return 1;
     const theta = Math.atan2(Math.hypot(x, y), z) / RADIANS;

@@ -19,6 +19,7 @@ class Report {
     }
     byId("front-section").hidden = !this.front;
     byId("pattern-section").hidden = byId("layout-section").hidden = !data.view;
+    if (data.conditions) this.conditions = new ConditionsView(data);
     this.drawAll();
     new ResizeObserver(() => {
       if (this.width !== document.body.clientWidth) requestAnimationFrame(() => this.drawAll());
@@ -40,6 +41,7 @@ class Report {
     this.width = document.body.clientWidth;
     this.front?.draw();
     this.drawHistograms();
+    this.conditions?.drawCurves();
     this.select(this.row);
   }
 
@@ -105,6 +107,7 @@ class Report {
     drawPattern(byId("pattern"), data.view, [{antenna, label: this.name, colour: BLUE}, ...rivals],
                 this.zoom);
     drawLayout(byId("layout"), data.view, antenna);
+    this.conditions?.show(antenna);
   }
 
   drawHistograms() {
@@ -137,4 +140,4 @@ class Report {
   }
 }
 
-new Report(JSON.parse(byId("data").textContent));
+const report = new Report(JSON.parse(byId("data").textContent));

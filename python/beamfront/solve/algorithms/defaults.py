@@ -65,7 +65,8 @@ class Memetic(Evolutionary):
         notes = []
         if names := [n for n, on in zip(problem.names, native.searched(), strict=True) if not on]:
             notes.append(
-                f"no local search could follow {', '.join(names)}; only the population did"
+                f"no local search could follow {', '.join(names)}; "
+                "the best of the designs found were kept"
             )
         if not why_not_convex(problem):
             notes.append("unlike convex, memetic gives no bound on the distance to the optimum")

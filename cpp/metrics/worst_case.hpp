@@ -1,0 +1,44 @@
+#pragma once
+
+#include "metrics/metric.hpp"
+#include "pattern/conditions.hpp"
+
+namespace beamfront {
+
+// A metric at the beam and frequency where it is worst. Its terms are those at one condition.
+class WorstCase final : public Metric {
+public:
+    // `sign` is 1 if a high value is bad, and else -1.
+    WorstCase(SharedMetric plain, Conditions conditions, double sign)
+        : plain_(std::move(plain)), conditions_(std::move(conditions)), sign_(sign) {}
+
+    struct Found {
+        double value;
+        Condition at;
+    };
+    [[nodiscard]] Found find(const Array& array, const Accuracy& accuracy) const;
+
+    [[nodiscard]] double value(Pattern& pattern) const override {
+        return find(pattern.array(), pattern.accuracy()).value;
+    }
+    [[nodiscard]] Terms terms(const Array& array) const override { return plain_->terms(array); }
+    [[nodiscard]] bool single_threaded() const override { return plain_->single_threaded(); }
+    [[nodiscard]] const Conditions* conditions() const override { return &conditions_; }
+
+private:
+    SharedMetric plain_;
+    Conditions conditions_;
+    double sign_;
+};
+
+// The region of terms that are a bound on the sidelobes about the beam and nothing else, or null.
+const Region* sidelobes_in(const Terms& terms);
+
+// Calls visit(condition, direction, weight) for the points and zones of a metric's bound, at
+// conditions about `step` apart in sine space, or as near to that as `most` calls allow. The weight
+// is the zone's own, times the element's power there over that toward the beam.
+void for_each_sight(const Metric& metric, const Array& array, const Conditions& conditions,
+                    double step, double most,
+                    FunctionRef<void(const Condition&, Vec3, double)> visit);
+
+}  // namespace beamfront

@@ -1,0 +1,80 @@
+#include "pattern/conditions.hpp"
+
+namespace beamfront {
+
+Vec3 Conditions::beam(const Array& array, const Condition& at) const {
+    const View& view = array.view;
+    if (scan == Scan::kNone) return array.aim.value_or(view.normal);
+    const Vec3 named = direction(at.theta, at.phi);
+    if (view.is_cut() && at.phi == 0 && phi.width() == 0)
+        return turned(view.normal, view.first, at.theta);
+    return view.place(scan == Scan::kCone ? view.global(named) : named);
+}
+
+Vec3 Conditions::squinted(const View& view, Vec3 beam, double frequency) const {
+    if (delays || frequency == 1 || view.kind == View::Kind::kSphere) return beam;
+    const Vec3 own = view.local(beam);
+    const double shrink = std::max(frequency, std::hypot(own.x, own.y));
+    return view.above(own.x / shrink, own.y / shrink);
+}
+
+void Conditions::apply(const Array& array, const Condition& at, Array& out) const {
+    out = array;
+    out.basis = nullptr;
+    const Vec3 left = array.steer - array.aim.value_or(Vec3{});
+    for (size_t n = 0; n < out.size(); ++n) {
+        const double turns = dot(array.positions[n], left);
+        if (turns != 0) out.weights[n] *= std::polar(1.0, -kTau * turns);
+        out.positions[n] = at.frequency * array.positions[n];
+    }
+    out.steer = {};
+    if (scan == Scan::kNone && !array.aim) return;
+    const Vec3 wanted = beam(array, at);
+    out.wanted = wanted;
+    out.aim = squinted(array.view, wanted, at.frequency);
+    out.steer = (delays ? 1 : 1 / at.frequency) * wanted;
+}
+
+Condition Conditions::clamped(Condition at) const {
+    at.frequency = std::clamp(at.frequency, band.low, band.high);
+    if (!is_range()) return at;
+    at.theta = std::clamp(at.theta, theta.low, theta.high);
+    if (!is_round())
+        at.phi = std::clamp(phi.middle() + std::remainder(at.phi - phi.middle(), kTau), phi.low,
+                            phi.high);
+    return at;
+}
+
+Condition Conditions::toward(const View& view, double u, double v, double frequency) const {
+    if (view.is_cut() && phi.width() == 0)
+        return clamped({std::asin(std::clamp(u, -1.0, 1.0)), 0, frequency});
+    const Vec3 named = scan == Scan::kCone ? Frame{}.above(u, v) : view.above(u, v);
+    if (theta.low < 0) return clamped({std::atan2(named.x, named.z), 0, frequency});
+    return clamped({theta_of(named), phi_of(named), frequency});
+}
+
+std::vector<Condition> Conditions::grid(size_t rings, size_t spokes, size_t tones) const {
+    const auto steps = [](Span span, size_t count) {
+        std::vector<double> values{span.high};
+        for (size_t k = 1; k <= count && span.width() > 0; ++k)
+            values.push_back(std::lerp(span.high, span.low, real(k) / real(count)));
+        return values;
+    };
+    std::vector<std::pair<double, double>> angles = beams;
+    if (scan == Scan::kNone) angles = {{0, 0}};
+    for (const double angle :
+         is_range() ? steps(theta, theta.low < 0 ? 2 * rings : rings) : std::vector<double>{}) {
+        const double share = theta.high > 0 ? std::abs(angle) / theta.high : 0;
+        std::vector<double> turns =
+            steps(phi, static_cast<size_t>(std::ceil(real(spokes) * share)));
+        if (is_round() && turns.size() > 1) turns.pop_back();
+        for (const double turn : turns) angles.emplace_back(angle, turn);
+    }
+    std::vector<Condition> all;
+    for (const double frequency : frequencies.empty() ? steps(band, tones) : frequencies) {
+        for (const auto& [angle, turn] : angles) all.push_back({angle, turn, frequency});
+    }
+    return all;
+}
+
+}  // namespace beamfront

@@ -1,0 +1,117 @@
+"""An array's figures over a scan range and a band."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+import numpy as np
+
+from .. import _core
+from .._checks import Floats
+from ..arrays.array import Analysis, Array
+from ..arrays.conditions import Conditions
+from ..metrics import Beamwidth, Directivity, Metric, PeakSidelobe, ScanLoss, Squint
+from ..metrics.base import Worst
+
+_SWEEP_STEPS = 13
+
+
+@dataclass(frozen=True)
+class WorstAnalysis(Analysis):
+    """The figures in `worst` are worst cases. The others are those of the array as it was given."""
+
+    scan_loss_db: float = 0.0
+    squint_deg: float = 0.0
+    worst: Mapping[str, Worst] = field(default_factory=dict)
+
+    def __str__(self) -> str:
+        lines = []
+        for name, value in self.as_dict().items():
+            if value is not None and name != "worst":
+                text = value if isinstance(value, int | str) else format(value, "z.4f")
+                where = f"  worst, {self.worst[name].where}" if name in self.worst else ""
+                lines.append(f"{name:<18} {text}{where}")
+        return "\n".join(lines)
+
+
+def analyze(array: Array, conditions: Conditions) -> WorstAnalysis:
+    metrics: dict[str, Metric] = {
+        "psll_db": PeakSidelobe(),
+        "hpbw_deg": Beamwidth("elevation"),
+        **({} if array._view.is_cut else {"hpbw_cross_deg": Beamwidth("cross")}),
+        "directivity_dbi": Directivity(),
+        "scan_loss_db": ScanLoss(),
+        "squint_deg": Squint(),
+    }
+    worst = {name: metric.worst(array, conditions) for name, metric in metrics.items()}
+    figures: dict[str, Any] = asdict(array.analyze()) | {
+        name: case.value for name, case in worst.items()
+    }
+    return WorstAnalysis(**figures, worst=worst)
+
+
+@dataclass(frozen=True, eq=False)
+class Curve:
+    x_label: str
+    y_label: str
+    x: Floats
+    y: Floats
+
+
+def sweeps(
+    array: Array, conditions: Conditions, metric: Metric, upward: bool = False
+) -> list[Curve]:
+    """A metric against the scan angle and the frequency, each the worst over the other."""
+    native, label = array._native(), f"{metric.name} ({metric.unit})".removesuffix(" ()")
+    steps = _SWEEP_STEPS if len(array) <= 1000 else _SWEEP_STEPS // 3
+
+    def curve(name: str, x: Floats, narrowed: Callable[[float], _core.Metric]) -> list[Curve]:
+        if np.ptp(x) == 0:
+            return []
+        return [Curve(name, label, x, np.array([narrowed(at).worst(native, True)[0] for at in x]))]
+
+    tones = np.array(conditions._tones)
+    if conditions.band:
+        tones = np.linspace(tones[0], tones[1], steps)
+    return [
+        *curve(
+            "Scan angle (°)",
+            np.linspace(*conditions._thetas(array), steps),
+            lambda theta: metric._native_over(array, conditions, upward, theta),
+        ),
+        *curve(
+            "Frequency over the design's",
+            tones,
+            lambda tone: metric._native_over(array, conditions._at_frequency(tone), upward),
+        ),
+    ]
+
+
+def envelope(array: Array, conditions: Conditions) -> Curve:
+    """The highest level at each distance from the beam in sine space, over a grid of conditions."""
+    view, bins = array._view, 600
+    count = int(
+        np.clip(6 * np.ptp(array.positions_wl, axis=0).max() * max(conditions._tones), 300, 4000)
+    )
+    highest = np.zeros(bins)
+    u = np.linspace(-1, 1, 2 * count if view.is_cut else min(count, 400))
+    sines = (u + 0j if view.is_cut else u + 1j * u[:, None]).ravel()
+    sines = sines[np.abs(sines) <= 1]
+    toward = np.column_stack([sines.real, sines.imag, np.sqrt(1 - np.abs(sines) ** 2)]) @ view.axes
+    theta, phi = np.degrees(
+        [np.arccos(toward[:, 2].clip(-1, 1)), np.arctan2(toward[:, 1], toward[:, 0])]
+    )
+    for beam, tone in conditions._native(array).grid(array._native()):
+        steered = conditions.apply(array, beam if conditions.scan_deg is not None else None, tone)
+        power = np.abs(steered.pattern(theta, phi)) ** 2
+        centre = complex(*view.axes[:2] @ steered._view.beam)
+        np.maximum.at(
+            highest, (np.abs(sines - centre) * (bins - 1) / 2).astype(int), power / power.max()
+        )
+    seen = np.flatnonzero(highest)
+    return Curve(
+        "Distance from the beam in sine space",
+        "Envelope (dB)",
+        (seen + 0.5) * 2 / (bins - 1),
+        10 * np.log10(highest[seen]).clip(-8),
+    )

@@ -1,0 +1,138 @@
+"""The beams and frequencies at which a design must hold."""
+
+from dataclasses import InitVar, dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from .. import _checks, _core, limits
+from ..errors import InputError, InputTypeError
+from .array import Array, as_direction
+
+_NONE, _CONE, _RANGE, _LIST = range(4)
+
+
+@dataclass(frozen=True)
+class Conditions:
+    """A scan range and a band.
+
+    `scan_deg` is the half angle of a cone about broadside, [theta from, to], [theta from, to, phi
+    from, to], or a list of [theta, phi]. `band` is [low, high] and `frequencies` a list, both in
+    multiples of the design frequency. Given that `frequency`, they may be text such as "8 GHz".
+    `steering` is "delay", or "phase" for shifters that are set at the design frequency.
+    """
+
+    scan_deg: Any = None
+    band: Any = None
+    steering: str = "delay"
+    frequencies: Any = None
+    frequency: InitVar[float | str | None] = None
+
+    def __post_init__(self, frequency: float | str | None) -> None:
+        _checks.choice("steering", self.steering, ["delay", "phase"])
+        if self.band is not None and self.frequencies is not None:
+            raise InputError("band and frequencies: give only one")
+        if self.scan_deg is not None:
+            object.__setattr__(self, "scan_deg", _checked_scan(self.scan_deg))
+        if self.band is not None:
+            ratios = _ratios("band", self.band, frequency)
+            if len(ratios) == 2:
+                object.__setattr__(self, "band", _checks.interval("band", ratios))
+                return
+            object.__setattr__(self, "band", None)
+            object.__setattr__(self, "frequencies", ratios)
+        if self.frequencies is not None:
+            ratios = _ratios("frequencies", self.frequencies, frequency)
+            object.__setattr__(self, "frequencies", tuple(sorted(set(ratios))))
+
+    def describe(self) -> dict[str, Any]:
+        values = {
+            key: getattr(self, key) for key in ("scan_deg", "band", "frequencies", "steering")
+        }
+        return {key: np.array(value).tolist() for key, value in values.items() if value is not None}
+
+    def apply(self, array: Array, beam_deg: Any = None, frequency: float = 1.0) -> Array:
+        """An array, steered in this way and at this multiple of its frequency."""
+        beam = None if beam_deg is None else [as_direction("beam_deg", beam_deg)]
+        one = Conditions(beam, None, self.steering, [frequency])
+        (positions, weights, _), aim = one._native(array).apply(array._native())
+        return Array(positions, weights[:, 0], array.element, beam_deg=aim, view=array.view)
+
+    @property
+    def _tones(self) -> tuple[float, ...]:
+        return tuple(self.frequencies or self.band or (1.0,))
+
+    @property
+    def _kind(self) -> int:
+        return _NONE if self.scan_deg is None else (_CONE, _RANGE, _LIST)[np.ndim(self.scan_deg)]
+
+    def _thetas(self, array: Array) -> tuple[float, float]:
+        """The range of theta, unless the beams are listed."""
+        if self._kind == _CONE:
+            return -self.scan_deg * array._view.is_cut, self.scan_deg
+        return self.scan_deg[:2] if self._kind == _RANGE else (0.0, 0.0)
+
+    def _at_frequency(self, ratio: float) -> "Conditions":
+        return replace(self, band=None, frequencies=[ratio])
+
+    def _native(self, array: Array, theta: float | None = None) -> _core.Conditions:
+        """In C++, for arrays like this one. `theta` narrows a range to that angle."""
+        if array.element.ports > 1:
+            raise InputError('element = "two-port": conditions need elements with one port')
+        kind, view = self._kind, array._view
+        low, high = self._thetas(array)
+        phis = (0.0, 0.0 if view.is_cut or low < 0 else 360.0)
+        if kind == _RANGE and len(self.scan_deg) == 4:
+            start, stop = self.scan_deg[2:]
+            phis = start, start + (360.0 if stop - start >= 360 else (stop - start) % 360)
+        elif kind == _RANGE and view.is_cut and low == -high:
+            kind = _CONE
+        beams = self.scan_deg if kind == _LIST else ()
+        farthest = max([high, -low, *(abs(beam[0]) for beam in beams)])
+        if farthest > 90 and view.name != "sphere" and (kind == _CONE or view.axes[2, 2] > 0.999):
+            raise InputError(f"scan_deg reaches {farthest:g}, which is behind this array")
+        thetas = (low, high) if theta is None else (theta, theta)
+        listed, delays = self.band is None, self.steering == "delay"
+        return _core.Conditions(kind, (*thetas, *phis), beams, self._tones, listed, delays)
+
+
+def checked_conditions(given: object) -> Conditions | None:
+    if given is not None and not isinstance(given, Conditions):
+        raise InputTypeError(f"conditions = {_checks.show(given)}: must be Conditions(...)")
+    return given
+
+
+def _checked_scan(given: Any) -> Any:
+    angles = _checks.floats("scan_deg", given)
+    if angles.shape in {(), (1,)}:
+        return _checks.number("scan_deg", angles.item(), 0, 180)
+    if angles.ndim == 2 and angles.shape[1] in (1, 2):
+        _checks.integer("the number of beams in scan_deg", len(angles), 1, limits.CONDITIONS)
+        return tuple(as_direction("scan_deg", row) for row in angles)
+    if angles.shape not in {(2,), (4,)} or np.abs(angles).max() > 720:
+        raise InputError(
+            f"scan_deg = {_checks.show(given)}: must be an angle, [theta from, to], "
+            "[theta from, to, phi from, to] or a list of [theta, phi]"
+        )
+    _checks.interval("scan_deg", angles[:2].tolist(), -180 if len(angles) == 2 else 0, 180)
+    return tuple(angles.tolist())
+
+
+def _ratios(name: str, given: Any, design: float | str | None) -> list[float]:
+    from ..files.units import frequency_hz
+
+    items = list(given) if isinstance(given, list | tuple | np.ndarray) else [given]
+    _checks.integer(f"the length of {name}", len(items), 1, limits.CONDITIONS)
+    ratios = []
+    for item in items:
+        ratio = item
+        if isinstance(item, str):
+            if design is None:
+                raise InputError(
+                    f"{name} holds {_checks.show(item)}, which needs the design frequency"
+                )
+            ratio = frequency_hz(item) / frequency_hz(design)
+        ratios.append(
+            _checks.number(f"{name}, in multiples of the design frequency,", ratio, 0.01, 100)
+        )
+    return ratios
