@@ -35,7 +35,7 @@ if(BEAMFRONT_SANITIZE)
 endif()
 
 set(folders runtime fields pattern metrics pareto variation problems refine refine/smooth
-            refine/discrete algorithms)
+            refine/discrete refine/weights algorithms)
 list(TRANSFORM folders REPLACE ".+" "cpp/\\0/*.cpp")
 file(GLOB sources CONFIGURE_DEPENDS ${folders})
 add_library(beamfront_core STATIC ${sources})

@@ -96,7 +96,7 @@ def peer_design(problem: bf.Synthesis) -> tuple[bf.Array, float]:
 
 def lobes_of(sidelobe: bf.PeakSidelobe, array: bf.Array) -> tuple[np.ndarray, np.ndarray]:
     """Directions and powers. The peer gets our lobe finder, so that only the solvers differ."""
-    return bf._core.region_lobes(array._native(), sidelobe._terms(array).regions[0])
+    return bf._core.region_lobes(array._native(), sidelobe._terms(array).regions[0], 0)
 
 
 def sidelobe_db(problem: bf.Synthesis, array: bf.Array) -> float:

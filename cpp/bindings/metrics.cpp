@@ -15,14 +15,17 @@ std::optional<Angles> scanned_beam(const Array& array) {
                                      : std::nullopt;
 }
 
-// A function of (positions, weights, sites, the beam under conditions), written in Python.
+// A function of (positions, weights, sites, the beam and frequency under conditions), written in
+// Python.
 class PythonMetric final : public Metric {
 public:
     explicit PythonMetric(py::function function) : function_(std::move(function)) {}
 
     [[nodiscard]] double value(Pattern& pattern) const override {
         const py::gil_scoped_acquire hold;
-        return function_(*to_python(pattern.array()), scanned_beam(pattern.array())).cast<double>();
+        return function_(*to_python(pattern.array()), scanned_beam(pattern.array()),
+                         pattern.array().frequency)
+            .cast<double>();
     }
     [[nodiscard]] bool single_threaded() const override { return true; }
 
@@ -31,7 +34,7 @@ private:
 };
 
 const char* name_of(Reference reference) {
-    return std::array{"peak", "beam", "nothing"}[static_cast<size_t>(reference)];
+    return std::array{"peak", "beam", "nothing", "isotropic"}[static_cast<size_t>(reference)];
 }
 
 // Each form as the name and the fields of its class in metrics/terms.py.
@@ -39,14 +42,30 @@ struct Describe {
     using Described = std::pair<const char*, py::dict>;
 
     Described operator()(std::monostate /*none*/) const { return {"", {}}; }
-    Described operator()(const FieldBound& bound) const {
+    template <class Form>
+    static py::dict over_zones(const Form& form) {
         py::list zones;
-        for (const auto& [region, limit_db] : bound.zones)
+        for (const auto& [region, limit_db] : form.zones)
             zones.append(py::make_tuple(region, limit_db));
+        return py::dict("zones"_a = zones, "points"_a = to_numpy(form.points),
+                        "reference"_a = name_of(form.reference),
+                        "polarization"_a = static_cast<int>(form.polarization));
+    }
+    Described operator()(const FieldBound& bound) const {
         return {"FieldBound",
-                py::dict("zones"_a = zones, "points"_a = to_numpy(bound.points),
-                         "worst"_a = bound.worst, "reference"_a = name_of(bound.reference),
-                         "null"_a = bound.null)};
+                py::dict("worst"_a = bound.worst, "null"_a = bound.null, **over_zones(bound))};
+    }
+    Described operator()(const FieldFloor& floor) const {
+        const char* ratio =
+            std::array{"shortfall", "spread", "overshoot"}[static_cast<size_t>(floor.ratio)];
+        return {"FieldFloor", py::dict("ratio"_a = ratio, **over_zones(floor))};
+    }
+    Described operator()(const TwinLobes& twins) const {
+        return {"TwinLobes", py::dict("across"_a = twins.across, "slope"_a = twins.slope)};
+    }
+    Described operator()(const PortBound& bound) const {
+        return {"PortBound",
+                py::dict("reflected"_a = bound.scattering != nullptr, "factor"_a = bound.factor)};
     }
     Described operator()(const MeanPower& mean) const {
         const auto region =
@@ -54,7 +73,8 @@ struct Describe {
         return {
             "MeanPower",
             py::dict("region"_a = region, "of_weights"_a = mean.over == MeanPower::Over::kWeights,
-                     "reference"_a = name_of(mean.reference), "factor"_a = mean.factor)};
+                     "reference"_a = name_of(mean.reference), "factor"_a = mean.factor,
+                     "polarization"_a = static_cast<int>(mean.polarization))};
     }
     Described operator()(const HalfPowerWidth& planes) const {
         return {"HalfPowerWidth",

@@ -1,6 +1,8 @@
 #include "bindings/support.hpp"
+#include "fields/response_sum.hpp"
 #include "fields/scattered_factor.hpp"
 #include "metrics/analysis.hpp"
+#include "pattern/sphere_mean.hpp"
 #include "runtime/parallel.hpp"
 
 namespace beamfront {
@@ -41,7 +43,9 @@ py::dict figures_of(const OwnedArray& self) {
                     "hpbw_cross_deg"_a = found.cross_width, "directivity_dbi"_a = found.directivity,
                     "taper_efficiency"_a = found.taper_efficiency,
                     "amplitude_range_db"_a = found.amplitude_range,
-                    "front_to_back_db"_a = found.front_to_back);
+                    "front_to_back_db"_a = found.front_to_back, "beams"_a = found.beams,
+                    "beyond_beams_db"_a = found.beyond_beams, "null_depth_db"_a = found.null_depth,
+                    "slope_per_deg"_a = found.slope);
 }
 
 py::dict describe_view(const OwnedArray& self) {
@@ -61,6 +65,82 @@ Dense<Complex> factor(const OwnedArray& self, const Doubles& theta_deg, const Do
     Complex* out = field.mutable_data();
     without_gil([&] { factor_at_angles(self.array, theta, phi, out); });
     return field;
+}
+
+// A row for each direction: a scalar field, one polarization, or the theta and the phi part.
+Dense<Complex> field(const OwnedArray& self, const Doubles& theta_deg, const Doubles& phi_deg,
+                     int polarization) {
+    const ConstRow theta = span_of(theta_deg), phi = span_of(phi_deg);
+    if (theta.size() != phi.size()) throw py::value_error("expected as many thetas as phis");
+    const auto wanted = static_cast<Polarization>(polarization);
+    const Element element = self.element->in(wanted);
+    const size_t width = element.components();
+    Dense<Complex> values({theta.size(), width});
+    Complex* out = values.mutable_data();
+    without_gil([&] {
+        ResponseSum sum;
+        sum.load(self.array);
+        parallel_for(theta.size(), 200 + 10 * real(self.array.size()), [&](size_t k) {
+            const Vec3 toward = direction_of({theta[k], phi[k]});
+            const FieldVector total = sum.field(toward);
+            if (!element.polarized() || (width == 1 && wanted > Polarization::kPhi)) {
+                out[k] = element.components_of(total, toward)[0];
+                return;
+            }
+            // These follow the angles as they were given, also at a pole or with a negative theta.
+            const std::array axes{direction_of({theta[k] + 90, phi[k]}),
+                                  direction_of({90, phi[k] + 90})};
+            for (size_t part = 0; part < width; ++part) {
+                const Vec3 axis = axes[wanted == Polarization::kPhi ? 1 : part];
+                out[k * width + part] = total[0] * axis.x + total[1] * axis.y + total[2] * axis.z;
+            }
+        });
+    });
+    return values;
+}
+
+// Shape (directions, components, radiating elements), with phases counted from their centre.
+Dense<Complex> terms_toward(const OwnedArray& self, const Doubles& directions, int polarization,
+                            bool bare) {
+    const Element element = self.element->in(static_cast<Polarization>(polarization));
+    const std::span towards(reinterpret_cast<const Vec3*>(directions.data()),
+                            view_of(directions).rows);
+    const size_t count = self.array.size(),
+                 components = element.varies() ? element.components() : 1;
+    Dense<Complex> values({towards.size(), components, count});
+    Complex* out = values.mutable_data();
+    const Vec3 centre = centre_of(self.array.positions);
+    without_gil([&] {
+        parallel_for(towards.size(), 30 * real(count), [&](size_t k) {
+            thread_local std::vector<Complex> terms;
+            field_terms(self.array, element, centre, towards[k], bare, terms);
+            std::ranges::copy(terms, out + k * components * count);
+        });
+    });
+    return values;
+}
+
+// A table has shape (thetas, phis, parts, sites). Those of one site hold for all.
+Element tabulated(const std::vector<double>& theta_deg, const std::vector<double>& phi_deg,
+                  const std::vector<Dense<Complex>>& fields, std::vector<double> frequencies,
+                  bool across_poles, double detail_wl) {
+    const auto parts = static_cast<size_t>(fields.at(0).shape(2)),
+               sites = static_cast<size_t>(fields[0].shape(3));
+    const size_t run = sites > 1 ? round_up(sites, kSourcePadding) : 1;
+    Element::Tables tables{{}, std::move(frequencies), parts > 1, sites > 1 ? sites : 0, detail_wl};
+    for (const Dense<Complex>& table : fields) {
+        const std::span<const Complex> given = span_of(table);
+        std::vector<double> values(2 * given.size() / sites * run);
+        for (size_t row = 0; row * sites < given.size(); ++row) {
+            for (size_t n = 0; n < sites; ++n) {
+                values[2 * row * run + n] = given[row * sites + n].real();
+                values[(2 * row + 1) * run + n] = given[row * sites + n].imag();
+            }
+        }
+        tables.tables.emplace_back(in_radians(theta_deg), in_radians(phi_deg), std::move(values),
+                                   across_poles);
+    }
+    return Element::tabulated(std::move(tables));
 }
 
 Dense<Complex> factor_grid(const OwnedArray& self, const Axis& across, const Axis& down) {
@@ -88,28 +168,35 @@ void bind_pattern(py::module_& module) {
         .def(py::init())
         .def_static("cosine", &Element::cosine)
         .def_static("dipole", &Element::dipole)
-        .def_static("table",
-                    [](std::vector<double> theta_deg, std::vector<double> phi_deg,
-                       const Dense<Complex>& field) {
-                        return Element::table(in_radians(std::move(theta_deg)),
-                                              in_radians(std::move(phi_deg)), vector_of(field));
-                    })
-        .def("field", [](const Element& self, const Doubles& theta_deg, const Doubles& phi_deg) {
-            const ConstRow theta = span_of(theta_deg), phi = span_of(phi_deg);
-            Dense<Complex> field(std::min(theta_deg.size(), phi_deg.size()));
-            const std::span<Complex> out(field.mutable_data(), static_cast<size_t>(field.size()));
-            without_gil([&] {
-                parallel_for(out.size(), 80, [&](size_t k) {
-                    out[k] = self.field(direction_of({theta[k], phi[k]}));
-                });
-            });
-            return field;
+        .def_static("patch", &Element::patch)
+        .def_static("sector", [](double slant_deg) { return Element::sector(radians(slant_deg)); })
+        .def_static("table", tabulated)
+        .def("turned_to",
+             [](const Element& self, const Doubles& axes) {
+                 const std::vector<Vec3> rows = positions_of(axes);
+                 std::vector<Frame> frames;
+                 for (size_t k = 0; k + 2 < rows.size(); k += 3)
+                     frames.push_back({rows[k], rows[k + 1], rows[k + 2]});
+                 return self.turned_to(frames);
+             })
+        .def("at_frequency", &Element::at_frequency)
+        .def_property_readonly("varies", &Element::varies)
+        .def("power", [](const Element& self, const Doubles& directions) {
+            std::vector<double> powers;
+            for (const Vec3 toward : positions_of(directions)) powers.push_back(self.power(toward));
+            return to_numpy_as<double>(powers);
         });
+
+    py::class_<Subarrays, std::shared_ptr<Subarrays>>(module, "Subarrays")
+        .def(py::init([](const Doubles& offsets, bool shifters) {
+            return Subarrays{positions_of(offsets), shifters};
+        }));
 
     py::class_<OwnedArray>(module, "Array")
         .def(py::init([](const Doubles& positions, const Dense<Complex>& weights,
                          std::shared_ptr<Element> element, std::optional<Angles> aim,
-                         const std::optional<std::string>& view) {
+                         const std::optional<std::string>& view,
+                         std::shared_ptr<Subarrays> subarrays, double frequency) {
             OwnedArray owned{{}, std::move(element)};
             Array& array = owned.array;
             array.positions = positions_of(positions);
@@ -119,6 +206,10 @@ void bind_pattern(py::module_& module) {
                 throw py::value_error("expected one or two weights per element");
 
             array.element = owned.element.get();
+            array.subarrays = std::move(subarrays);
+            array.frequency = frequency;
+            if (array.element->varies() && array.element->sites() != array.size())
+                throw py::value_error("expected a pattern for each element");
             if (aim) array.aim = direction_of(*aim);
             array.orient(array.positions, view_kind(view));
             drop_silent(array);
@@ -126,6 +217,12 @@ void bind_pattern(py::module_& module) {
         }))
         .def("view", describe_view)
         .def("factor", factor)
+        .def("field", field)
+        .def("field_terms", terms_toward)
+        .def("mean_power",
+             [](const OwnedArray& self) {
+                 return without_gil([&] { return mean_power(self.array); });
+             })
         .def("factor_grid", factor_grid)
         .def("analyze", figures_of);
 }

@@ -1,4 +1,5 @@
 #include "bindings/support.hpp"
+#include "problems/fed_weights.hpp"
 #include "problems/smooth_spaces.hpp"
 #include "problems/spaced_plane.hpp"
 #include "problems/switched_space.hpp"
@@ -6,6 +7,7 @@
 #include "problems/zdt.hpp"
 #include "refine/local_search.hpp"
 #include "refine/smooth/sqp.hpp"
+#include "refine/weights/weight_search.hpp"
 
 namespace beamfront {
 namespace {
@@ -75,10 +77,11 @@ SharedSpace spaced_plane(const Doubles& area, const std::vector<Doubles>& keep_o
 
 void bind_problems(py::module_& module) {
     py::class_<Mounting>(module, "Mounting")
-        .def(
-            py::init([](SharedElement element, Angles aim, const std::optional<std::string>& view) {
-                return Mounting{std::move(element), direction_of(aim), view_kind(view)};
-            }));
+        .def(py::init([](SharedElement element, Angles aim, const std::optional<std::string>& view,
+                         std::shared_ptr<Subarrays> subarrays) {
+            return Mounting{std::move(element), direction_of(aim), view_kind(view),
+                            std::move(subarrays)};
+        }));
 
     py::class_<Space, Domain, SharedSpace>(module, "Space")
         .def_static("spaced",
@@ -109,6 +112,28 @@ void bind_problems(py::module_& module) {
                             sites_of(positions, weights, mounting, slope, variables), states,
                             radians(step_deg));
                     })
+        .def_static(
+            "listed",
+            [](const Doubles& positions, const Dense<Complex>& weights, const Mounting& mounting,
+               const Dense<int>& variables, const Dense<Complex>& gains) -> SharedSpace {
+                return SwitchedSpace::listed(
+                    sites_of(positions, weights, mounting, false, variables), vector_of(gains));
+            })
+        .def_static(
+            "fed",
+            [](const Doubles& positions, const Dense<Complex>& weights, const Mounting& mounting,
+               const std::vector<Index>& gain_of_site, int freedom) -> SharedSpace {
+                const Feed feed{static_cast<Feed::Freedom>(freedom),
+                                std::ranges::max(gain_of_site) + size_t{1}, gain_of_site};
+                return std::make_shared<FedWeights>(positions_of(positions), vector_of(weights),
+                                                    feed, mounting);
+            })
+        .def("from_gains",
+             [](const Space& self, const Dense<Complex>& gains) {
+                 std::vector<double> x(self.size());
+                 self.from_gains(span_of(gains), x);
+                 return to_numpy_as<double>(x);
+             })
         .def("canonical",
              [](const Space& self, const Doubles& x) {
                  std::vector<double> own = vector_of(x);
@@ -162,8 +187,10 @@ void bind_problems(py::module_& module) {
                  const ConstRow start = span_of(x);
                  return to_numpy(without_gil([&] {
                      const auto& problem = dynamic_cast<const Synthesis&>(self);
-                     const std::unique_ptr<LocalSearch> search =
-                         make_sqp(problem, dynamic_cast<const SmoothSpace&>(problem.space()));
+                     std::unique_ptr<LocalSearch> search = make_weight_search(problem, 1);
+                     if (!search && !needs_weight_search(problem))
+                         search =
+                             make_sqp(problem, dynamic_cast<const SmoothSpace&>(problem.space()));
                      return search ? search->improve(goal, start, 0, Stream(0))
                                    : Matrix(0, start.size());
                  }));

@@ -26,22 +26,26 @@ py::tuple nodes_to_python(const Nodes& nodes) {
     return py::make_tuple(to_numpy(nodes.directions), to_numpy_as<double>(nodes.weights));
 }
 
-py::tuple lobes(const OwnedArray& owned, const Region& region) {
+py::tuple lobes(const OwnedArray& owned, const Region& region, int polarization) {
     return nodes_to_python(on_pattern(owned, [&](Pattern& pattern) {
         Nodes found;
-        for (const Lobe& lobe : pattern.lobes(region, 0)) found.add(lobe.direction, lobe.power);
+        for (const Lobe& lobe :
+             pattern.in(static_cast<Polarization>(polarization)).lobes(region, 0))
+            found.add(lobe.direction, lobe.power);
         return found;
     }));
 }
 
-// The weights include the element's power. With no region, the mean is over the sphere.
-py::tuple mean_nodes(const OwnedArray& owned, const std::optional<Region>& region) {
+// The weights include a shared element's power. With no region, the mean is over the sphere.
+py::tuple mean_nodes(const OwnedArray& owned, const std::optional<Region>& region,
+                     int polarization) {
     return nodes_to_python(on_pattern(owned, [&](Pattern& pattern) {
         Nodes nodes;
         if (region) {
             pattern.mean_nodes(*region, false, nodes);
-            for (size_t k = 0; k < nodes.weights.size(); ++k)
-                nodes.weights[k] *= owned.element->power(nodes.directions[k]);
+            const Element element = owned.element->in(static_cast<Polarization>(polarization));
+            for (size_t k = 0; k < nodes.weights.size() && !element.varies(); ++k)
+                nodes.weights[k] *= element.power(nodes.directions[k]);
             return nodes;
         }
         const SphereRule rule(owned.array);
@@ -75,6 +79,10 @@ void bind_regions(py::module_& module) {
         .def_property_readonly(
             "is_everywhere",
             [](const Region& self) { return self.kind == Region::Kind::kEverywhere; })
+        .def_property_readonly("has_beams",
+                               [](const Region& self) { return self.beams != nullptr; })
+        .def_property_readonly("is_sloped",
+                               [](const Region& self) { return self.profile != nullptr; })
         .def_property_readonly("follows_beam", &Region::follows_beam);
 
     module.def("region_contains", [](const OwnedArray& owned, const Region& region,
@@ -85,6 +93,15 @@ void bind_regions(py::module_& module) {
             inside.push_back(placed.contains(toward, slack));
         return to_numpy_as<bool>(inside);
     });
+    module.def("region_emphasis",
+               [](const OwnedArray& owned, const Region& region, const Doubles& directions) {
+                   const PlacedRegion placed = place(owned, region);
+                   const MatrixView rows = view_of(directions);
+                   std::vector<double> factors(rows.rows);
+                   for (size_t k = 0; k < rows.rows; ++k)
+                       factors[k] = placed.emphasis({rows[k][0], rows[k][1], rows[k][2]});
+                   return to_numpy_as<double>(factors);
+               });
     module.def("region_sides", [](const OwnedArray& owned, const Region& region) {
         const PlacedRegion placed = place(owned, region);
         std::vector<std::pair<double, double>> sides;

@@ -1,39 +1,47 @@
 #include "fields/element.hpp"
 
-#include <array>
 #include <atomic>
-#include <stdexcept>
+#include <map>
 #include <utility>
 
 #include "fields/numerics.hpp"
+#include "runtime/kernels.hpp"
 
 namespace beamfront {
 namespace {
 
-using Four = std::array<double, 4>;
+// Table 7.3-1 of TR 38.901, with its second model of polarization.
+FieldVector sector_field(Vec3 toward, double slant) {
+    constexpr double kWidth = radians(65), kFloorDb = 30, kGainDbi = 8;
+    const Frame upright{kZ, kX, kY};
+    const Vec3 own = upright.local(toward);
+    const double down = theta_of(own) - kPi / 2, aside = std::atan2(own.y, own.x);
+    const double loss = std::min(12 * (square(down) + square(aside)) / square(kWidth), kFloorDb);
+    const Tangents axes = tangents_at(own);
+    return field_along(upright.global(turned(axes.theta, axes.phi, slant)),
+                       std::pow(10, (kGainDbi - loss) / 20));
+}
 
-// The weights of four samples in the cubic between the middle two, whose slopes at its ends are
-// those of the parabolas through three neighbours. A repeated knot marks the end of the table.
-Four cubic_weights(const Four& knot, double at) {
-    const double width = knot[2] - knot[1], t = (at - knot[1]) / width;
-    const double before = knot[1] - knot[0], after = knot[3] - knot[2];
-    const double start_slope = t * square(1 - t) * width, end_slope = -t * t * (1 - t) * width;
-    const double start_share = before > 0 ? width / (before + width) : 0;
-    const double end_share = after > 0 ? width / (after + width) : 0;
-    const double left = before > 0 ? start_slope * start_share / before : 0;
-    const double right = after > 0 ? end_slope * end_share / after : 0;
-    const double middle = t * t * (3 - 2 * t) +
-                          (start_slope * (1 - start_share) + end_slope * (1 - end_share)) / width;
-    return {-left, 1 - middle + left, middle - right, right};
+// Two slots of magnetic current along y.
+FieldVector patch_field(Vec3 toward, double length_wl, double width_wl) {
+    if (toward.z < -1e-12) return {};
+    const double across = kPi * width_wl * toward.y;
+    const double slot = std::abs(across) < 1e-9 ? 1 : std::sin(across) / across;
+    return field_along(cross(kY, toward), slot * std::cos(kPi * length_wl * toward.x));
 }
 
 }  // namespace
 
-Element Element::of_kind(Kind kind) {
+Element Element::renewed() const {
     static std::atomic<std::uint64_t> made = 0;
-    Element element;
-    element.kind_ = kind;
+    Element element = *this;
     element.identity_ = ++made;
+    return element;
+}
+
+Element Element::of_kind(Kind kind) {
+    Element element = Element().renewed();
+    element.kind_ = kind;
     return element;
 }
 
@@ -51,78 +59,175 @@ Element Element::dipole(int axis, bool half_wave) {
     return element;
 }
 
-Element Element::table(std::vector<double> theta, std::vector<double> phi,
-                       std::vector<Complex> field) {
-    if (theta.size() < 2 || phi.empty() || field.size() != theta.size() * phi.size()) {
-        throw std::invalid_argument("the element table does not match its angles");
-    }
-    Element element = of_kind(Kind::kTable);
-    element.theta_ = std::move(theta);
-    element.phi_ = std::move(phi);
-    element.table_ = std::move(field);
+Element Element::patch(double length_wl, double width_wl) {
+    Element element = of_kind(Kind::kPatch);
+    element.length_ = length_wl;
+    element.width_ = width_wl;
     return element;
 }
 
-Complex Element::interpolate(Vec3 toward) const {
-    const double theta = theta_of(toward);
-    if (theta > theta_.back() + 1e-12) return 0;
-    const double turns = (phi_of(toward) - phi_[0]) / kTau;
-    const double phi = phi_[0] + kTau * (turns - std::floor(turns));
-    const auto rows = std::ssize(theta_), columns = std::ssize(phi_);
-    const auto row =
-        std::min(std::ranges::upper_bound(theta_, theta) - theta_.begin() - 1, rows - 2);
-    const auto column = std::ranges::upper_bound(phi_, phi) - phi_.begin() - 1;
-    Four theta_knots{}, phi_knots{};
-    std::array<size_t, 4> row_at{}, column_at{};
-    for (size_t k = 0; k < 4; ++k) {
-        const auto offset = static_cast<std::ptrdiff_t>(k) - 1;
-        row_at[k] = static_cast<size_t>(std::clamp<std::ptrdiff_t>(row + offset, 0, rows - 1));
-        theta_knots[k] = theta_[row_at[k]];
-        const auto lap = (column + offset + columns) / columns - 1;
-        column_at[k] = static_cast<size_t>(column + offset - lap * columns);
-        phi_knots[k] = phi_[column_at[k]] + kTau * real(lap);
-    }
-    const Four down = cubic_weights(theta_knots, theta), across = cubic_weights(phi_knots, phi);
-    Complex value;
-    for (size_t i = 0; i < 4; ++i) {
-        for (size_t j = 0; j < 4; ++j) {
-            value += down[i] * across[j] * table_[row_at[i] * phi_.size() + column_at[j]];
-        }
-    }
-    return value;
+Element Element::sector(double slant) {
+    Element element = of_kind(Kind::kSector);
+    element.slant_ = slant;
+    return element;
 }
 
-Complex Element::field(Vec3 toward) const {
-    return kind_ == Kind::kTable ? interpolate(toward) : std::sqrt(power(toward));
+Element Element::tabulated(Tables tables) {
+    Element element = of_kind(Kind::kTable);
+    element.sites_ = tables.sites;
+    element.data_ = std::make_shared<Tables>(std::move(tables));
+    return element.at_frequency(1);
 }
 
-double Element::power(Vec3 toward) const {
+Element Element::turned_to(std::span<const Frame> frames) const {
+    if (isotropic()) return *this;
+    Facings facings;
+    std::map<std::array<double, 6>, Index> known;
+    for (const Frame& frame : frames) {
+        std::array key{frame.first.x,  frame.first.y,  frame.first.z,
+                       frame.normal.x, frame.normal.y, frame.normal.z};
+        for (double& part : key) part = std::round(1e9 * part);
+        const auto [place, is_new] = known.try_emplace(key, facings.frames.size());
+        if (is_new) facings.frames.push_back(frame);
+        facings.frame_of_site.push_back(place->second);
+    }
+    if (known.size() == 1 && frames[0].first == kX && frames[0].normal == kZ) return *this;
+    Element element = renewed();
+    element.sites_ = known.size() > 1 ? frames.size() : 0;
+    element.facings_ = std::make_shared<Facings>(std::move(facings));
+    return element;
+}
+
+std::optional<std::pair<Frame, Element>> Element::unturned() const {
+    if (!facings_ || varies()) return std::nullopt;
+    Element element = renewed();
+    element.facings_.reset();
+    return std::pair(facings_->frames[0], element);
+}
+
+Element Element::in(Polarization polarization) const {
+    if (polarization == polarization_) return *this;
+    Element element = renewed();
+    element.polarization_ = polarization;
+    return element;
+}
+
+Element Element::at_frequency(double frequency) const {
+    if (!has_band()) return *this;
+    const std::vector<double>& known = data_->frequencies;
+    Element element = renewed();
+    element.table_ = static_cast<size_t>(
+        std::upper_bound(known.begin() + 1, known.end() - 1, frequency) - known.begin() - 1);
+    const double below = known[element.table_];
+    element.share_ =
+        std::clamp((frequency - below) / (known[element.table_ + 1] - below), 0.0, 1.0);
+    return element;
+}
+
+bool Element::polarized() const {
+    return kind_ == Kind::kTable ? data_->polarized : !isotropic() && kind_ != Kind::kCosine;
+}
+
+void Element::read_tables(Vec3 toward, double* row) const {
+    const PatternTable& table = data_->tables[table_];
+    table.at(toward, row, share_ > 0 ? &data_->tables[table_ + 1] : nullptr, share_);
+}
+
+double Element::dipole_power(Vec3 toward) const {
     const double along = axis_ == 0 ? toward.x : axis_ == 1 ? toward.y : toward.z;
     const double across = std::max(0.0, 1 - along * along);
+    if (kind_ == Kind::kShortDipole) return across;
+    return across < 1e-14 ? 0 : square(std::cos(kPi / 2 * along)) / across;
+}
+
+FieldVector Element::own_field(Vec3 toward) const {
     switch (kind_) {
         case Kind::kIsotropic:
-            return 1;
+            return {1, 0, 0};
         case Kind::kCosine:
-            return toward.z < -1e-12 ? 0 : std::pow(std::max(toward.z, 0.0), 2 * exponent_);
+            if (toward.z < -1e-12) return {};
+            return {exponent_ == 1 ? toward.z : std::pow(std::max(toward.z, 0.0), exponent_), 0, 0};
         case Kind::kShortDipole:
-            return across;
-        case Kind::kHalfWaveDipole:
-            return across < 1e-14 ? 0 : square(std::cos(kPi / 2 * along)) / across;
+        case Kind::kHalfWaveDipole: {
+            const Vec3 along = across(std::array{kX, kY, kZ}[static_cast<size_t>(axis_)], toward);
+            return field_along(along,
+                               std::sqrt(dipole_power(toward) / (dot(along, along) + 1e-300)));
+        }
+        case Kind::kPatch:
+            return patch_field(toward, length_, width_);
+        case Kind::kSector:
+            return sector_field(toward, slant_);
         case Kind::kTable:
             break;
     }
-    return power_of(interpolate(toward));
+    FieldVector field{};
+    read_tables(toward, reinterpret_cast<double*>(field.data()));
+    return field;
+}
+
+FieldVector Element::field_in(size_t frame, Vec3 toward) const {
+    if (!facings_) return own_field(toward);
+    const Frame& axes = facings_->frames[frame];
+    const FieldVector own = own_field(axes.local(toward));
+    if (!polarized()) return own;
+    return field_along(axes.first, own[0]) + field_along(axes.second, own[1]) +
+           field_along(axes.normal, own[2]);
+}
+
+std::span<const double> Element::site_fields(Vec3 toward) const {
+    thread_local std::vector<double> kept;
+    const size_t run = round_up(sites_, kSourcePadding), count = parts();
+    kept.resize(2 * count * run);
+    const std::span<double> rows = kept;
+    if (!facings_) {
+        read_tables(toward, rows.data());
+        return rows;
+    }
+    thread_local std::vector<FieldVector> shared;
+    shared.resize(facings_->frames.size());
+    const std::span<FieldVector> fields = shared;
+    for (size_t frame = 0; frame < fields.size(); ++frame) fields[frame] = field_in(frame, toward);
+    for (size_t part = 0; part < count; ++part) {
+        for (size_t n = 0; n < run; ++n) {
+            const Complex own = n < sites_ ? fields[facings_->frame_of_site[n]][part] : 0;
+            rows[2 * part * run + n] = own.real();
+            rows[(2 * part + 1) * run + n] = own.imag();
+        }
+    }
+    return rows;
+}
+
+Projection Element::projection(Vec3 toward) const {
+    return {polarization_, toward, facings_ && !varies() ? facings_->frames[0] : Frame{}};
+}
+
+double Element::power(Vec3 toward) const {
+    if (isotropic()) return 1;
+    if (varies()) {
+        double total = 0;
+        for (const double part : site_fields(toward)) total += part * part;
+        return total / real(sites_);
+    }
+    if (is_plain() && kind_ == Kind::kCosine)
+        return toward.z < -1e-12 ? 0 : std::pow(std::max(toward.z, 0.0), 2 * exponent_);
+    if (is_plain() && (kind_ == Kind::kShortDipole || kind_ == Kind::kHalfWaveDipole))
+        return dipole_power(toward);
+    return power_of(components_of(field(toward), toward));
 }
 
 double Element::detail_wl() const {
-    if (kind_ == Kind::kTable)
-        return std::min(10.0, kPi / theta_.back() * real(theta_.size()) / 8 + 1);
-    return isotropic() ? 0 : 0.5 + std::sqrt(exponent_) / 2;
+    if (isotropic()) return 0;
+    const double own = kind_ == Kind::kTable    ? data_->detail_wl
+                       : kind_ == Kind::kSector ? 2
+                                                : 0.5 + std::sqrt(exponent_) / 2 + length_ + width_;
+    return own + (is_plain() ? 0 : 0.5);
 }
 
 std::optional<double> Element::edge() const {
-    if (kind_ == Kind::kCosine) return kPi / 2;
-    if (kind_ == Kind::kTable && theta_.back() < kPi - 1e-9) return theta_.back();
+    if (facings_) return std::nullopt;
+    if (kind_ == Kind::kCosine || kind_ == Kind::kPatch) return kPi / 2;
+    if (kind_ == Kind::kTable && data_->tables[0].last_theta() < kPi - 1e-9)
+        return data_->tables[0].last_theta();
     return std::nullopt;
 }
 
@@ -152,7 +257,7 @@ double Element::on_cone(const Frame& line, double u, double angle) const {
 }
 
 double Element::cone_mean(const Frame& line, double u) const {
-    if (kind_ == Kind::kCosine && line.normal == kZ) {
+    if (kind_ == Kind::kCosine && line.normal == kZ && is_plain()) {
         return cosine_cone_mean_ * std::pow(std::max(0.0, 1 - u * u), exponent_);
     }
     const double radius = std::sqrt(std::max(0.0, 1 - u * u));
@@ -180,7 +285,7 @@ double Element::cone_peak(const Frame& line, double u) const {
 }
 
 bool Element::peaks_in_cut(const Frame& line) const {
-    if (kind_ == Kind::kTable) return false;
+    if (!even_in_x() || kind_ == Kind::kPatch || kind_ == Kind::kSector) return false;
     return isotropic() ||
            (kind_ == Kind::kCosine ? line.normal == kZ : line.first == kX && axis_ != 2);
 }

@@ -1,31 +1,75 @@
 #pragma once
 
 #include <cstdint>
+#include <memory>
 #include <optional>
 #include <vector>
 
-#include "fields/geometry.hpp"
+#include "fields/pattern_table.hpp"
+#include "fields/polarization.hpp"
 #include "runtime/function_ref.hpp"
 
 namespace beamfront {
 
-// The pattern of one element. The default is isotropic.
+// The pattern of the elements: one for all, which may be turned, or one for each site. The default
+// is isotropic. Copies are cheap.
 class Element {
 public:
     static Element cosine(double exponent);
     static Element dipole(int axis, bool half_wave);
-    // `field` has one row per theta. phi rises and spans less than a full turn.
-    static Element table(std::vector<double> theta, std::vector<double> phi,
-                         std::vector<Complex> field);
+    // The cavity model over an endless ground, polarized along x.
+    static Element patch(double length_wl, double width_wl);
+    // That of 3GPP TR 38.901, facing +z with +y upward, and slanted from upright.
+    static Element sector(double slant);
 
-    [[nodiscard]] Complex field(Vec3 toward) const;
+    // Tables at rising multiples of the design frequency. A row holds the real and then the
+    // imaginary parts of a scalar field, or of those along x, y and z.
+    struct Tables {
+        std::vector<PatternTable> tables;
+        std::vector<double> frequencies;
+        bool polarized = false;
+        // Unless 0, each of those numbers is a padded run with an entry for each site.
+        size_t sites = 0;
+        double detail_wl = 1;
+    };
+    static Element tabulated(Tables tables);
+
+    // With its own axes along a frame for each site, or along one for all.
+    [[nodiscard]] Element turned_to(std::span<const Frame> frames) const;
+    // The frame of an element that is turned alike at all sites, and the element without that.
+    [[nodiscard]] std::optional<std::pair<Frame, Element>> unturned() const;
+    [[nodiscard]] Element in(Polarization polarization) const;
+    [[nodiscard]] Element at_frequency(double frequency) const;
+    [[nodiscard]] bool has_band() const { return data_ && data_->tables.size() > 1; }
+
+    // Whether the sites differ, so that the pattern is no product of this and an array factor.
+    [[nodiscard]] bool varies() const { return sites_ > 0; }
+    [[nodiscard]] size_t sites() const { return sites_; }
+    [[nodiscard]] bool polarized() const;
+    // How many of the `Components` may be other than 0.
+    [[nodiscard]] size_t components() const {
+        return polarized() && polarization_ == Polarization::kTotal ? 2 : 1;
+    }
+    [[nodiscard]] size_t parts() const { return polarized() ? 3 : 1; }
+
+    // Of an element that does not vary.
+    [[nodiscard]] FieldVector field(Vec3 toward) const { return field_in(0, toward); }
+    // Of one that does: rows as in `Tables`, in memory that this thread's next call uses again.
+    [[nodiscard]] std::span<const double> site_fields(Vec3 toward) const;
+    [[nodiscard]] Projection projection(Vec3 toward) const;
+    [[nodiscard]] Components components_of(const FieldVector& field, Vec3 toward) const {
+        return polarized() ? projection(toward)(field) : Components{field[0], 0};
+    }
+    // Where the sites differ, it is their mean.
     [[nodiscard]] double power(Vec3 toward) const;
 
     [[nodiscard]] bool isotropic() const { return kind_ == Kind::kIsotropic; }
     // Whether the power is the same at -x as at +x.
-    [[nodiscard]] bool even_in_x() const { return kind_ != Kind::kTable; }
+    [[nodiscard]] bool even_in_x() const { return kind_ != Kind::kTable && is_plain(); }
     // 0 to 2 for a short dipole, whose radiated power has a closed form; else -1.
-    [[nodiscard]] int short_dipole_axis() const { return kind_ == Kind::kShortDipole ? axis_ : -1; }
+    [[nodiscard]] int short_dipole_axis() const {
+        return kind_ == Kind::kShortDipole && is_plain() ? axis_ : -1;
+    }
     // The aperture, in wavelengths, whose pattern has detail as fine as this element's.
     [[nodiscard]] double detail_wl() const;
     // Equal only for copies of one element, so that tables of its power can be kept.
@@ -45,19 +89,43 @@ public:
     [[nodiscard]] bool peaks_in_cut(const Frame& line) const;
 
 private:
-    enum class Kind : std::uint8_t { kIsotropic, kCosine, kShortDipole, kHalfWaveDipole, kTable };
+    enum class Kind : std::uint8_t {
+        kIsotropic,
+        kCosine,
+        kShortDipole,
+        kHalfWaveDipole,
+        kPatch,
+        kSector,
+        kTable
+    };
+    // Sites that face the same way share a frame, and one evaluation.
+    struct Facings {
+        std::vector<Frame> frames;
+        std::vector<Index> frame_of_site;
+    };
 
     static Element of_kind(Kind kind);
-    [[nodiscard]] Complex interpolate(Vec3 toward) const;
+    [[nodiscard]] Element renewed() const;
+    [[nodiscard]] bool is_plain() const {
+        return !facings_ && polarization_ == Polarization::kTotal;
+    }
+    [[nodiscard]] FieldVector own_field(Vec3 toward) const;
+    [[nodiscard]] FieldVector field_in(size_t frame, Vec3 toward) const;
+    [[nodiscard]] double dipole_power(Vec3 toward) const;
+    void read_tables(Vec3 toward, double* row) const;
     [[nodiscard]] double on_cone(const Frame& line, double u, double angle) const;
 
     Kind kind_ = Kind::kIsotropic;
+    Polarization polarization_ = Polarization::kTotal;
     std::uint64_t identity_ = 0;
-    double exponent_ = 0;
-    double cosine_cone_mean_ = 0;
+    double exponent_ = 0, cosine_cone_mean_ = 0, length_ = 0, width_ = 0, slant_ = 0;
     int axis_ = 0;
-    std::vector<double> theta_, phi_;
-    std::vector<Complex> table_;
+    size_t sites_ = 0;
+    std::shared_ptr<const Facings> facings_;
+    std::shared_ptr<const Tables> data_;
+    // The table at or below the frequency, and the share of the next.
+    size_t table_ = 0;
+    double share_ = 0;
 };
 
 }  // namespace beamfront

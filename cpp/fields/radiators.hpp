@@ -17,6 +17,8 @@ struct Radiators {
     // leaves the weights real and symmetric where they can be.
     Vec3 steer;
     const Element* element = nullptr;
+    // On a fixed layout, each element's site.
+    std::vector<Index> sites;
 
     [[nodiscard]] size_t size() const { return positions.size(); }
 

@@ -12,6 +12,11 @@ struct Analysis {
     double taper_efficiency = 0, amplitude_range = 0;
     // A cut has no width across it, and isotropic elements no back that differs from their front.
     std::optional<double> cross_width, front_to_back;
+    // Where several lobes come within 3 dB of the peak: how many, and the highest of the others.
+    std::optional<size_t> beams;
+    std::optional<double> beyond_beams;
+    // Of a difference beam.
+    std::optional<double> null_depth, slope;
 };
 
 Analysis analyze(const Array& array);

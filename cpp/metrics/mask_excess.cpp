@@ -1,28 +1,16 @@
 #include "metrics/metric.hpp"
 
 namespace beamfront {
-namespace {
 
-// The most by which the pattern rises above a piecewise upper mask.
-class MaskExcess final : public Metric {
-public:
-    explicit MaskExcess(const MetricOptions& options) : bound_{options.zones(), {}} {}
-
-    [[nodiscard]] double value(Pattern& pattern) const override {
-        return decibels(power_of(bound_, pattern));
-    }
-    [[nodiscard]] Terms terms(const Array& /*array*/) const override {
-        return {bound_, {Scale::Kind::kDecibels}};
-    }
-
-private:
-    FieldBound bound_;
-};
-
-}  // namespace
-
+// The most by which the pattern rises above an upper mask.
 SharedMetric make_mask_excess(const MetricOptions& options) {
-    return std::make_shared<MaskExcess>(options);
+    return level_of(
+        FieldBound{options.zones(),
+                   {},
+                   true,
+                   options.number("dbi") != 0 ? Reference::kIsotropic : Reference::kPeak,
+                   false,
+                   options.polarization()});
 }
 
 }  // namespace beamfront

@@ -8,7 +8,8 @@ class MeanSidelobe final : public Metric {
 public:
     explicit MeanSidelobe(const MetricOptions& options)
         : mean_{MeanPower::Over::kRegion, options.sidelobe_region(),
-                options.flag("normalized") ? Reference::kPeak : Reference::kNothing} {}
+                options.flag("normalized") ? Reference::kPeak : Reference::kNothing, 1,
+                options.polarization()} {}
 
     [[nodiscard]] double value(Pattern& pattern) const override {
         const double power = power_of(mean_, pattern);

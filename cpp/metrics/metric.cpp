@@ -28,11 +28,22 @@ double MetricOptions::number(const std::string& key, double otherwise) const {
     return list.rows == 0 ? otherwise : list[0][0];
 }
 
+std::vector<Vec3> MetricOptions::directions(const std::string& key) const {
+    const MatrixView angles = rows(key, 2);
+    std::vector<Vec3> found;
+    for (size_t k = 0; k < angles.rows; ++k)
+        found.push_back(direction(radians(angles[k][0]), radians(angles[k][1])));
+    return found;
+}
+
 Region MetricOptions::sidelobe_region() const {
+    Region region;
     if (number("beyond_deg") > 0)
-        return {Region::Kind::kBeyondAngle, radians(number("beyond_deg"))};
-    if (number("beyond_uv") > 0) return {Region::Kind::kBeyondSine, number("beyond_uv")};
-    return {};
+        region = {Region::Kind::kBeyondAngle, radians(number("beyond_deg"))};
+    if (number("beyond_uv") > 0) region = {Region::Kind::kBeyondSine, number("beyond_uv")};
+    if (rows("beams", 2).rows > 0)
+        region.beams = std::make_shared<std::vector<Vec3>>(directions("beams"));
+    return region;
 }
 
 std::vector<FieldBound::Zone> MetricOptions::zones() const {
@@ -47,7 +58,21 @@ std::vector<FieldBound::Zone> MetricOptions::zones() const {
             region.phi_to =
                 row[3] - row[2] >= 360 ? region.phi_from + region.phi_to : radians(row[3]);
         }
+        if (number("off_axis") != 0) region.kind = Region::Kind::kOffAxis;
         zones.push_back({region, row[4]});
+    }
+    if (number("within_uv") > 0)
+        zones.push_back({{Region::Kind::kWithinSine, number("within_uv")}});
+    const MatrixView knots = rows("profiles", 4);
+    std::shared_ptr<Profile> profile;
+    for (size_t k = 0; k < knots.rows; ++k) {
+        if (k == 0 || knots[k][0] != knots[k - 1][0]) {
+            profile = std::make_shared<Profile>();
+            profile->kind = static_cast<Profile::Kind>(static_cast<int>(knots[k][1]));
+            zones.at(static_cast<size_t>(knots[k][0])).region.profile = profile;
+        }
+        profile->angles.push_back(radians(knots[k][2]));
+        profile->levels_db.push_back(knots[k][3]);
     }
     return zones;
 }

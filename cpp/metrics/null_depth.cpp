@@ -13,7 +13,8 @@ public:
                  {},
                  options.flag("worst"),
                  options.flag("normalized") ? Reference::kPeak : Reference::kNothing,
-                 true},
+                 true,
+                 options.polarization()},
           tied_(options.number("follow_beam") != 0) {
         const MatrixView points = options.rows("points", 2);
         for (size_t k = 0; k < points.rows; ++k) {

@@ -1,29 +1,13 @@
 #include "metrics/metric.hpp"
 
 namespace beamfront {
-namespace {
 
-// The highest level in the sidelobe region.
-class PeakSidelobe final : public Metric {
-public:
-    explicit PeakSidelobe(const MetricOptions& options)
-        : bound_{{{options.sidelobe_region()}}, {}} {}
-
-    [[nodiscard]] double value(Pattern& pattern) const override {
-        return decibels(power_of(bound_, pattern));
-    }
-    [[nodiscard]] Terms terms(const Array& /*array*/) const override {
-        return {bound_, {Scale::Kind::kDecibels}};
-    }
-
-private:
-    FieldBound bound_;
-};
-
-}  // namespace
-
+// The highest level in the sidelobe region, or in the sectors that stand for it.
 SharedMetric make_peak_sidelobe(const MetricOptions& options) {
-    return std::make_shared<PeakSidelobe>(options);
+    FieldBound bound{options.zones(), {}};
+    if (bound.zones.empty()) bound.zones = {{options.sidelobe_region()}};
+    bound.polarization = options.polarization();
+    return level_of(std::move(bound));
 }
 
 }  // namespace beamfront

@@ -18,7 +18,10 @@ public:
 
 }  // namespace
 
-SharedMetric make_pointing_loss(const MetricOptions& /*options*/) {
+// A shaped beam has a region in place of a direction, and the highest level there counts.
+SharedMetric make_pointing_loss(const MetricOptions& options) {
+    if (!options.zones().empty())
+        return level_of(FieldFloor{FieldFloor::Ratio::kOvershoot, options.zones(), {}});
     return std::make_shared<PointingLoss>();
 }
 

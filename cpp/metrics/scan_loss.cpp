@@ -1,3 +1,4 @@
+#include "fields/response_sum.hpp"
 #include "metrics/metric.hpp"
 
 namespace beamfront {
@@ -10,12 +11,17 @@ public:
     [[nodiscard]] double value(Pattern& pattern) const override {
         const Array& array = pattern.array();
         const Vec3 wanted = array.wanted.value_or(pattern.beam());
-        // Under conditions, the weights are already those before steering.
-        const Vec3 left = array.wanted ? Vec3{} : wanted - array.steer;
-        Complex sum;
-        for (size_t n = 0; n < array.size(); ++n)
-            sum += array.weights[n] * std::polar(1.0, kTau * dot(array.positions[n], left));
-        const double broadside = power_of(sum) * array.element->power(array.view.normal);
+        // The same weights, steered to broadside.
+        Array level = array;
+        const Vec3 normal = array.view.normal;
+        level.steer = array.wanted ? normal : array.steer - wanted + normal;
+        for (size_t n = 0; array.subarrays && !array.subarrays->shifters && n < array.size(); ++n)
+            level.weights[n] *= std::polar(
+                1.0, -kTau * dot(array.subarrays->offsets[array.sites[n]],
+                                 array.frequency * (array.wanted ? array.steer : wanted) - normal));
+        ResponseSum sum;
+        sum.load(level);
+        const double broadside = sum.power(normal);
         return decibels(broadside / std::max(pattern.power_at(wanted), 1e-300));
     }
     [[nodiscard]] Terms terms(const Array& /*array*/) const override {

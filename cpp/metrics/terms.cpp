@@ -4,6 +4,10 @@
 #include <sstream>
 #include <stdexcept>
 
+#include "fields/response_sum.hpp"
+#include "pattern/extremes.hpp"
+#include "pattern/sphere_mean.hpp"
+
 namespace beamfront {
 namespace {
 
@@ -34,6 +38,10 @@ double decibels(double ratio) {
 }
 
 double Scale::level_of(double value) const {
+    if (kind == Kind::kAxialRatio) {
+        const double hands = std::tanh(std::max(value, 0.0) * std::numbers::ln10 / 40);
+        return hands / std::hypot(1, hands);
+    }
     const double level = kind == Kind::kDecibels
                              ? std::pow(10, std::clamp(value, -300.0, 300.0) / 20)
                          : kind == Kind::kPower ? std::sqrt(std::max(value, 0.0))
@@ -42,6 +50,10 @@ double Scale::level_of(double value) const {
 }
 
 double Scale::value_of(double level) const {
+    if (kind == Kind::kAxialRatio) {
+        const double other = std::sqrt(std::max(0.0, 1 - level * level));
+        return decibels(square(other + level) / std::max(square(other - level), 1e-300));
+    }
     if (inverse) level = 1 / level;
     return kind == Kind::kDecibels ? decibels(level * level)
            : kind == Kind::kPower  ? level * level
@@ -57,6 +69,7 @@ double Scale::slope_at(double value) const {
 
 double power_of(Reference reference, Pattern& pattern) {
     if (reference == Reference::kNothing) return 1;
+    if (reference == Reference::kIsotropic) return mean_power(pattern.array());
     return reference == Reference::kPeak ? pattern.peak().power : pattern.power_at(pattern.beam());
 }
 
@@ -67,13 +80,110 @@ double power_of(const FieldBound& bound, Pattern& pattern) {
         total =
             bound.worst ? std::max(total, power) : total + (add_fields ? std::sqrt(power) : power);
     };
-    for (const Vec3 point : bound.points) add(pattern.power_at(point));
+    Pattern& part = pattern.in(bound.polarization);
+    for (const Vec3 point : bound.points) add(part.power_at(point));
     for (const FieldBound::Zone& zone : bound.zones) {
-        const std::optional<double> highest = pattern.highest(zone.region);
+        const std::optional<double> highest =
+            bound.polarization == Polarization::kTotal
+                ? pattern.highest(zone.region)
+                : part.highest(searched_region(zone.region, bound.polarization, pattern));
         if (!highest) refuse_if_drawn(zone.region);
         add(highest.value_or(0) * (zone.limit_db == 0 ? 1 : std::pow(10, -zone.limit_db / 10)));
     }
     return relative(add_fields ? total * total : total, bound.reference, pattern);
+}
+
+Region searched_region(const Region& region, Polarization polarization, Pattern& pattern) {
+    const bool weak =
+        region.kind == Region::Kind::kSidelobes && polarization != Polarization::kTotal &&
+        pattern.in(polarization).power_at(pattern.peak().direction) < pattern.peak().power / 4;
+    return weak ? Region{Region::Kind::kEverywhere} : region;
+}
+
+bool FieldBound::is_plain() const {
+    return polarization == Polarization::kTotal && reference != Reference::kIsotropic &&
+           std::ranges::none_of(zones, [](const Zone& zone) {
+               return zone.region.is_shaped() || zone.region.beams;
+           });
+}
+
+double power_of(const FieldFloor& floor, Pattern& pattern) {
+    Pattern& part = pattern.in(floor.polarization);
+    const auto extreme = [&](double sign) {
+        double found = -kInfinity;
+        for (const Vec3 point : floor.points) found = std::max(found, sign * part.power_at(point));
+        for (const auto& [region, limit_db] : floor.zones) {
+            for (const Lobe& lobe : extremes(part, region, sign, 1))
+                found = std::max(found, sign * lobe.power * std::pow(10, -limit_db / 10));
+        }
+        if (std::isinf(found))
+            throw std::invalid_argument("the shaped region has no visible direction");
+        return std::max(sign * found, 1e-300);
+    };
+    if (floor.ratio == FieldFloor::Ratio::kOvershoot)
+        return std::max(pattern.peak().power / extreme(1), 1.0);
+    const double above =
+        floor.ratio == FieldFloor::Ratio::kSpread ? extreme(1) : power_of(floor.reference, pattern);
+    return above > 1e-300 ? above / extreme(-1) : 1e30;
+}
+
+void slope_terms(const Array& array, bool across, std::vector<Complex>& terms) {
+    constexpr double kStep = 1e-6;
+    const Vec3 aim = array.aim.value_or(array.view.normal), centre = centre_of(array.positions);
+    const Tangents planes = beam_planes(array, aim, finest_aperture(array));
+    const Vec3 tangent = across ? planes.phi : planes.theta;
+    std::vector<Complex> before;
+    field_terms(array, *array.element, centre, turned(aim, tangent, -kStep), false, before);
+    field_terms(array, *array.element, centre, turned(aim, tangent, kStep), false, terms);
+    for (size_t k = 0; k < terms.size(); ++k)
+        terms[k] = (terms[k] - before[k]) / degrees(2 * kStep);
+}
+
+double power_of(const TwinLobes& twins, Pattern& pattern) {
+    if (!twins.slope) {
+        const auto [one, other] = twin_lobes(pattern, twins.across);
+        return std::max(one.power, other.power) /
+               std::max(std::min(one.power, other.power), 1e-300);
+    }
+    std::vector<Complex> terms;
+    slope_terms(pattern.array(), twins.across, terms);
+    Components slope{};
+    for (size_t k = 0; k < terms.size(); ++k) slope[k / pattern.array().size()] += terms[k];
+    return pattern.peak().power / std::max(power_of(slope), 1e-300);
+}
+
+void PortBound::Scattering::row(size_t port, double frequency, std::vector<Complex>& into) const {
+    const size_t last = frequencies.size() - 1;
+    size_t below = 0;
+    while (below + 1 < last && frequencies[below + 1] < frequency) ++below;
+    const size_t above = std::min(below + 1, last);
+    const double share = above == below ? 0
+                                        : std::clamp((frequency - frequencies[below]) /
+                                                         (frequencies[above] - frequencies[below]),
+                                                     0.0, 1.0);
+    into.resize(ports);
+    for (size_t k = 0; k < ports; ++k)
+        into[k] = (1 - share) * entries[(below * ports + port) * ports + k] +
+                  share * entries[(above * ports + port) * ports + k];
+}
+
+double power_of(const PortBound& bound, Pattern& pattern) {
+    const Array& array = pattern.array();
+    double highest = 0;
+    if (!bound.scattering) {
+        for (size_t n = 0; n < array.size(); ++n) highest = std::max(highest, array.input_power(n));
+        return bound.factor * highest / std::max(pattern.peak().power, 1e-300);
+    }
+    std::vector<Complex> weights(array.size()), row;
+    for (size_t n = 0; n < array.size(); ++n) weights[n] = array.true_weight(n, 0);
+    for (size_t n = 0; n < array.size(); ++n) {
+        if (!array.radiates(n)) continue;
+        bound.scattering->row(array.sites[n], array.frequency, row);
+        Complex back;
+        for (size_t m = 0; m < array.size(); ++m) back += times(row[array.sites[m]], weights[m]);
+        highest = std::max(highest, power_of(back) / power_of(weights[n]));
+    }
+    return highest;
 }
 
 double power_of(const MeanPower& mean, Pattern& pattern) {
@@ -85,7 +195,7 @@ double power_of(const MeanPower& mean, Pattern& pattern) {
     pattern.mean_nodes(mean.region, mean.reference == Reference::kNothing, nodes);
     if (nodes.weights.empty()) refuse_if_drawn(mean.region);
     powers.resize(nodes.weights.size());
-    pattern.powers_at(nodes.directions, powers);
+    pattern.in(mean.polarization).powers_at(nodes.directions, powers);
     const double sum = std::inner_product(powers.begin(), powers.end(), nodes.weights.begin(), 0.0);
     return relative(mean.factor * sum, mean.reference, pattern);
 }

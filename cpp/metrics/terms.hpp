@@ -9,8 +9,8 @@
 
 namespace beamfront {
 
-// What a level is counted against.
-enum class Reference : std::uint8_t { kPeak, kBeam, kNothing };
+// What a level is counted against. A level over the isotropic one, the mean, is in dBi.
+enum class Reference : std::uint8_t { kPeak, kBeam, kNothing, kIsotropic };
 
 // An upper bound on the field over regions and at points. Its level is the highest of them, or with
 // `worst` false their sum.
@@ -26,6 +26,47 @@ struct FieldBound {
     Reference reference = Reference::kPeak;
     // The field is to vanish there, and not only to stay low.
     bool null = false;
+    // That of the field. The reference is always the total.
+    Polarization polarization = Polarization::kTotal;
+
+    // Whether it holds the total field under flat limits, about one beam.
+    [[nodiscard]] bool is_plain() const;
+    // Whether it holds the whole pattern below the field toward the beam.
+    [[nodiscard]] bool holds_beam() const {
+        return reference == Reference::kBeam && !zones.empty();
+    }
+};
+
+// What holds the field up over regions and at points. Its level is a ratio of two fields.
+struct FieldFloor {
+    // The reference over the lowest; the highest over the lowest; the peak over the highest.
+    enum class Ratio : std::uint8_t { kShortfall, kSpread, kOvershoot };
+    Ratio ratio = Ratio::kShortfall;
+    std::vector<FieldBound::Zone> zones;
+    std::vector<Vec3> points;
+    Reference reference = Reference::kPeak;
+    Polarization polarization = Polarization::kTotal;
+};
+
+// The two lobes of a difference beam. The level is the higher over the lower, or with `slope` the
+// peak over the field's change per degree between them.
+struct TwinLobes {
+    bool across = false, slope = false;
+};
+
+// The highest wave at any port. With no scattering matrices it is a weight, over the peak field and
+// times the root of `factor`. With them it is what comes back, over that port's own weight.
+struct PortBound {
+    struct Scattering {
+        size_t ports;
+        // Multiples of the design frequency, and a matrix by rows for each.
+        std::vector<double> frequencies;
+        std::vector<Complex> entries;
+
+        void row(size_t port, double frequency, std::vector<Complex>& into) const;
+    };
+    std::shared_ptr<const Scattering> scattering;
+    double factor = 1;
 };
 
 // A quadratic form of the weights, times `factor`. Its level is the root of that.
@@ -36,6 +77,7 @@ struct MeanPower {
     Region region;
     Reference reference = Reference::kPeak;
     double factor = 1;
+    Polarization polarization = Polarization::kTotal;
 };
 
 // The field must have fallen to half power within the value, in each of these planes.
@@ -62,7 +104,8 @@ struct SmoothFunction {};
 
 // How a metric's value follows from the level of its terms.
 struct Scale {
-    enum class Kind : std::uint8_t { kLevel, kPower, kDecibels };
+    // For an axial ratio in dB, the level is the weaker hand's field over the total.
+    enum class Kind : std::uint8_t { kLevel, kPower, kDecibels, kAxialRatio };
     Kind kind = Kind::kLevel;
     // The value falls as the level rises.
     bool inverse = false;
@@ -76,7 +119,8 @@ struct Scale {
 // A metric as searches, the convex solver and the plots know it.
 struct Terms {
     std::variant<std::monostate, FieldBound, MeanPower, HalfPowerWidth, AmplitudeRatio,
-                 PositionFunction, PolarizationTargets, SmoothFunction>
+                 PositionFunction, PolarizationTargets, SmoothFunction, FieldFloor, TwinLobes,
+                 PortBound>
         form;
     Scale scale;
 
@@ -95,8 +139,16 @@ struct Terms {
 // The squared level of each form on a pattern.
 double power_of(const FieldBound& bound, Pattern& pattern);
 double power_of(const MeanPower& mean, Pattern& pattern);
+double power_of(const FieldFloor& floor, Pattern& pattern);
+double power_of(const TwinLobes& twins, Pattern& pattern);
+double power_of(const PortBound& bound, Pattern& pattern);
 // The power that a reference stands for.
 double power_of(Reference reference, Pattern& pattern);
+
+// The region that a bound searches. A weak polarization has no main lobe to leave out.
+Region searched_region(const Region& region, Polarization polarization, Pattern& pattern);
+// The change per degree, across a difference beam's null, of what each element adds to the field.
+void slope_terms(const Array& array, bool across, std::vector<Complex>& terms);
 
 // A power ratio in dB, within +-300.
 double decibels(double ratio);

@@ -1,6 +1,7 @@
 #include "metrics/worst_case.hpp"
 
-#include "fields/factor.hpp"
+#include "fields/response_sum.hpp"
+#include "pattern/extremes.hpp"
 #include "pattern/windows.hpp"
 #include "pattern/workspace.hpp"
 #include "runtime/cancel.hpp"
@@ -24,16 +25,6 @@ void keep_highest(std::vector<Suspect>& suspects, size_t most, double share) {
         std::erase_if(suspects, [bar = share * suspects[0].score](const Suspect& own) {
             return own.score <= bar;
         });
-}
-
-double extent_of(const Array& array) {
-    double farthest = 0.5;
-    Vec3 centre;
-    for (const Vec3& position : array.positions)
-        centre = centre + (1 / real(array.size())) * position;
-    for (const Vec3& position : array.positions)
-        farthest = std::max(farthest, length(position - centre));
-    return 2 * farthest;
 }
 
 // A flat array's factor over all windows at once: the pattern of a larger, isotropic array.
@@ -104,30 +95,42 @@ std::vector<Suspect> suspects_of_lobes(WideFactor& wide, const Windows& windows,
     return suspects;
 }
 
-// The beam sweeps its lobes across directions that stay put, so many conditions are tried on the
-// array factor alone.
+// The beam sweeps its lobes across directions that stay put, so many conditions are tried on those
+// directions alone.
 std::vector<Suspect> suspects_of_directions(const Metric& metric, const Array& array,
                                             const Conditions& conditions, const Windows& windows,
                                             double extent, double most, bool worst) {
-    Array unsteered;
-    conditions.apply(array, {}, unsteered);
-    unsteered.steer = {};
-    Sources sources;
-    sources.load(unsteered);
     std::vector<Vec3> offsets;
     std::vector<Suspect> sights, suspects;
-    for_each_sight(metric, array, conditions, 0.2 / extent, most,
+    const bool slides = array.slides();
+    for_each_sight(metric, array, conditions, 0.2 / extent, slides ? most : most / 5,
                    [&](const Condition& at, Vec3 toward, double weight) {
-                       offsets.push_back(windows.offset(at, toward));
+                       offsets.push_back(slides ? windows.offset(at, toward) : toward);
                        sights.push_back({weight, at});
                    });
+    Array changed;
     std::vector<Complex> sums(offsets.size());
-    array_factor(sources.view(0), offsets, sums);
+    if (slides) {
+        conditions.apply(array, {}, changed);
+        changed.steer = {};
+        Sources sources;
+        sources.load(changed);
+        array_factor(sources.view(0), offsets, sums);
+    }
+    ResponseSum field;
+    double beam_power = 1;
     for (size_t k = 0; k < sights.size(); ++k) {
-        const Condition &at = sights[k].at, &last = sights[std::max<size_t>(k, 1) - 1].at;
-        if (k == 0 || at.theta != last.theta || at.phi != last.phi ||
-            at.frequency != last.frequency)
+        const Condition& at = sights[k].at;
+        if (k == 0 || at != sights[k - 1].at) {
             suspects.push_back({0, at});
+            if (!slides) {
+                poll();
+                conditions.apply(array, at, changed);
+                field.load(changed);
+                beam_power = field.power(windows.aim(at)) + 1e-300;
+            }
+        }
+        if (!slides) sums[k] = std::sqrt(field.power(offsets[k]) / beam_power);
         const double level = std::sqrt(sights[k].score * power_of(sums[k]));
         double& score = suspects.back().score;
         score = worst ? std::max(score, level) : score + level;
@@ -153,7 +156,7 @@ std::vector<Suspect> suspects_of_directions(const Metric& metric, const Array& a
 const Region* sidelobes_in(const Terms& terms) {
     const auto* bound = terms.as<FieldBound>();
     if (bound == nullptr || !bound->points.empty() || bound->zones.size() != 1 ||
-        bound->zones[0].limit_db != 0)
+        bound->zones[0].limit_db != 0 || !bound->is_plain())
         return nullptr;
     const Region& region = bound->zones[0].region;
     return region.follows_beam() || region.kind == Region::Kind::kSidelobes ? &region : nullptr;
@@ -166,15 +169,16 @@ void for_each_sight(const Metric& metric, const Array& array, const Conditions& 
     const auto sights_at = [&](const Condition& at,
                                FunctionRef<void(const Condition&, Vec3, double)> offer) {
         aimed.aim = conditions.squinted(array.view, conditions.beam(array, at), at.frequency);
-        const double gain = std::max(array.element->power(*aimed.aim), 1e-6);
         const Terms terms = metric.terms(aimed);
         const FieldBound& bound = *terms.as<FieldBound>();
-        for (const Vec3 point : bound.points) offer(at, point, array.element->power(point) / gain);
+        const Element element = array.slides() ? array.element->in(bound.polarization) : Element();
+        const double gain = array.slides() ? std::max(array.element->power(*aimed.aim), 1e-6) : 1;
+        for (const Vec3 point : bound.points) offer(at, point, element.power(point) / gain);
         for (const auto& [region, limit_db] : bound.zones) {
             const double factor = std::pow(10, -limit_db / 10) / gain;
-            for (const Vec3 toward :
-                 PlacedRegion(region, array.view, *aimed.aim).samples(1.5 * step / at.frequency, 2))
-                offer(at, toward, factor * array.element->power(toward));
+            const PlacedRegion placed(region, array.view, *aimed.aim);
+            for (const Vec3 toward : placed.samples(1.5 * step / at.frequency, 2))
+                offer(at, toward, factor * placed.emphasis(toward) * element.power(toward));
         }
     };
     double each = 1;
@@ -221,12 +225,13 @@ WorstCase::Found WorstCase::find(const Array& array, const Accuracy& accuracy) c
     };
     const auto merit = [&](const Condition& at) { return measure(at, comparing); };
     // Off a plane no one factor holds all lobes, so the conditions themselves are sampled finely.
-    const size_t fineness = !thorough ? 1 : sidelobes != nullptr && !windows.flat() ? 4 : 2;
+    const bool fine = (sidelobes != nullptr && !windows.flat()) || terms.as<PortBound>() != nullptr;
+    const size_t fineness = !thorough ? 1 : fine ? 4 : 2;
     std::vector<Suspect> tried, suspects;
     for (const Condition& at : conditions_.grid(fineness, 8 * fineness, fineness))
         tried.push_back({merit(at), at});
 
-    const double extent = conditions_.band.high * extent_of(array);
+    const double extent = conditions_.band.high * finest_aperture(array);
     const auto* bound = terms.as<FieldBound>();
     const bool sweeps =
         bound != nullptr && sidelobes == nullptr && bound->reference != Reference::kBeam;

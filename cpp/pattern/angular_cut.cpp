@@ -131,7 +131,7 @@ HalfPower AngularCut::half_power(bool across) {
 }
 
 double AngularCut::sphere_peak() {
-    if (view().dimensions > 1) return whole().peak().power;
+    if (view().dimensions > 1 || array().element->varies()) return whole().peak().power;
     const Lobe cone = Line::strongest_cone(array(), accuracy());
     if (view().straight) return cone.power;
     // A bent line's peak lies close to that cone, or to the cone of the peak in its cut.

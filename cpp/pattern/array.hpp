@@ -10,6 +10,14 @@ namespace beamfront {
 
 class LineBasis;
 
+// Groups of sites that are steered as one, to the middle of each group.
+struct Subarrays {
+    // Each site's place from the middle of its group.
+    std::vector<Vec3> offsets;
+    // Whether phase shifters at the sites steer within each group.
+    bool shifters = false;
+};
+
 // The radiating elements of a design, and where their pattern is measured.
 struct Array : Radiators {
     // Where the beam is meant to point; without it, the peak takes that role.
@@ -17,9 +25,20 @@ struct Array : Radiators {
     // Where phase shifters were set to point it, when it has squinted from there to `aim`.
     std::optional<Vec3> wanted;
     View view;
-    // On a fixed layout: each element's site, and the layout's precomputed samples if it has any.
-    std::vector<Index> sites;
+    // A fixed layout's precomputed samples, if it has any.
     const LineBasis* basis = nullptr;
+    std::shared_ptr<const Subarrays> subarrays;
+    // In multiples of the design's, under conditions.
+    double frequency = 1;
+    // Keeps `element` alive if it was derived for this array.
+    std::shared_ptr<const Element> own_element;
+
+    void use(Element derived) {
+        own_element = std::make_shared<Element>(std::move(derived));
+        element = own_element.get();
+    }
+    // Whether steering only slides one array factor under one element pattern.
+    [[nodiscard]] bool slides() const { return !element->varies() && !subarrays; }
 
     // Sets the view from all sites of a layout, the element and the aim, and moves the aim into it.
     void orient(std::span<const Vec3> layout, std::optional<View::Kind> kind = {}) {

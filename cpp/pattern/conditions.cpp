@@ -21,18 +21,26 @@ Vec3 Conditions::squinted(const View& view, Vec3 beam, double frequency) const {
 void Conditions::apply(const Array& array, const Condition& at, Array& out) const {
     out = array;
     out.basis = nullptr;
-    const Vec3 left = array.steer - array.aim.value_or(Vec3{});
+    out.frequency = at.frequency;
+    if (array.element->has_band()) out.use(array.element->at_frequency(at.frequency));
+    const bool aimed = scan != Scan::kNone || array.aim;
+    const Vec3 own = array.aim.value_or(Vec3{}), wanted = aimed ? beam(array, at) : Vec3{};
+    const double delay = delays ? at.frequency : 1;
     for (size_t n = 0; n < out.size(); ++n) {
-        const double turns = dot(array.positions[n], left);
+        double turns = dot(array.positions[n], array.steer - own);
+        if (array.subarrays) {
+            // The slope in `steer` is that of the sites, so what their groups leave out comes off.
+            const Vec3 offset = array.subarrays->offsets[array.sites[n]];
+            turns += array.subarrays->shifters ? (1 - delay) * dot(offset, wanted)
+                                               : dot(offset, own - delay * wanted);
+        }
         if (turns != 0) out.weights[n] *= std::polar(1.0, -kTau * turns);
         out.positions[n] = at.frequency * array.positions[n];
     }
-    out.steer = {};
-    if (scan == Scan::kNone && !array.aim) return;
-    const Vec3 wanted = beam(array, at);
+    out.steer = (delay / at.frequency) * wanted;
+    if (!aimed) return;
     out.wanted = wanted;
     out.aim = squinted(array.view, wanted, at.frequency);
-    out.steer = (delays ? 1 : 1 / at.frequency) * wanted;
 }
 
 Condition Conditions::clamped(Condition at) const {

@@ -10,6 +10,8 @@ namespace beamfront {
 // One beam and frequency. The frequency is relative to that of the design.
 struct Condition {
     double theta = 0, phi = 0, frequency = 1;
+
+    bool operator==(const Condition&) const = default;
 };
 
 // The beams and frequencies at which a design must hold.

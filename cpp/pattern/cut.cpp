@@ -13,7 +13,7 @@ Surface& Cut::whole() {
     return whole_->surface;
 }
 
-std::span<const Lobe> Cut::lobes(const Region& region, double share) {
+std::span<const Lobe> Cut::plain_lobes(const Region& region, double share) {
     const PlacedRegion placed(region, view(), view().normal);
     return placed.in_cut() ? lobes_in_cut(region, share) : whole().lobes(placed.region(), share);
 }

@@ -9,7 +9,6 @@ namespace beamfront {
 // A pattern that is measured in one plane. Line and AngularCut search it in their own ways.
 class Cut : public Pattern {
 public:
-    std::span<const Lobe> lobes(const Region& region, double share) final;
     void mean_nodes(const Region& region, bool per_side, Nodes& nodes) override;
 
     // A region as stretches of u. The sidelobes start at the minima that end the main lobe.
@@ -24,6 +23,7 @@ protected:
     // The same array in all directions, for what lies outside the cut.
     Surface& whole();
 
+    std::span<const Lobe> plain_lobes(const Region& region, double share) final;
     virtual std::span<const Lobe> lobes_in_cut(const Region& region, double share) = 0;
     virtual Sides sidelobe_sides() = 0;
 

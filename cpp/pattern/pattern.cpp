@@ -1,11 +1,48 @@
 #include "pattern/pattern.hpp"
 
 #include "fields/numerics.hpp"
+#include "pattern/extremes.hpp"
 #include "pattern/sphere_mean.hpp"
 #include "pattern/workspace.hpp"
 #include "runtime/cancel.hpp"
 
 namespace beamfront {
+
+struct Pattern::Part {
+    Array array;
+    PatternWorkspace patterns;
+    Pattern* pattern = nullptr;
+};
+
+Pattern& Pattern::in(Polarization polarization) {
+    if (polarization == Polarization::kTotal) return *this;
+    if (!part_) part_ = std::make_shared<Part>();
+    if (part_loaded_ != polarization) {
+        part_->array = *array_;
+        part_->array.aim = beam();
+        part_->array.use(array_->element->in(polarization));
+        part_->pattern = &part_->patterns.load(part_->array, accuracy_);
+        part_loaded_ = polarization;
+    }
+    return *part_->pattern;
+}
+
+std::span<const Lobe> Pattern::lobes(const Region& region, double share) {
+    if (region.is_shaped()) return shaped_ = extremes(*this, region, 1, share);
+    if (!region.beams || region.beams->size() == 1) return plain_lobes(region, share);
+    // A lobe that is beyond all beams is a lobe of the region beyond one of them.
+    shaped_.clear();
+    const PlacedRegion all = place(region);
+    for (const Vec3 centre : *region.beams) {
+        Region one = region;
+        one.beams = std::make_shared<std::vector<Vec3>>(1, centre);
+        for (const Lobe& lobe : plain_lobes(one, 0)) {
+            if (all.contains(lobe.direction, 1e-9) && all.emphasis(lobe.direction) > 0)
+                shaped_.push_back(lobe);
+        }
+    }
+    return shaped_;
+}
 
 std::optional<double> Pattern::highest(const Region& region) {
     const std::span<const Lobe> found = lobes(region, 1);

@@ -55,13 +55,18 @@ public:
 
     // The local maxima in a region, those along its edge included: at least all that reach `share`
     // of the highest. The list is valid until the next call.
-    virtual std::span<const Lobe> lobes(const Region& region, double share) = 0;
+    // Their powers count against the region's profile.
+    std::span<const Lobe> lobes(const Region& region, double share);
     // The highest power in a region, unless it is empty.
     std::optional<double> highest(const Region& region);
 
+    // The same array's pattern in one polarization, with this one's beam.
+    Pattern& in(Polarization polarization);
+
     // A region that follows the beam is placed about it.
     PlacedRegion place(const Region& region) {
-        return {region, array_->view, region.follows_beam() ? beam() : array_->view.normal};
+        return {region, array_->view,
+                region.follows_beam() || region.surrounds_beam() ? beam() : array_->view.normal};
     }
 
     // In the cut, or else in the elevation plane; or in the plane `across` that one.
@@ -88,9 +93,11 @@ protected:
         array_ = &array;
         accuracy_ = accuracy;
         peak_.reset();
+        part_loaded_ = Polarization::kTotal;
     }
     [[nodiscard]] const View& view() const { return array_->view; }
     virtual Lobe find_peak() = 0;
+    virtual std::span<const Lobe> plain_lobes(const Region& region, double share) = 0;
 
     // Of lobes that tie for the highest, the one that `peak` promises.
     [[nodiscard]] Lobe main_lobe(std::span<const Lobe> candidates) const;
@@ -103,6 +110,10 @@ private:
     const Array* array_ = nullptr;
     Accuracy accuracy_ = kReport;
     std::optional<Lobe> peak_;
+    std::vector<Lobe> shaped_;
+    struct Part;
+    std::shared_ptr<Part> part_;
+    Polarization part_loaded_ = Polarization::kTotal;
 };
 
 // The tangents at a beam of its elevation plane and of the plane across it.

@@ -21,6 +21,17 @@ double sine_distance(const View& view, Vec3 a, Vec3 b) {
 
 }  // namespace
 
+double Profile::at(double angle) const {
+    if (kind == Kind::kCosecant) return -20 * std::log10(std::abs(std::sin(angle)));
+    const auto after = static_cast<size_t>(
+        std::upper_bound(angles.begin() + 1, angles.end() - 1, angle) - angles.begin());
+    const double from = angles[after - 1], to = angles[after];
+    angle = std::clamp(angle, from, to);
+    const double share = kind == Kind::kLinear ? (angle - from) / (to - from)
+                                               : std::log(angle / from) / std::log(to / from);
+    return std::lerp(levels_db[after - 1], levels_db[after], share);
+}
+
 void Nodes::clear() {
     directions.clear();
     weights.clear();
@@ -37,11 +48,11 @@ void Nodes::normalize() {
 }
 
 PlacedRegion::PlacedRegion(const Region& region, const View& view, Vec3 beam)
-    : region_(region), view_(view), beam_(beam) {
+    : region_(region), view_(view), beam_(region.beams ? view.place(region.beams->front()) : beam) {
     const bool signed_theta = view.is_cut() && view.on_x && region.theta_to <= kPi / 2 + 1e-12;
     if (region.kind == RegionKind::kBand && !signed_theta) region_.kind = RegionKind::kSector;
     if (view.kind != View::Kind::kSphere) return;
-    const double height = dot(beam, view.normal);
+    const double height = dot(beam_, view.normal);
     side_ = 2 * std::abs(height) < region.radius ? 0 : std::copysign(1.0, height);
 }
 
@@ -50,10 +61,20 @@ Sides PlacedRegion::sides() const {
         const auto sine = [&](double theta) { return dot(direction(theta, 0), view_.first); };
         return {Interval{}, {sine(region_.theta_from), sine(region_.theta_to)}};
     }
-    if (!region_.follows_beam()) return {Interval{}, {-1, 1}};
+    if (!region_.follows_beam() && !region_.surrounds_beam()) return {Interval{}, {-1, 1}};
     const double u = std::clamp(dot(beam_, view_.first), -1.0, 1.0), radius = region_.radius;
     if (region_.kind == RegionKind::kBeyondSine) return {Interval{-1, u - radius}, {u + radius, 1}};
+    if (region_.kind == RegionKind::kWithinSine)
+        return {Interval{}, {std::max(u - radius, -1.0), std::min(u + radius, 1.0)}};
     const double theta = u == 0 ? 0 : std::asin(u);
+    if (region_.kind == RegionKind::kOffAxis) {
+        const auto stretch = [](double from, double to) {
+            if (from > kPi / 2 || to < -kPi / 2) return Interval{};
+            return Interval{std::sin(std::max(from, -kPi / 2)), std::sin(std::min(to, kPi / 2))};
+        };
+        return {stretch(theta - region_.theta_to, theta - region_.theta_from),
+                stretch(theta + region_.theta_from, theta + region_.theta_to)};
+    }
     const double after = theta + radius > kPi / 2 ? 2 : std::sin(theta + radius);
     const double before = u == 0                      ? -after
                           : theta - radius < -kPi / 2 ? -2
@@ -75,6 +96,13 @@ bool PlacedRegion::contains(Vec3 toward, double slack) const {
             view_.kind == View::Kind::kSphere && side_ * dot(toward, view_.normal) < 0;
         return opposite || sine_distance(view_, toward, beam_) >= region_.radius - slack;
     }
+    if (region_.kind == RegionKind::kWithinSine)
+        return dot(toward, view_.normal) * dot(beam_, view_.normal) >= -slack &&
+               sine_distance(view_, toward, beam_) <= region_.radius + slack;
+    if (region_.kind == RegionKind::kOffAxis) {
+        const double angle = angle_between(toward, beam_);
+        return angle >= region_.theta_from - slack && angle <= region_.theta_to + slack;
+    }
     if (!is_sector()) return true;
     const double theta = theta_of(toward), spare = slack / std::max(std::sin(theta), 1e-9);
     const double turns = (phi_of(toward) - region_.phi_from + spare) / kTau;
@@ -83,14 +111,48 @@ bool PlacedRegion::contains(Vec3 toward, double slack) const {
             kTau * (turns - std::floor(turns)) <= region_.phi_to - region_.phi_from + 2 * spare);
 }
 
+double PlacedRegion::emphasis(Vec3 toward) const {
+    for (size_t k = 1; region_.beams && k < region_.beams->size(); ++k) {
+        if (!PlacedRegion({region_.kind, region_.radius}, view_, view_.place((*region_.beams)[k]))
+                 .contains(toward, 1e-9))
+            return 0;
+    }
+    if (!region_.profile) return 1;
+    const double angle = region_.surrounds_beam() ? angle_between(toward, beam_)
+                         : in_cut()               ? radians(view_.angles_of(toward).first)
+                                                  : theta_of(toward);
+    return std::pow(10, -region_.profile->at(angle) / 10);
+}
+
+std::optional<Vec3> PlacedRegion::charted(double outward, double around) const {
+    const double angle = std::lerp(region_.theta_from, region_.theta_to, outward);
+    if (is_sector()) return direction(angle, std::lerp(region_.phi_from, region_.phi_to, around));
+    if (region_.kind == RegionKind::kOffAxis) {
+        const Vec3 toward = Circle::around(beam_, angle).at(kTau * around);
+        return view_.shows(toward) ? std::optional(toward) : std::nullopt;
+    }
+    const Vec3 own = view_.local(beam_),
+               place = own + outward * region_.radius * turned(kX, kY, kTau * around);
+    const double height = Frame::height_squared(place.x, place.y);
+    if (height < 0) return std::nullopt;
+    return view_.global({place.x, place.y, std::copysign(std::sqrt(height), own.z)});
+}
+
+std::array<double, 2> PlacedRegion::arcs() const {
+    if (region_.kind == RegionKind::kWithinSine) return {region_.radius, kTau * region_.radius};
+    const double widest = std::sin(std::clamp(kPi / 2, region_.theta_from, region_.theta_to));
+    return {region_.theta_to - region_.theta_from, (region_.phi_to - region_.phi_from) * widest};
+}
+
 size_t PlacedRegion::edges() const {
+    if (region_.surrounds_beam() && !in_cut()) return region_.kind == RegionKind::kOffAxis ? 2 : 1;
     if (is_sector()) return region_.phi_to - region_.phi_from >= kTau ? 2 : 4;
     if (in_cut() || !region_.follows_beam()) return 0;
     return region_.kind == RegionKind::kBeyondSine && side_ == 0 ? 2 : 1;
 }
 
 double PlacedRegion::edge_length(size_t edge) const {
-    if (!is_sector()) return kTau * region_.radius;
+    if (!is_sector() && region_.kind != RegionKind::kOffAxis) return kTau * region_.radius;
     if (edge >= 2) return region_.theta_to - region_.theta_from;
     return (region_.phi_to - region_.phi_from) *
            std::sin(edge == 0 ? region_.theta_from : region_.theta_to);
@@ -102,6 +164,7 @@ std::optional<Vec3> PlacedRegion::on_edge(size_t edge, double share) const {
         return direction(std::lerp(region_.theta_from, region_.theta_to, edge < 2 ? end : share),
                          std::lerp(region_.phi_from, region_.phi_to, edge < 2 ? share : end));
     }
+    if (region_.surrounds_beam()) return charted(edges() == 1 ? 1 : real(edge), share);
     if (region_.kind == RegionKind::kBeyondAngle) {
         const Vec3 toward = Circle::around(beam_, region_.radius).at(kTau * share);
         return view_.shows(toward) ? std::optional(toward) : std::nullopt;

@@ -2,12 +2,23 @@
 
 #include <array>
 #include <cstdint>
+#include <memory>
 #include <optional>
 #include <vector>
 
 #include "pattern/view.hpp"
 
 namespace beamfront {
+
+// A level in dB that changes with an angle.
+struct Profile {
+    enum class Kind : std::uint8_t { kLinear, kLogarithmic, kCosecant };
+    // Between two of the rising angles, the level is linear in the angle or in its logarithm.
+    Kind kind = Kind::kLinear;
+    std::vector<double> angles, levels_db;
+
+    [[nodiscard]] double at(double angle) const;
+};
 
 // Directions as a metric names them. PlacedRegion says which they are on a given array.
 struct Region {
@@ -18,10 +29,21 @@ struct Region {
         kSector,       // within ranges of theta and phi
         kBand,         // within a range of theta: signed in a cut on x, and otherwise at every phi
         kEverywhere,   // the whole view
+        kWithinSine,   // at most `radius` from the beam in (u, v)
+        kOffAxis,      // within the range of `theta` from the beam
     };
     Kind kind = Kind::kSidelobes;
     double radius = 0;
     double theta_from = 0, theta_to = 0, phi_from = 0, phi_to = kTau + 1e-12;
+    // Powers count against this, by theta or by the angle from the beam.
+    std::shared_ptr<const Profile> profile = nullptr;
+    // These beams take the place of the array's own, and the region lies beyond all of them.
+    std::shared_ptr<const std::vector<Vec3>> beams = nullptr;
+
+    [[nodiscard]] bool surrounds_beam() const {
+        return kind == Kind::kWithinSine || kind == Kind::kOffAxis;
+    }
+    [[nodiscard]] bool is_shaped() const { return profile || surrounds_beam(); }
 
     [[nodiscard]] bool follows_beam() const {
         return kind == Kind::kBeyondAngle || kind == Kind::kBeyondSine;
@@ -64,6 +86,15 @@ public:
     }
     [[nodiscard]] Sides sides() const;
     [[nodiscard]] bool contains(Vec3 toward, double slack = 1e-12) const;
+
+    // The factor on the power in a direction of the region: that of its profile, or 0 within
+    // another of its beams.
+    [[nodiscard]] double emphasis(Vec3 toward) const;
+
+    // A sector or a region that surrounds the beam, as the image of the unit square: `outward` runs
+    // across it and `around` along it. `arcs` are the longest ways in each.
+    [[nodiscard]] std::optional<Vec3> charted(double outward, double around) const;
+    [[nodiscard]] std::array<double, 2> arcs() const;
 
     // Unless it is in a cut, a region is bounded by curves, with `share` running from 0 to 1 along
     // each. They may leave the view, whose horizon is not among them.

@@ -5,6 +5,7 @@
 #include <stdexcept>
 
 #include "fields/numerics.hpp"
+#include "fields/response_sum.hpp"
 #include "fields/scattered_factor.hpp"
 #include "runtime/parallel.hpp"
 
@@ -66,10 +67,35 @@ double integrate(const Array& array) {
     return std::accumulate(totals.begin(), totals.end(), 0.0);
 }
 
+double integrate_responses(const Array& array) {
+    const SphereRule rule(array);
+    check_work(8 * rule.size(), array.size(), rule.aperture_wl());
+    ResponseSum sum;
+    sum.load(array, centre_of(array.positions));
+    std::vector<double> totals(rule.rings());
+    parallel_for(rule.rings(), 1e3 * real(array.size()), [&](size_t ring) {
+        Nodes nodes;
+        rule.add_ring(ring, nodes);
+        for (size_t k = 0; k < nodes.weights.size(); ++k)
+            totals[ring] += nodes.weights[k] * sum.power(nodes.directions[k]);
+    });
+    return std::accumulate(totals.begin(), totals.end(), 0.0);
+}
+
+// In the element's own axes the quadrature knows where its pattern ends.
+Array seen_from(const Frame& frame, const Element& element, Array array) {
+    for (Vec3& position : array.positions) position = frame.local(position);
+    array.steer = frame.local(array.steer);
+    array.use(element);
+    array.aim.reset();
+    array.orient(array.positions);
+    return array;
+}
+
 }  // namespace
 
 SphereRule::SphereRule(const Array& array)
-    : array_(array), axis_(array.view.dimensions == 1 ? array.view.first : kZ) {
+    : array_(array), axis_(is_line() ? array.view.first : kZ) {
     const Vec3 centre = centre_of(array.positions);
     double reach = 0, side_reach = 0;
     for (const Vec3& position : array.positions) {
@@ -77,11 +103,12 @@ SphereRule::SphereRule(const Array& array)
         side_reach = std::max(side_reach, length(across(position - centre, axis_)));
     }
     const double detail = array.element->detail_wl();
-    aperture_ = std::min(2 * reach,
-                         array.view.straight ? extent_along(array.positions, axis_) : kInfinity) +
-                detail;
+    aperture_ =
+        std::min(2 * reach, is_straight() ? extent_along(array.positions, axis_) : kInfinity) +
+        detail;
     breadth_ = 2 * side_reach + detail;
-    level_ = array.view.dimensions > 1 && extent_along(array.positions, kZ) == 0;
+    level_ = !array.element->varies() && array.view.dimensions > 1 &&
+             extent_along(array.positions, kZ) == 0;
 
     // A panel ends where a ring touches the edge of the element's pattern.
     std::vector<double> ends = {0, kPi / 2, kPi};
@@ -101,26 +128,27 @@ SphereRule::SphereRule(const Array& array)
 }
 
 double SphereRule::size() const {
-    if (array_.view.straight) return real(rings());
-    return real(rings()) *
-           (array_.view.dimensions == 1 ? 32 * (breadth_ + 1) : 0.8 * kTau * breadth_ + 16);
+    if (is_straight()) return real(rings());
+    return real(rings()) * (is_line() ? 32 * (breadth_ + 1) : 0.8 * kTau * breadth_ + 16);
 }
 
 void SphereRule::add_ring(size_t ring, Nodes& nodes) const {
     const auto [angle, weight] = rings_[ring];
     const Element& element = *array_.element;
     const View& view = array_.view;
-    if (view.straight)
+    if (is_straight())
         return nodes.add(
             turned(axis_, view.normal, angle),
             weight * (element.isotropic() ? 1 : element.cone_mean(view, std::cos(angle))));
     const Circle circle = Circle::around(axis_, angle);
     const auto add = [&](double turn, double share) {
         const Vec3 d = circle.at(turn);
-        const double gain = element.power(d) + (level_ ? element.power({d.x, d.y, -d.z}) : 0);
+        const double gain = element.varies()
+                                ? 1
+                                : element.power(d) + (level_ ? element.power({d.x, d.y, -d.z}) : 0);
         if (gain > 0) nodes.add(d, weight * gain * share / kTau);
     };
-    if (view.dimensions == 1) return element.for_each_node_on(circle, 0, kTau, breadth_, add);
+    if (is_line()) return element.for_each_node_on(circle, 0, kTau, breadth_, add);
     const auto count = static_cast<size_t>(1.1 * kTau * (breadth_ + 1) * std::sin(angle) + 16 +
                                            8 * element.detail_wl());
     for (size_t k = 0; k < count; ++k) add(kTau * real(k) / real(count), kTau / real(count));
@@ -128,6 +156,9 @@ void SphereRule::add_ring(size_t ring, Nodes& nodes) const {
 
 double mean_power(const Array& array) {
     const Element& element = *array.element;
+    if (element.varies()) return integrate_responses(array);
+    if (const auto own = element.unturned())
+        return mean_power(seen_from(own->first, own->second, array));
     const bool closed = element.isotropic() || element.short_dipole_axis() >= 0;
     const double mean = closed && !integrates_quickly(array) ? closed_form_mean_power(array) : 0;
     // Superdirective weights cancel the closed form down to its rounding.

@@ -8,7 +8,8 @@
 namespace beamfront {
 
 // Rings of directions over which the array factor's power, times the nodes' weights, adds up to the
-// mean power on the sphere. The array must outlive it.
+// mean power on the sphere. Where the sites' patterns differ, the whole field's power does. The
+// array must outlive it.
 class SphereRule {
 public:
     explicit SphereRule(const Array& array);
@@ -23,6 +24,11 @@ private:
     struct Ring {
         double angle, weight;
     };
+
+    [[nodiscard]] bool is_line() const {
+        return array_.view.dimensions == 1 && !array_.element->varies();
+    }
+    [[nodiscard]] bool is_straight() const { return is_line() && array_.view.straight; }
 
     const Array& array_;
     // The rings lie about a line's axis, and otherwise about z.

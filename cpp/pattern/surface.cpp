@@ -26,6 +26,7 @@ void Surface::load(const Array& array, const Accuracy& accuracy) {
     interpolated_.reset();
     main_lobe_.clear();
     sources_.load(array, centre_of(array.positions), array.view);
+    if (varies()) responses_.load(array, centre_of(array.positions));
     heights_ = sources_.flat() ? 0 : sources_.span(sources_.z).width();
     const Vec3 extent = {sources_.span(sources_.x).width(), sources_.span(sources_.y).width(),
                          heights_};
@@ -53,11 +54,17 @@ double Surface::factor_power(Vec3 toward) const {
     return power;
 }
 
-double Surface::power_at(Vec3 toward) {
-    return factor_power(toward) * array().element->power(toward);
+double Surface::power_of_sum(Vec3 toward) const {
+    return varies() ? responses_.power(toward)
+                    : factor_power(toward) * array().element->power(toward);
 }
 
+double Surface::power_at(Vec3 toward) { return power_of_sum(toward); }
+
 void Surface::powers_at(std::span<const Vec3> directions, std::span<double> powers) {
+    if (varies())
+        return parallel_for(directions.size(), 100 + 15 * real(sources_.count),
+                            [&](size_t k) { powers[k] = responses_.power(directions[k]); });
     const ScatteredFactor factor(sources_, sources_.flat(), real(directions.size()));
     parallel_ranges(directions.size(), factor.nanoseconds_each() + 20,
                     [&](size_t begin, size_t end) {
@@ -105,17 +112,21 @@ Surface::Jet Surface::factor_jet(Vec3 toward, const Tangents& tangents) const {
 }
 
 Surface::Jet Surface::jet(Vec3 toward, const Tangents& tangents, bool in_front) const {
-    const Jet f = factor_jet(toward, tangents);
     const Element& element = *array().element;
-    if (element.isotropic()) return f;
+    if (element.isotropic()) return factor_jet(toward, tangents);
+    const auto power = [&](Vec3 near) {
+        return varies() ? responses_.power(near) : element.power(near);
+    };
     const auto gain = [&](double a, double b) {
         const Vec3 near = unit(toward + a * tangents.theta + b * tangents.phi);
         const Vec3 below = dot(near, view().normal) * view().normal;
-        if (!in_front || view().shows(near)) return element.power(near);
+        if (!in_front || view().shows(near)) return power(near);
         // The element may break off at the horizon, so its slope is carried across.
-        return 2 * element.power(unit(near - below)) - element.power(near - 2 * below);
+        return 2 * power(unit(near - below)) - power(near - 2 * below);
     };
     const Jet g = differences<Jet>(gain, 3e-5);
+    if (varies()) return g;
+    const Jet f = factor_jet(toward, tangents);
     return {g.power * f.power,
             g.power * f.a + g.a * f.power,
             g.power * f.b + g.b * f.power,
@@ -145,7 +156,7 @@ Lobe Surface::ascend(Vec3 start, bool in_front) const {
             f = {f.power, 0, f.b, -f.power - 2 * std::abs(f.bb), 0, f.bb};
         return Point{toward, tangents, f};
     };
-    const double noise = interpolated_ ? 1e-9 : 1e-14;
+    const double noise = interpolated_ || varies() ? 1e-9 : 1e-14;
     Point here = point_at(clipped(start));
     double radius = 0.2 / aperture_;
     for (int iteration = 0; iteration < 200 && radius > 1e-11; ++iteration) {
@@ -211,6 +222,7 @@ void Surface::mean_nodes(const Region& region, bool /*per_side*/, Nodes& nodes) 
 
 double Surface::sphere_peak() {
     const double front = peak().power;
+    if (varies()) return is_front() ? std::max(front, back_peak()) : front;
     double amplitudes = 0;
     for (const Complex& weight : array().weights) amplitudes += magnitude(weight);
     // The factor is the same behind a flat array, and in opposite directions if the weights are

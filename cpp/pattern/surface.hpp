@@ -1,5 +1,6 @@
 #pragma once
 
+#include "fields/response_sum.hpp"
 #include "fields/scattered_factor.hpp"
 #include "pattern/lobe_candidates.hpp"
 #include "pattern/main_lobe.hpp"
@@ -14,7 +15,6 @@ public:
 
     double power_at(Vec3 toward) override;
     void powers_at(std::span<const Vec3> directions, std::span<double> powers) override;
-    std::span<const Lobe> lobes(const Region& region, double share) override;
     HalfPower half_power(bool across) override;
     void mean_nodes(const Region& region, bool per_side, Nodes& nodes) override;
     double sphere_peak() override;
@@ -28,9 +28,12 @@ private:
     using LobeTest = FunctionRef<bool(const Lobe&)>;
 
     Lobe find_peak() override;
+    std::span<const Lobe> plain_lobes(const Region& region, double share) override;
     Lobe slide_along_ridge(Lobe top);
 
     [[nodiscard]] bool is_front() const { return view().kind == View::Kind::kFront; }
+    [[nodiscard]] bool varies() const { return array().element->varies(); }
+    [[nodiscard]] double power_of_sum(Vec3 toward) const;
     [[nodiscard]] double factor_power(Vec3 toward) const;
     [[nodiscard]] Jet factor_jet(Vec3 toward, const Tangents& tangents) const;
     [[nodiscard]] Jet jet(Vec3 toward, const Tangents& tangents, bool in_front) const;
@@ -52,6 +55,8 @@ private:
 
     // In the view's frame, about their centre.
     Sources sources_;
+    // In place of those, where the sites' patterns differ.
+    ResponseSum responses_;
     double aperture_ = 0, heights_ = 0;
     // Set once there are so many lobes to climb that interpolation is the cheaper.
     std::optional<ScatteredFactor> interpolated_;

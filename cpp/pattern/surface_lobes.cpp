@@ -7,6 +7,7 @@ namespace beamfront {
 
 // Small arrays are sampled densely, as that costs little.
 double Surface::density() const {
+    if (varies()) return accuracy().exhaustive ? std::clamp(50 / aperture_, 3.5, 8.0) : 2.5;
     return accuracy().exhaustive ? std::clamp(150 / aperture_, 4.0, 16.0)
                                  : 0.75 * accuracy().density;
 }
@@ -75,7 +76,13 @@ void Surface::sample_element_edge(Candidates& into) {
 
 void Surface::sample_view(DirectionTest wanted, Candidates& into) {
     into.clear();
-    if (is_front() || view().dimensions < 3) {
+    if (varies()) {
+        const double reach = is_front() ? kPi / 2 : kPi,
+                     fineness = density() * std::max(aperture_, 3.0);
+        sample_by_angle(
+            {view(), {Region::Kind::kSector, 0, 0, reach}, reach * fineness, kTau * fineness},
+            [&](Vec3 d) { return power_at(d); }, 8 * sources_.count, aperture_, true, into);
+    } else if (is_front() || view().dimensions < 3) {
         sampler_.sample(array(), sources_, density(), 1, accuracy().exhaustive, wanted, into);
         if (!is_front())
             sampler_.sample(array(), sources_, density(), -1, accuracy().exhaustive, wanted, into);
@@ -107,7 +114,7 @@ void Surface::refine(Candidates& list, double share, bool in_front, LobeTest wan
         if (candidate.bound < share * top) break;
         if (sources_.count > 500 || accuracy().exhaustive) poll();
         if (!candidate.refined && ++climbs == kDirectClimbs && !interpolated_ && heights_ == 0 &&
-            sources_.count > 1000) {
+            !varies() && sources_.count > 1000) {
             const auto left = std::ranges::count_if(
                 list.kept, [&](const Candidate& c) { return c.bound >= share * top; });
             if (!interpolated_.emplace(sources_, true, 2 * real(left)).interpolates())
@@ -209,7 +216,7 @@ Lobe Surface::find_peak() {
     return accuracy().exhaustive && found_.size() > 2 ? slide_along_ridge(top) : top;
 }
 
-std::span<const Lobe> Surface::lobes(const Region& region, double share) {
+std::span<const Lobe> Surface::plain_lobes(const Region& region, double share) {
     const PlacedRegion placed = place(region);
     if (!placed.is_sector()) peak();
     if (!own_grid_step(placed)) candidates();

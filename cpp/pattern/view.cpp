@@ -197,6 +197,13 @@ bool needs_both_sides(const View& plane, const Element& element, std::optional<V
     return !plane.shows(*aim) || element.power(mirror) > 2 * element.power(*aim);
 }
 
+// Elements that differ and favour neither side of their plane, as on an arc, form beams within it.
+bool radiates_along(const View& plane, const Element& element) {
+    if (!element.varies()) return false;
+    const SidePowers sides(element, plane.normal);
+    return sides.front < 2 * sides.back;
+}
+
 void view_line(View& view, const Spread& spread, const Element& element, std::optional<Vec3> aim) {
     const double length_rms = spread.rms[0];
     view.straight = spread.rms[1] <= 1e-12 * (1 + length_rms);
@@ -219,7 +226,8 @@ void view_plane(View& view, const Spread& spread, const Element& element, std::o
     const bool level = length(across(spread.axes[2], kZ)) <= view.doubt;
     set_frame(view, frame_facing(front_of(level ? kZ : spread.axes[2], element, aim, view.doubt)));
     view.kind = View::Kind::kFront;
-    if (needs_both_sides(view, element, aim)) view.kind = View::Kind::kSphere;
+    if (needs_both_sides(view, element, aim) || radiates_along(view, element))
+        view.kind = View::Kind::kSphere;
 }
 
 // A slab has (u, v) in its own plane. Beamwidths refer to the axis that most stands out, if any.
@@ -243,6 +251,23 @@ void cut_along_length(View& view, const Spread& spread, const Element& element,
     }
     view.turned_for_element = false;
     view.on_x = view.on_x && length(view.normal - kZ) < kLeastSine;
+}
+
+// Such a plane is its own cut: about z if the elements face that way, and else about the aim.
+void cut_in_plane(View& view, const Element& element, std::optional<Vec3> aim) {
+    const auto at = [&](double turn) { return tidied(turned(view.first, view.second, turn)); };
+    const Maximum best = best_turn([&](double turn) { return element.power(at(turn)); });
+    Vec3 side = at(best.at);
+    for (const Vec3 wanted : {aim.value_or(side), kZ}) {
+        if (std::abs(dot(wanted, view.normal)) < kLeastSine &&
+            2 * element.power(wanted) > best.value)
+            side = unit(across(wanted, view.normal));
+    }
+    const Vec3 along = cross(view.normal, side);
+    const Vec3 first =
+        std::abs(along.x) > 0.5 ? std::copysign(1.0, along.x) * along + Vec3{} : along;
+    set_frame(view, {first, cross(side, first), side});
+    view.on_x = length(first - kX) < kLeastSine && length(side - kZ) < kLeastSine;
 }
 
 // The cut of a plane or volume runs through its normal and the aim.
@@ -285,7 +310,9 @@ View view_of(std::span<const Vec3> layout, const Element& element, std::optional
     view.rows = view.dimensions == 1 ? view.first : rows_of(layout).value_or(view.first);
 
     view.kind = kind.value_or(view.kind);
-    if (view.is_cut() && view.dimensions > 1) {
+    if (view.is_cut() && view.dimensions == 2 && radiates_along(view, element)) {
+        cut_in_plane(view, element, aim);
+    } else if (view.is_cut() && view.dimensions > 1) {
         const bool slender = spread.rms[0] > kSlender * spread.rms[1];
         slender ? cut_along_length(view, spread, element, aim) : cut_through_aim(view, aim);
     }

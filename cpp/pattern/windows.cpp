@@ -9,7 +9,8 @@ Windows::Windows(const Array& array, const Conditions& conditions)
         const Vec3 own = view.local(position - array.positions[0]);
         return std::abs(own.z) > 1e-7 || (view.is_cut() && std::abs(own.y) > 1e-7);
     };
-    flat_ = view.kind != View::Kind::kSphere && std::ranges::none_of(array.positions, strays);
+    flat_ = view.kind != View::Kind::kSphere && array.slides() && !array.element->has_band() &&
+            std::ranges::none_of(array.positions, strays);
     if (tones_.empty()) tones_ = {conditions.band.low, conditions.band.high};
     tones_.erase(std::ranges::unique(tones_).begin(), tones_.end());
     double strongest = array.element->power(view.normal), weakest = kInfinity;

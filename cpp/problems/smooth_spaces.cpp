@@ -119,9 +119,30 @@ FreeWeights::FreeWeights(std::vector<Vec3> sites, size_t ports, const Mounting& 
     : SmoothSpace(std::move(sites), ports, mounting, false) {
     lower.assign(2 * layout_.size() * ports, -1);
     upper.assign(lower.size(), 1);
+    layout_.weights.assign(size() / 2, 1);
     for (const size_t site : off) {
+        std::fill_n(&layout_.weights[site * ports], ports, 0);
         for (size_t i = site * ports; i < (site + 1) * ports; ++i)
             lower[i] = upper[i] = lower[size() / 2 + i] = upper[size() / 2 + i] = 0;
+    }
+}
+
+std::optional<Feed> FreeWeights::feed() const {
+    if (layout_.ports > 1) return std::nullopt;
+    return Feed{Feed::Freedom::kComplex, layout_.size(), layout_.sites};
+}
+
+void FreeWeights::to_gains(ConstRow x, std::span<Complex> gains) const {
+    for (size_t n = 0; n < gains.size(); ++n) gains[n] = {x[n], x[gains.size() + n]};
+}
+
+void FreeWeights::from_gains(std::span<const Complex> gains, Row x) const {
+    double largest = 1e-300;
+    for (size_t n = 0; n < gains.size(); ++n)
+        largest = std::max(largest, upper[n] * magnitude(gains[n]));
+    for (size_t n = 0; n < gains.size(); ++n) {
+        x[n] = std::clamp(gains[n].real() / largest, lower[n], upper[n]);
+        x[gains.size() + n] = std::clamp(gains[n].imag() / largest, lower[n], upper[n]);
     }
 }
 

@@ -38,6 +38,9 @@ public:
 
     void sample(Stream& stream, Row x) const override;
     void decode(ConstRow x, Array& array) const override;
+    [[nodiscard]] std::optional<Feed> feed() const override;
+    void to_gains(ConstRow x, std::span<Complex> gains) const override;
+    void from_gains(std::span<const Complex> gains, Row x) const override;
     [[nodiscard]] std::unique_ptr<Coordinates> coordinates(Span extent) const override;
     Complex factor_gradient(const Array& array, Vec3 toward, size_t port,
                             std::span<Complex> gradient) const override;

@@ -14,12 +14,29 @@ struct Mounting {
     std::shared_ptr<const Element> element = std::make_shared<Element>();
     Vec3 aim = kZ;
     std::optional<View::Kind> view = std::nullopt;
+    std::shared_ptr<const Subarrays> subarrays = nullptr;
+};
+
+// How the variables of a space with fixed sites drive them: a site's weight is its weight in the
+// layout, times one of some complex gains.
+struct Feed {
+    enum class Freedom : std::uint8_t { kComplex, kAmplitude, kPhase, kStates };
+    Freedom freedom;
+    size_t gains;
+    // A site that has no gain, and always keeps its weight, has `gains` here.
+    std::vector<Index> gain_of_site;
 };
 
 // A design space: a domain whose vectors stand for arrays.
 class Space : public Domain {
 public:
     virtual void decode(ConstRow x, Array& array) const = 0;
+
+    // Only spaces with fixed sites and one port have a feed. The others need not convert gains.
+    [[nodiscard]] virtual std::optional<Feed> feed() const { return std::nullopt; }
+    virtual void to_gains(ConstRow /*x*/, std::span<Complex> /*gains*/) const {}
+    // Gains of any common scale become the nearest valid design.
+    virtual void from_gains(std::span<const Complex> /*gains*/, Row /*x*/) const {}
 
     // What every array of the space has in common. On a fixed layout, it holds all the sites.
     [[nodiscard]] const Array& layout() const { return layout_; }
@@ -32,6 +49,8 @@ protected:
         layout_.ports = ports;
         layout_.element = element_.get();
         layout_.aim = mounting.aim;
+        layout_.subarrays = mounting.subarrays;
+        for (Index site = 0; site < layout_.size(); ++site) layout_.sites.push_back(site);
         layout_.steer = slope ? mounting.aim : Vec3{};
         layout_.orient(layout_.positions, mounting.view);
     }
@@ -44,6 +63,7 @@ protected:
         array.view = layout_.view;
         array.element = layout_.element;
         array.basis = layout_.basis;
+        array.subarrays = layout_.subarrays;
         array.positions.resize(count);
         array.weights.resize(count * layout_.ports);
         array.sites.resize(count);

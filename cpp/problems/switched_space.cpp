@@ -29,11 +29,7 @@ SwitchedSpace::SwitchedSpace(Sites sites, std::vector<Complex> multipliers)
         variables_.push_back(static_cast<Index>(variable < 0 ? std::ssize(sizes_) : variable));
         if (variable >= 0) ++sizes_[variables_.back()];
     }
-    for (const Index size : sizes_) {
-        if (size != 1 && size != 2 && size != 4)
-            throw std::invalid_argument("sites switch in groups of 1, 2 or 4");
-        equal_sizes_ = equal_sizes_ && size == sizes_[0];
-    }
+    for (const Index size : sizes_) equal_sizes_ = equal_sizes_ && size == sizes_[0];
     lower.assign(sizes_.size(), 0);
     upper.assign(sizes_.size(), 1);
     basis_ = LineBasis::of(layout_.positions, layout_.view, layout_.steer);
@@ -42,6 +38,10 @@ SwitchedSpace::SwitchedSpace(Sites sites, std::vector<Complex> multipliers)
 
 std::shared_ptr<SwitchedSpace> SwitchedSpace::thinned(Sites sites, std::optional<size_t> count) {
     auto space = std::make_shared<SwitchedSpace>(std::move(sites), std::vector<Complex>{0, 1});
+    for (const Index size : space->sizes_) {
+        if (size != 1 && size != 2 && size != 4)
+            throw std::invalid_argument("sites switch in groups of 1, 2 or 4");
+    }
     space->thinning_ = true;
     space->count_ = count;
     return space;
@@ -56,7 +56,49 @@ std::shared_ptr<SwitchedSpace> SwitchedSpace::phased(Sites sites, size_t states,
     return space;
 }
 
+std::shared_ptr<SwitchedSpace> SwitchedSpace::listed(Sites sites, std::vector<Complex> gains) {
+    auto space = std::make_shared<SwitchedSpace>(std::move(sites), std::move(gains));
+    space->listed_ = true;
+    return space;
+}
+
+std::optional<Feed> SwitchedSpace::feed() const {
+    if (layout_.ports > 1) return std::nullopt;
+    return Feed{Feed::Freedom::kStates, size(), variables_};
+}
+
+void SwitchedSpace::to_gains(ConstRow x, std::span<Complex> gains) const {
+    std::vector<State> states;
+    to_states(x, states);
+    for (size_t k = 0; k < gains.size(); ++k) gains[k] = multipliers_[states[k]];
+}
+
+State SwitchedSpace::nearest_state(Complex gain) const {
+    const auto nearest = std::ranges::min_element(
+        multipliers_, {}, [&](Complex own) { return power_of(own - gain); });
+    return static_cast<State>(nearest - multipliers_.begin());
+}
+
+void SwitchedSpace::from_gains(std::span<const Complex> gains, Row x) const {
+    const double scale = magnitude(std::ranges::max(multipliers_, {}, magnitude)) /
+                         (magnitude(std::ranges::max(gains, {}, magnitude)) + 1e-300);
+    std::vector<State> states;
+    for (const Complex gain : gains) states.push_back(nearest_state(scale * gain));
+    from_states(states, x);
+}
+
 void SwitchedSpace::sample(Stream& stream, Row x) const {
+    if (listed_) {
+        // Listed states steer by themselves, so a start is the nearest to plain steering.
+        std::vector<Complex> gains(size());
+        for (size_t n = 0; n < layout_.size(); ++n)
+            gains[variables_[n]] +=
+                std::conj(layout_.weights[n]) *
+                std::polar(
+                    stream.uniform(0.6, 1),
+                    -kTau * dot(layout_.positions[n], layout_.aim.value_or(kZ) - layout_.steer));
+        return from_gains(gains, x);
+    }
     // A free count starts at many fill factors. Phases around the whole circle would form no beam,
     // so there a start scatters about the steering states.
     const double skew = thinning_ && !count_ ? std::exp(stream.uniform(-2, 1)) : 1;

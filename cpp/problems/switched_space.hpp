@@ -30,6 +30,9 @@ public:
     static std::shared_ptr<SwitchedSpace> thinned(Sites sites, std::optional<size_t> count);
     static std::shared_ptr<SwitchedSpace> phased(Sites sites, size_t states, double step);
 
+    // Each variable picks any of these gains, which are in no order.
+    static std::shared_ptr<SwitchedSpace> listed(Sites sites, std::vector<Complex> gains);
+
     SwitchedSpace(Sites sites, std::vector<Complex> multipliers);
 
     [[nodiscard]] bool binary() const override { return thinning_; }
@@ -37,6 +40,11 @@ public:
     void repair(Stream& stream, Row x) const override;
     void canonicalize(Row x) const override;
     void decode(ConstRow x, Array& array) const override;
+
+    [[nodiscard]] std::optional<Feed> feed() const override;
+    void to_gains(ConstRow x, std::span<Complex> gains) const override;
+    void from_gains(std::span<const Complex> gains, Row x) const override;
+    [[nodiscard]] State nearest_state(Complex gain) const;
 
     void to_states(ConstRow x, std::vector<State>& states) const;
     void from_states(std::span<const State> states, Row x) const;
@@ -49,6 +57,7 @@ public:
     [[nodiscard]] const std::vector<Index>& variables() const { return variables_; }
     [[nodiscard]] const std::vector<Index>& group_sizes() const { return sizes_; }
     [[nodiscard]] bool fixed_count() const { return count_.has_value(); }
+    [[nodiscard]] bool is_listed() const { return listed_; }
     // Whether the last state is next to the first.
     [[nodiscard]] bool cyclic() const { return cyclic_; }
 
@@ -59,7 +68,7 @@ private:
     std::vector<Complex> multipliers_;
     std::vector<Index> variables_, sizes_;
     std::optional<size_t> count_;
-    bool thinning_ = false, cyclic_ = false, equal_sizes_ = true;
+    bool thinning_ = false, cyclic_ = false, listed_ = false, equal_sizes_ = true;
     std::unique_ptr<LineBasis> basis_;
 };
 

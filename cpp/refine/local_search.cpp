@@ -4,13 +4,15 @@
 #include "refine/discrete/tabu.hpp"
 #include "refine/smooth/gradient_search.hpp"
 #include "refine/smooth/sqp.hpp"
+#include "refine/weights/weight_search.hpp"
 
 namespace beamfront {
 
 namespace {
 
 // The counts of variables at which the matrix-free searches draw level; see docs/methods.md.
-constexpr size_t kMostSlotsForTabu = 400, kMostSwitchesForTabu = 150, kMostForSqp = 20;
+constexpr size_t kMostSlotsForTabu = 400, kMostSwitchesForTabu = 150, kMostForSqp = 20,
+                 kMostGainsForRows = 100;
 
 }  // namespace
 
@@ -23,11 +25,24 @@ std::unique_ptr<LocalSearch> local_search_for(const Problem& problem, double eff
     if (!any_terms) return nullptr;
 
     const Space& space = synthesis->space();
+    const auto* switched = dynamic_cast<const SwitchedSpace*>(&space);
+    const std::optional<Feed> feed = space.feed();
+    const bool needs_rows = needs_weight_search(*synthesis);
+    if (needs_rows || (feed && switched == nullptr && feed->gains <= kMostGainsForRows &&
+                       synthesis->conditions() == nullptr)) {
+        std::unique_ptr<LocalSearch> search = make_weight_search(*synthesis, effort);
+        if (search && (needs_rows || !search->needs_population())) return search;
+    }
+    // The others take the pattern for an array factor times one element, and states for steps.
+    if (space.layout().element->varies() || (switched != nullptr && switched->is_listed()) ||
+        (space.layout().subarrays && synthesis->conditions() != nullptr))
+        return nullptr;
+
     std::unique_ptr<LocalSearch> dense, matrix_free;
     // The dense searches know one condition only.
     const bool plain = synthesis->conditions() == nullptr;
     bool small = false;
-    if (const auto* switched = dynamic_cast<const SwitchedSpace*>(&space)) {
+    if (switched != nullptr) {
         if (plain) dense = make_tabu(*synthesis, *switched);
         small = space.size() <= (switched->binary() && space.layout().view.is_cut()
                                      ? kMostSlotsForTabu

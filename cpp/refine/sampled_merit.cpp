@@ -16,7 +16,7 @@ constexpr unsigned kAnyExponent = 1U << 20U;
 
 bool is_main_lobe_bound(const Terms& terms) {
     const auto* bound = terms.as<FieldBound>();
-    return bound != nullptr && bound->reference == Reference::kBeam;
+    return bound != nullptr && bound->holds_beam();
 }
 
 double log_level(const Scale& scale, double value) {
@@ -121,9 +121,12 @@ void SampledMerit::sample_term(Term& term, Pattern& pattern, double widening) {
     const Terms& terms = *term.criterion->terms;
     const Array& array = pattern.array();
     const View& view = array.view;
-    const auto gain = [&](Vec3 toward) { return array.element->power(toward); };
     const auto* bound = terms.as<FieldBound>();
     const auto* mean = terms.as<MeanPower>();
+    const Element element = array.element->in(bound != nullptr  ? bound->polarization
+                                              : mean != nullptr ? mean->polarization
+                                                                : Polarization::kTotal);
+    const auto gain = [&](Vec3 toward) { return element.power(toward); };
     term.relative = terms.as<AmplitudeRatio>() == nullptr &&
                     (bound != nullptr  ? bound->reference
                      : mean != nullptr ? mean->reference
@@ -148,10 +151,13 @@ void SampledMerit::sample_term(Term& term, Pattern& pattern, double widening) {
             const double factor = std::pow(10, -limit_db / 10);
             // No level is above the peak, so a zone that may reach it holds by itself.
             if (!term.objective && term.direction > 0 && bound->reference == Reference::kPeak &&
-                2 * term.bound - std::log(factor) > -1e-9)
+                !region.profile && 2 * term.bound - std::log(factor) > -1e-9)
                 continue;
-            norm.add_region({pattern, region, field_->spacing(), widening}, view, term.null, true,
-                            [&](Vec3 toward) { return factor * gain(toward); });
+            const RegionMask mask(pattern, searched_region(region, bound->polarization, pattern),
+                                  field_->spacing(), widening);
+            norm.add_region(mask, view, term.null, true, [&](Vec3 toward) {
+                return factor * mask.placed().emphasis(toward) * gain(toward);
+            });
         }
     } else if (mean != nullptr) {
         // A sample of (u, v) stands for more solid angle, or angle, the nearer it is to the

@@ -125,6 +125,15 @@ struct SoftScreen {
     float threshold, price;
 };
 
+// A field at some samples, and two columns to add to it with complex factors. Each array holds
+// `count` real and then as many imaginary parts, once for each component.
+struct MovedField {
+    const float* field;
+    const float* column[2];
+    float re[2], im[2];
+    std::size_t count, components;
+};
+
 struct Kernels {
     const char* name;
 
@@ -142,6 +151,23 @@ struct Kernels {
     // The array factor in (x, y, z) directions, as (re, im) pairs.
     void (*factor)(const SourceView& sources, const double* directions, std::size_t count,
                    double* field);
+
+    // In one direction: the sum of each term of the factor times its own response, as one (re, im)
+    // pair for each part. A part of `responses` is a row of real and a row of imaginary parts.
+    void (*response_sum)(const SourceView& sources, const double* direction,
+                         const double* responses, std::size_t parts, double* field);
+
+    // sums[k] = sum_i factors[i] rows[i][k], for a width that is a multiple of kSourcePadding.
+    void (*blend_rows)(const double* const* rows, const double* factors, std::size_t count,
+                       std::size_t width, double* sums);
+
+    // The products of each row with `first` and with `second`, in pairs, for such a width.
+    void (*row_products)(const double* rows, std::size_t count, std::size_t width,
+                         const double* first, const double* second, double* products);
+
+    // The sum of (scale power)^(2^squarings) after a move, or with `inverse` of its reciprocals,
+    // over a multiple of kOctetSize samples.
+    float (*moved_power_sum)(const MovedField& moved, float scale, int squarings, bool inverse);
 
     // On a line: the factor and its first two derivatives at u, as three (re, im) pairs. With
     // `mirrored`, only the cosine part is summed.

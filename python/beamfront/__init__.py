@@ -17,7 +17,11 @@ _NAMES = {
     "arrays.array": "Analysis Array",
     "arrays.conditions": "Conditions",
     "spaces": "FreeWeights QuantizedPhase SpacedLinear SpacedPlanar Thinned ThinnedLinear "
-    "ThinnedPlanar",
+    "ThinnedPlanar SteppedWeights",
+    "arrays.directions": "azel",
+    "files.patterns": "read_element",
+    "files.sources": "write_sources",
+    "analysis.beams": "beam_table",
     "synthesis.pick": "Pick",
     "synthesis.problem": "Problem",
     "synthesis.pymoo": "to_pymoo",
@@ -53,6 +57,7 @@ if TYPE_CHECKING:
     from . import plot as plot
     from . import variation as variation
     from .analysis import indicators as indicators
+    from .analysis.beams import beam_table as beam_table
     from .analysis.study import compare as compare
     from .analysis.tolerance import tolerance as tolerance
     from .arrays import elements as elements
@@ -62,8 +67,11 @@ if TYPE_CHECKING:
     from .arrays.array import Analysis as Analysis
     from .arrays.array import Array as Array
     from .arrays.conditions import Conditions as Conditions
+    from .arrays.directions import azel as azel
     from .files.design import read_design as read_design
     from .files.design import write_design as write_design
+    from .files.patterns import read_element as read_element
+    from .files.sources import write_sources as write_sources
     from .files.spec import read_spec as read_spec
     from .files.stored import load_result as load_result
     from .files.stored import save_result as save_result
@@ -75,6 +83,7 @@ if TYPE_CHECKING:
     from .spaces import QuantizedPhase as QuantizedPhase
     from .spaces import SpacedLinear as SpacedLinear
     from .spaces import SpacedPlanar as SpacedPlanar
+    from .spaces import SteppedWeights as SteppedWeights
     from .spaces import Thinned as Thinned
     from .spaces import ThinnedLinear as ThinnedLinear
     from .spaces import ThinnedPlanar as ThinnedPlanar

@@ -1,4 +1,4 @@
-"""The file format of results and checkpoints: an .npz of float matrices with a JSON header."""
+"""The format of stored files: an .npz of float matrices with a JSON header."""
 
 import io
 import json
@@ -15,7 +15,7 @@ from ._atomic import PathLike, atomic_write
 from ._checks import Floats
 from .errors import InputError
 
-FORMAT_VERSIONS = {"result": 1, "checkpoint": 2}
+FORMAT_VERSIONS = {"result": 2, "checkpoint": 2, "design": 1}
 
 
 def write(
@@ -49,7 +49,7 @@ def read(path: PathLike, what: str) -> tuple[dict[str, Any], dict[str, Floats]]:
                     raise ValueError(f"it holds a {header['holds']}")
                 if any(part.ndim != 2 or part.dtype != np.float64 for part in parts.values()):
                     raise ValueError("a part is no matrix of numbers")
-                return header, parts
+                return header | {"format_version": version}, parts
         except _DAMAGE as error:
             raise damaged(path, what, error) from None
     raise InputError(

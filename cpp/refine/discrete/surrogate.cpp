@@ -18,9 +18,9 @@ Surrogate::Surrogate(const Columns& columns, std::vector<Criterion> criteria, Co
         // Levels are taken relative to the field at the aim, which is enough to hold phases
         // there. Switches move the beam only through the element's pattern.
         const auto* bound = criterion.terms->as<FieldBound>();
-        const bool holds_beam = bound != nullptr && bound->reference == Reference::kBeam;
+        const bool holds_beam = bound != nullptr && bound->holds_beam();
         if (holds_beam && !term.objective && !space_.binary()) continue;
-        if (bound != nullptr && !holds_beam && criterion.sign > 0) {
+        if (bound != nullptr && bound->is_plain() && !holds_beam && criterion.sign > 0) {
             term.field = bound;
             term.probes = &probes_.emplace_back(columns, *bound, pattern, widening);
             work_ += 8 * real(term.probes->size() * space_.layout().size());

@@ -261,9 +261,10 @@ void Modeller::model(const Criterion& criterion, LocalModel& model) {
     model.values.clear();
     const Terms silent, &terms = pattern_->peak().power > 0 ? *criterion.terms : silent;
     const auto* mean = terms.as<MeanPower>();
-    if (const auto* bound = terms.as<FieldBound>()) {
+    if (const auto* bound = terms.as<FieldBound>(); bound != nullptr && bound->is_plain()) {
         model_bound(*bound, model);
-    } else if (mean != nullptr && mean->over != MeanPower::Over::kSphere) {
+    } else if (mean != nullptr && mean->over != MeanPower::Over::kSphere &&
+               mean->polarization == Polarization::kTotal) {
         model_mean(*mean, criterion, model);
     } else if (const auto* planes = terms.as<HalfPowerWidth>()) {
         model_width(*planes, model);

@@ -5,6 +5,7 @@
 #include "runtime/simd/grid_sums.hpp"
 #include "runtime/simd/move_tests.hpp"
 #include "runtime/simd/rank_tests.hpp"
+#include "runtime/simd/response_sums.hpp"
 #include "runtime/simd/sampled_sums.hpp"
 #include "runtime/simd/transforms.hpp"
 
@@ -38,6 +39,10 @@ const Kernels kTable = {
     .phasor_ramp = phasor_ramp,
     .weighted_ramp = weighted_ramp,
     .factor = factor,
+    .response_sum = response_sum,
+    .blend_rows = blend_rows,
+    .row_products = row_products,
+    .moved_power_sum = moved_power_sum,
     .line_jet = line_jet,
     .moments = moments,
     .wave_sum = wave_sum,

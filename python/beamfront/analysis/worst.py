@@ -103,7 +103,7 @@ def envelope(array: Array, conditions: Conditions) -> Curve:
     )
     for beam, tone in conditions._native(array).grid(array._native()):
         steered = conditions.apply(array, beam if conditions.scan_deg is not None else None, tone)
-        power = np.abs(steered.pattern(theta, phi)) ** 2
+        power = steered._power(theta, phi)
         centre = complex(*view.axes[:2] @ steered._view.beam)
         np.maximum.at(
             highest, (np.abs(sines - centre) * (bins - 1) / 2).astype(int), power / power.max()

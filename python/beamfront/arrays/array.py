@@ -1,6 +1,6 @@
 """An antenna array and the figures of its pattern."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -8,13 +8,19 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _checks, _core, limits
-from .._checks import Complexes, Floats
+from .._checks import Complexes, Floats, Indices
 from ..errors import InputError
+from .directions import as_direction as as_direction
+from .directions import unit_vectors as unit_vectors
 from .elements import Element, angles, as_element
+from .mount import Mount
 from .view import View, checked_view
 
 if TYPE_CHECKING:
     from .conditions import Conditions
+
+POLARIZATIONS = ("total", "theta", "phi", "ludwig-x", "ludwig-y", "rhcp", "lhcp")
+"""In the order of the core's."""
 
 
 @dataclass(frozen=True)
@@ -24,6 +30,10 @@ class Analysis:
     `hpbw_deg` lies in the elevation plane, and `hpbw_cross_deg` in the plane across it. A cut has
     only the first. `front_to_back_db` is None for isotropic elements. `view` names the directions
     that were searched, and `view_extent` says where they lie.
+
+    Where several lobes are within 3 dB of the peak, `beams` counts them and `beyond_beams_db` is
+    the highest other lobe. A difference beam has `null_depth_db`, and `slope_per_deg` of its peak
+    field.
     """
 
     elements: int
@@ -39,9 +49,30 @@ class Analysis:
     amplitude_range_db: float = 0.0
     view: str = ""
     view_extent: str = ""
+    beams: int | None = None
+    beyond_beams_db: float | None = None
+    null_depth_db: float | None = None
+    slope_per_deg: float | None = None
+    realized_gain_dbi: float | None = None
+
+    @property
+    def peak_az_deg(self) -> float:
+        return (self.peak_phi_deg + 180 * (self.peak_theta_deg >= 0)) % 360 - 180
+
+    @property
+    def peak_el_deg(self) -> float:
+        return 90 - abs(self.peak_theta_deg)
 
     def as_dict(self) -> dict[str, Any]:
-        return asdict(self)
+        """Without the figures for special beams and elements that this array has not."""
+        special = (
+            "beams",
+            "beyond_beams_db",
+            "null_depth_db",
+            "slope_per_deg",
+            "realized_gain_dbi",
+        )
+        return {name: v for name, v in asdict(self).items() if v is not None or name not in special}
 
     def __str__(self) -> str:
         return "\n".join(
@@ -64,23 +95,6 @@ def as_positions(positions_wl: object) -> Floats:
     return np.pad(columns, ((0, 0), (0, 3 - columns.shape[1])))
 
 
-def as_direction(name: str, value: object) -> tuple[float, float]:
-    """(theta, phi) in degrees from a pair, or from a signed theta in the phi = 0 cut."""
-    pair = np.atleast_1d(_checks.floats(name, value))
-    if pair.shape not in {(1,), (2,)} or abs(pair[0]) > 180 or abs(pair[-1]) > 720:
-        raise InputError(
-            f"{name} = {_checks.show(value)}: must be theta or [theta, phi], with |theta| <= 180"
-        )
-    return float(pair[0]), float(pair[1]) if len(pair) == 2 else 0.0
-
-
-def unit_vectors(theta_deg: ArrayLike, phi_deg: ArrayLike) -> Floats:
-    """Directions of shape (..., 3)."""
-    theta, phi = np.radians(angles(theta_deg, phi_deg))
-    sine = np.sin(theta)
-    return np.stack([sine * np.cos(phi), sine * np.sin(phi), np.cos(theta)], axis=-1)
-
-
 class Array:
     """Elements at `positions_wl` with complex `weights` (default 1) and one element pattern.
 
@@ -88,6 +102,10 @@ class Array:
     `beam_deg` says where the beam is meant to point. It changes no weight: sidelobe regions are
     measured from it, and it settles which of several equal lobes is the main one. `view` is "cut",
     "front" or "sphere"; by default it follows from the layout, the element and the beam.
+
+    `normals` say where the +z of each element points, or of all, or are "outward"; `roll_deg` turns
+    them about that. Elements with the same number in `subarrays` are steered as one, unless they
+    have phase `shifters` of their own.
     """
 
     _asked_view: str | None = None
@@ -100,14 +118,34 @@ class Array:
         *,
         beam_deg: float | tuple[float, float] | None = None,
         view: str | None = None,
+        normals: ArrayLike | str | None = None,
+        roll_deg: ArrayLike | None = None,
+        subarrays: Any = None,
+        shifters: bool | None = None,
     ) -> None:
-        self._positions = as_positions(positions_wl)
-        count = len(self._positions)
-        given = None if weights is None else _checks.complexes("weights", weights).copy()
-        two_columns = given is not None and given.shape == (count, 2)
-        self._element = as_element("two-port" if element is None and two_columns else element)
+        positions = as_positions(positions_wl)
+        given = None if weights is None else _checks.complexes("weights", weights)
+        two_columns = given is not None and given.shape == (len(positions), 2)
+        pattern = as_element("two-port" if element is None and two_columns else element)
+        mount = Mount.checked(pattern, positions, normals, roll_deg, subarrays, shifters)
+        self._fill(positions, given, mount, beam_deg, view)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # The pickles of version 0.1.0 have no mount.
+        vars(self).update({"_mount": Mount(state["_element"], state["_positions"])} | state)
+
+    def _fill(
+        self,
+        positions: Floats,
+        given: Complexes | None,
+        mount: Mount,
+        beam_deg: object,
+        view: str | None,
+    ) -> None:
+        self._positions, self._mount, self._element = positions, mount, mount.element
+        count = len(positions)
         shape = (count,) if self._element.ports == 1 else (count, 2)
-        self._weights = np.ones(shape, np.complex128) if given is None else given
+        self._weights = np.ones(shape, np.complex128) if given is None else given.copy()
         if self._weights.shape != shape:
             raise InputError(f"weights has shape {self._weights.shape}: need {shape}")
         largest = np.abs(self._weights).max()
@@ -136,6 +174,26 @@ class Array:
         return self._beam
 
     @property
+    def normals(self) -> Floats | None:
+        """Shape (n, 3), if any were given."""
+        given = self._mount.normals
+        return None if given is None else np.broadcast_to(given, (len(self), 3))
+
+    @property
+    def roll_deg(self) -> Floats | None:
+        given = self._mount.roll_deg
+        return None if given is None else np.broadcast_to(given, len(self))
+
+    @property
+    def subarrays(self) -> Indices | None:
+        """Each element's subarray, numbered from 0."""
+        return self._mount.subarrays
+
+    @property
+    def shifters(self) -> bool:
+        return self._mount.shifters
+
+    @property
     def active(self) -> _checks.Bools:
         """Which elements radiate."""
         return np.asarray((self._port_weights != 0).any(axis=1))
@@ -159,8 +217,15 @@ class Array:
         return self._weights.reshape(len(self._positions), -1)
 
     def _native(self) -> _core.Array:
+        mount = self._mount
         return _core.Array(
-            self._positions, self._port_weights, self._element._native, self._beam, self._asked_view
+            self._positions,
+            self._port_weights,
+            mount.native_element,
+            self._beam,
+            self._asked_view,
+            mount.native_subarrays,
+            mount.frequency,
         )
 
     def _with(
@@ -168,32 +233,102 @@ class Array:
         weights: Complexes,
         positions: Floats | None = None,
         beam: tuple[float, float] | None = None,
+        frequency: float | None = None,
     ) -> "Array":
         """A copy with other weights, which may have a column for a single port."""
-        return Array(
-            self._positions if positions is None else positions,
-            weights.reshape(-1, *self._weights.shape[1:]),
-            self._element,
-            beam_deg=beam or self._beam,
-            view=self._asked_view,
+        copy, mount = object.__new__(Array), self._mount
+        copy._fill(
+            self._positions if positions is None else as_positions(positions),
+            _checks.complexes("weights", weights).reshape(-1, *self._weights.shape[1:]),
+            mount
+            if frequency in (None, mount.frequency)
+            else replace(mount, frequency=frequency or 1),
+            beam or self._beam,
+            self._asked_view,
         )
+        return copy
+
+    def _aimed(self, beam: object, view: str | None) -> "Array":
+        """A copy with this intended beam and view."""
+        copy = object.__new__(Array)
+        copy._fill(self._positions, self._weights, self._mount, beam, view)
+        return copy
+
+    def _with_radiating(
+        self,
+        positions: Floats,
+        weights: Complexes,
+        sites: Indices,
+        beam: tuple[float, float] | None,
+        frequency: float,
+    ) -> "Array":
+        """A copy from what the core holds, which leaves out the sites that are off."""
+        if len(positions) < len(self):
+            everywhere = self._positions * (frequency / self._mount.frequency)
+            on = np.zeros_like(self._port_weights)
+            everywhere[sites], on[sites] = positions, weights
+            positions, weights = everywhere, on
+        return self._with(weights, positions, beam, frequency)
 
     def steered(self, theta_deg: float, phi_deg: float = 0) -> "Array":
         """A copy with the phase slope that moves a broadside beam to this direction."""
         beam = as_direction("the steering direction", (theta_deg, phi_deg))
-        slope = np.exp(-2j * np.pi * self._positions @ unit_vectors(*beam))
+        slope = self._mount.steering(self._positions, unit_vectors(*beam))
         return self._with((self._weights.T * slope).T, beam=beam)
 
-    def pattern(self, theta_deg: ArrayLike, phi_deg: ArrayLike = 0) -> Complexes:
-        """The complex field, not normalized. A two-port array adds a last axis, (H, V)."""
+    def pattern(
+        self, theta_deg: ArrayLike, phi_deg: ArrayLike = 0, polarization: str | None = None
+    ) -> Complexes:
+        """The complex field, not normalized.
+
+        Polarized elements add a last axis, (E theta, E phi), unless a `polarization` is named or
+        they are plain dipoles. A two-port array adds (H, V).
+        """
         theta, phi = angles(theta_deg, phi_deg)
+        code = self._polarization_code(polarization)
+        if code or self._mount.is_turned or self._element.kind == "imported":
+            field = self._native().field(theta.ravel(), phi.ravel(), code)
+            return field.reshape((*theta.shape, *[2] * (field.shape[1] - 1)))
         factor = self._native().factor(theta.ravel(), phi.ravel())
         if self._element.kind == "isotropic":
             return factor.reshape(theta.shape)
         response = self._element.response(theta, phi)
         if self._element.ports == 1:
-            return response * factor.reshape(theta.shape)
+            return response * factor.reshape((*theta.shape, *[1] * (response.ndim - theta.ndim)))
         return np.asarray(response @ factor.T.reshape(*theta.shape, 2, 1))[..., 0]
+
+    def _power(self, theta_deg: Floats, phi_deg: Floats, polarization: str | None = None) -> Floats:
+        power = np.abs(self.pattern(theta_deg, phi_deg, polarization)) ** 2
+        return np.asarray(
+            power.sum(axis=-1) if power.ndim > np.broadcast(theta_deg, phi_deg).ndim else power
+        )
+
+    def _polarization_code(self, name: str | None) -> int:
+        """ "co" is the polarization in which the elements are strongest toward the beam."""
+        if (
+            name is None
+            or _checks.choice("polarization", name, [*POLARIZATIONS, "co", "cross"]) == "total"
+        ):
+            return 0
+        if not self._element._polarized:
+            raise InputError(
+                f'polarization = "{name}": the element "{self._element.kind}" has no polarization '
+                'to choose; use a dipole, a patch, "3gpp" or a solver\'s pattern'
+            )
+        if name in POLARIZATIONS:
+            return POLARIZATIONS.index(name)
+        co = self._strongest([3, 4, 5, 6, 1, 2], [1, 2, 5, 6, 3, 4])
+        return co if name == "co" else co + (1 if co % 2 else -1)
+
+    def _strongest(self, high: list[int], low: list[int]) -> int:
+        """Of some polarizations, in the order of preference for a high and for a low beam."""
+        native = self._native()
+        beam = self._view.beam if self._beam else np.array(_core.peak(native)[0])
+        codes = high if beam[2] > 0.5 or self._mount.is_turned > self._mount.varies else low
+        powers = np.array(
+            [np.linalg.norm(native.field_terms(beam[None], code, False)) for code in codes]
+        )
+        return codes[int(np.argmax(powers >= 0.99 * powers.max()))]
 
     def factor_uv(self, u: ArrayLike, v: ArrayLike) -> Complexes:
         """The array factor of a flat array on an evenly spaced grid, shape (len(v), len(u)).
@@ -215,7 +350,13 @@ class Array:
             from ..analysis.worst import analyze
 
             return analyze(self, conditions)
-        return Analysis(**self._native().analyze(), view=self.view, view_extent=str(self._view))
+        native = self._native()
+        figures = native.analyze()
+        if self._element._is_gain:
+            figures["realized_gain_dbi"] = _core.measure(
+                native, [_core.Metric("realized-gain", {})]
+            )[0]
+        return Analysis(**figures, view=self.view, view_extent=str(self._view))
 
     def __len__(self) -> int:
         return len(self._positions)

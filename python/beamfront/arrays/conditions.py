@@ -1,5 +1,6 @@
 """The beams and frequencies at which a design must hold."""
 
+from collections.abc import Mapping
 from dataclasses import InitVar, dataclass, replace
 from typing import Any
 
@@ -7,7 +8,8 @@ import numpy as np
 
 from .. import _checks, _core, limits
 from ..errors import InputError, InputTypeError
-from .array import Array, as_direction
+from .array import Array
+from .directions import as_direction, in_theta_phi
 
 _NONE, _CONE, _RANGE, _LIST = range(4)
 
@@ -55,8 +57,9 @@ class Conditions:
         """An array, steered in this way and at this multiple of its frequency."""
         beam = None if beam_deg is None else [as_direction("beam_deg", beam_deg)]
         one = Conditions(beam, None, self.steering, [frequency])
-        (positions, weights, _), aim = one._native(array).apply(array._native())
-        return Array(positions, weights[:, 0], array.element, beam_deg=aim, view=array.view)
+        radiating, aim = one._native(array).apply(array._native())
+        changed = array._with_radiating(*radiating, aim, frequency)
+        return changed._aimed(aim, array.view)
 
     @property
     def _tones(self) -> tuple[float, ...]:
@@ -79,6 +82,7 @@ class Conditions:
         """In C++, for arrays like this one. `theta` narrows a range to that angle."""
         if array.element.ports > 1:
             raise InputError('element = "two-port": conditions need elements with one port')
+        array.element._check_band(min(self._tones), max(self._tones))
         kind, view = self._kind, array._view
         low, high = self._thetas(array)
         phis = (0.0, 0.0 if view.is_cut or low < 0 else 360.0)
@@ -103,7 +107,9 @@ def checked_conditions(given: object) -> Conditions | None:
 
 
 def _checked_scan(given: Any) -> Any:
-    angles = _checks.floats("scan_deg", given)
+    angles = _checks.floats("scan_deg", in_theta_phi("scan_deg", given))
+    if isinstance(given, Mapping) and len(angles) == 2:
+        angles = angles[None]
     if angles.shape in {(), (1,)}:
         return _checks.number("scan_deg", angles.item(), 0, 180)
     if angles.ndim == 2 and angles.shape[1] in (1, 2):

@@ -1,4 +1,4 @@
-"""Element patterns. Every element of an array has the same pattern and orientation."""
+"""Element patterns that are given by a formula or a table."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -8,11 +8,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _checks, _core, limits
-from .._checks import Complexes
+from .._checks import Complexes, Floats
 from .._described import Described, build
 from ..errors import InputError
+from .pattern_grid import completed_grid, refuse_decibels
 
-__all__ = ["Cosine", "Dipole", "Element", "Isotropic", "Tabulated", "TwoPort"]
+__all__ = ["Cosine", "Dipole", "Element", "Isotropic", "Patch", "Sector", "Tabulated", "TwoPort"]
 
 
 class Element(Described):
@@ -21,9 +22,37 @@ class Element(Described):
     ports: ClassVar[int] = 1
 
     def response(self, theta_deg: ArrayLike, phi_deg: ArrayLike = 0) -> Complexes:
-        """The field of one element with unit weight; the angles broadcast."""
+        """The field of one element with unit weight; the angles broadcast.
+
+        A polarized element adds a last axis, (E theta, E phi).
+        """
         theta, phi = angles(theta_deg, phi_deg)
-        return self._native.field(theta.ravel(), phi.ravel()).reshape(theta.shape)
+        alone = _core.Array(
+            np.zeros((1, 3)), np.ones((1, 1), complex), self._native, None, None, None, 1
+        )
+        field = alone.field(theta.ravel(), phi.ravel(), 0)
+        return field.reshape((*theta.shape, *[2] * (field.shape[1] - 1)))
+
+    @property
+    def _polarized(self) -> bool:
+        return False
+
+    @property
+    def _is_gain(self) -> bool:
+        """Whether the field's power is the realized gain."""
+        return False
+
+    @property
+    def _count(self) -> int:
+        """How many patterns it holds: 1 for all elements, or one for each."""
+        return 1
+
+    def _placed(self, positions: Floats) -> _core.Element:
+        """In C++, for an array at these positions."""
+        return self._native
+
+    def _check_band(self, low: float, high: float) -> None:
+        """Refuse multiples of the design frequency at which the pattern is not known."""
 
     @cached_property
     def _native(self) -> _core.Element:
@@ -85,8 +114,60 @@ class Dipole(Element):
         _checks.choice("axis", self.axis, "xyz")
         self._set(half_wave=_checks.flag("half_wave", self.half_wave))
 
+    def response(self, theta_deg: ArrayLike, phi_deg: ArrayLike = 0) -> Complexes:
+        """The magnitude of the field; `Array.pattern` gives its polarizations."""
+        return np.asarray(np.linalg.norm(super().response(theta_deg, phi_deg), axis=-1), complex)
+
+    @property
+    def _polarized(self) -> bool:
+        return True
+
     def _to_native(self) -> _core.Element:
         return _core.Element.dipole("xyz".index(self.axis), self.half_wave)
+
+
+@dataclass(frozen=True)
+class Patch(Element):
+    """The cavity model of a patch over an endless ground, polarized along x, its `length_wl`."""
+
+    kind = "patch"
+    length_wl: float = 0.35
+    width_wl: float = 0.4
+
+    def __post_init__(self) -> None:
+        self._set(
+            length_wl=_checks.positive("length_wl", self.length_wl, 1),
+            width_wl=_checks.positive("width_wl", self.width_wl, 2),
+        )
+
+    @property
+    def _polarized(self) -> bool:
+        return True
+
+    def _to_native(self) -> _core.Element:
+        return _core.Element.patch(self.length_wl, self.width_wl)
+
+
+@dataclass(frozen=True)
+class Sector(Element):
+    """The 8 dBi element of 3GPP TR 38.901. It faces +z with +y up, and is slanted from upright."""
+
+    kind = "3gpp"
+    slant_deg: float = 0.0
+
+    def __post_init__(self) -> None:
+        self._set(slant_deg=_checks.number("slant_deg", self.slant_deg, -180, 180))
+
+    @property
+    def _polarized(self) -> bool:
+        return True
+
+    @property
+    def _is_gain(self) -> bool:
+        return True
+
+    def _to_native(self) -> _core.Element:
+        return _core.Element.sector(self.slant_deg)
 
 
 @dataclass(frozen=True)
@@ -113,7 +194,9 @@ class Tabulated(Element):
     """A field given on a (theta, phi) grid and interpolated by cubics; phi wraps around.
 
     `field` has shape (len(theta_deg), len(phi_deg)) and is linear, not in dB. It may be complex,
-    or real with a `phase_deg` of the same shape. Beyond the last theta the field is zero.
+    or real with a `phase_deg` of the same shape. Beyond the last theta the field is zero. Part of
+    the circle needs a `symmetry`: "xz", "yz", "both" or "rotational". With "none" the table is
+    taken unchecked.
     """
 
     kind = "tabulated"
@@ -121,6 +204,7 @@ class Tabulated(Element):
     phi_deg: Any
     field: Any
     phase_deg: Any = None
+    symmetry: str | None = None
 
     def __post_init__(self) -> None:
         theta = _checks.floats("theta_deg", self.theta_deg)
@@ -130,8 +214,10 @@ class Tabulated(Element):
             if axis.ndim != 1 or axis.size < least or (np.diff(axis) <= 0).any():
                 raise InputError(f"{name} = {_checks.show(axis)}: must be a rising list of angles")
         if theta[0] != 0 or not 90 <= theta[-1] <= 180:
+            hint = "; it looks like radians, so use numpy.degrees" * bool(1.5 < theta[-1] < 3.2)
             raise InputError(
-                f"theta_deg spans [{theta[0]:g}, {theta[-1]:g}]: must run from 0 to 90 or more"
+                f"theta_deg spans [{theta[0]:g}, {theta[-1]:g}]: must run from 0 to 90 or "
+                f"more{hint}"
             )
         if np.ptp(phi) > 360:
             raise InputError(f"phi_deg spans {np.ptp(phi):g} degrees: must span at most 360")
@@ -142,6 +228,10 @@ class Tabulated(Element):
                 raise InputError(f"{name} has shape {table.shape}: need {(theta.size, phi.size)}")
         if not field.any():
             raise InputError("field is zero everywhere")
+        if self.symmetry != "none":
+            if not field.imag.any():
+                refuse_decibels("field", field.real)
+            completed_grid(theta, phi, field[..., None], self.symmetry)
         self._set(
             theta_deg=tuple(theta.tolist()),
             phi_deg=tuple(phi.tolist()),
@@ -154,14 +244,18 @@ class Tabulated(Element):
 
     def _to_native(self) -> _core.Element:
         field = np.array(self.field) * np.exp(1j * np.radians(self.phase_deg))
-        columns = len(self.phi_deg) - (self.phi_deg[-1] - self.phi_deg[0] == 360)
-        return _core.Element.table(
-            self.theta_deg, self.phi_deg[:columns], field[:, :columns].ravel()
-        )
+        theta, phi = np.array(self.theta_deg), np.array(self.phi_deg)
+        if self.symmetry in (None, "none"):
+            columns = len(phi) - int(phi[-1] - phi[0] == 360)
+            phi, table = phi[:columns], field[:, :columns, None]
+        else:
+            theta, phi, table = completed_grid(theta, phi, field[..., None], self.symmetry)
+        detail = min(10, 180 / theta[-1] * len(theta) / 8 + 1)
+        return _core.Element.table(theta, phi, [table[..., None]], [1], False, detail)
 
 
 KINDS: dict[str, type[Element]] = {
-    cls.kind: cls for cls in (Isotropic, Cosine, Dipole, TwoPort, Tabulated)
+    cls.kind: cls for cls in (Isotropic, Cosine, Dipole, Patch, Sector, TwoPort, Tabulated)
 }
 
 

@@ -1,4 +1,4 @@
-"""Common element layouts, centred on the origin in the xy plane. Each returns shape (n, 3)."""
+"""Common layouts about the origin, of shape (n, 3). Flat ones lie in the xy plane."""
 
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -9,14 +9,20 @@ from .. import _checks, limits
 from .._checks import Floats
 from ..errors import InputError
 from .array import as_positions
+from .elements import Isotropic
+from .mount import Mount, unit_normals
 
 __all__ = [
+    "arc",
     "circular",
+    "cylinder",
     "disc",
+    "facing",
     "hexagon",
     "linear",
     "rectangular",
     "rings",
+    "sphere",
     "sunflower",
     "triangular",
 ]
@@ -99,6 +105,51 @@ def sunflower(elements: int, radius_wl: float) -> Floats:
     return as_positions(np.column_stack([spiral.real, spiral.imag]))
 
 
+def arc(elements: int, radius_wl: float, arc_deg: float = 90) -> Floats:
+    """Part of a circle about the origin in the xz plane, whose middle is on +z."""
+    turns = _along_arc(_checks.integer("elements", elements, 1, limits.ELEMENTS), arc_deg)
+    return as_positions(
+        _checks.positive("radius_wl", radius_wl)
+        * np.column_stack([np.sin(turns), 0 * turns, np.cos(turns)])
+    )
+
+
+def cylinder(
+    shape: Sequence[int], radius_wl: float, spacing_wl: float = 0.5, arc_deg: float = 360
+) -> Floats:
+    """`shape` = (around, rows) about the z axis, row by row. Part of one has its middle on +x."""
+    around, rows = grid_shape("shape", shape)
+    turns, heights = np.meshgrid(_along_arc(around, arc_deg), linear(rows, spacing_wl)[:, 0])
+    ring = _checks.positive("radius_wl", radius_wl) * np.exp(1j * turns.ravel())
+    return as_positions(np.column_stack([ring.real, ring.imag, heights.ravel()]))
+
+
+def _along_arc(count: int, arc_deg: float) -> Floats:
+    if _checks.positive("arc_deg", arc_deg, 360) == 360:
+        return 2 * np.pi * np.arange(count) / count
+    return np.asarray(np.radians(arc_deg) * linear(count, 1 / max(count - 1, 1))[:, 0])
+
+
+def sphere(elements: int, radius_wl: float, cap_deg: float = 180) -> Floats:
+    """A golden-angle spiral that covers a sphere evenly, from +z down to theta = `cap_deg`."""
+    number = np.arange(_checks.integer("elements", elements, 1, limits.ELEMENTS))
+    z = 1 - (1 - np.cos(np.radians(_checks.positive("cap_deg", cap_deg, 180)))) * (
+        number + 0.5
+    ) / len(number)
+    ring = np.sqrt(1 - z**2) * np.exp(1j * np.pi * (3 - 5**0.5) * number)
+    return as_positions(
+        _checks.positive("radius_wl", radius_wl) * np.column_stack([ring.real, ring.imag, z])
+    )
+
+
+def facing(positions_wl: object, normal: object) -> Floats:
+    """A layout turned so that its +z points along `normal`, as elements with that normal are."""
+    positions = as_positions(positions_wl)
+    return np.asarray(
+        positions @ Mount(Isotropic(), positions, unit_normals(normal, positions[:1])).frames[0]
+    )
+
+
 def grid_shape(name: str, shape: Any) -> tuple[int, int]:
     if _checks.floats(name, shape).shape != (2,):
         raise InputError(f"{name} = {_checks.show(shape)}: must be [along x, along y]")
@@ -109,5 +160,18 @@ def grid_shape(name: str, shape: Any) -> tuple[int, int]:
 
 KINDS: dict[str, Callable[..., Floats]] = {
     make.__name__: make
-    for make in (linear, rectangular, triangular, circular, rings, disc, hexagon, sunflower)
+    for make in (
+        linear,
+        rectangular,
+        triangular,
+        circular,
+        rings,
+        disc,
+        hexagon,
+        sunflower,
+        arc,
+        cylinder,
+        sphere,
+    )
 }
+CURVED = ("arc", "cylinder", "sphere")

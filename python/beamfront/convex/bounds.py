@@ -10,12 +10,13 @@ from .._checks import Floats
 from ..arrays.array import Array
 from ..errors import InputError
 from ..metrics import Metric, Requirement
-from ..metrics.terms import FieldBound, HalfPowerWidth, MeanPower, Terms
+from ..metrics.terms import FieldBound, HalfPowerWidth, MeanPower, PortBound, Terms
 from .manifold import Manifold
 from .sample_directions import SampleDirections
 from .tasks import Matrix
 
-Zones = list[tuple[_core.Region, float]]
+Zones = list[tuple[_core.Region, float, int]]
+"""Each is a region, its level in dB and a polarization."""
 
 
 @dataclass
@@ -96,41 +97,53 @@ class Sampler:
             patches = self._patches(metric, terms, limit)
         return Bound(metric, terms, patches, limit, limit, requirement)
 
-    def cones(self, directions: Floats, mask_db: float = 0) -> Matrix:
-        return np.asarray(self.manifold.rows(directions) * 10 ** (-mask_db / 20))[:, None]
+    def cones(self, directions: Floats, polarization: int = 0) -> Matrix:
+        return self.manifold.cones(directions, polarization)
 
     def lobes(self, zones: Zones, array: Array) -> Matrix:
         native = array._native()
-        found = [self.cones(_core.region_lobes(native, region)[0], db) for region, db in zones]
-        return np.concatenate(found)
+        return np.concatenate(
+            [self._in_zone(zone, _core.region_lobes(native, zone[0], zone[2])[0]) for zone in zones]
+        )
+
+    def _in_zone(self, zone: tuple[_core.Region, float, int], directions: Floats) -> Matrix:
+        region, level_db, polarization = zone
+        factors = np.sqrt(self.directions.emphasis(region, directions)) * 10 ** (-level_db / 20)
+        return np.asarray(self.cones(directions, polarization) * factors[:, None, None])
 
     def _patches(self, metric: Metric, terms: Terms, limit: float) -> list[Patch]:
         if isinstance(terms, FieldBound):
             return self._field_patches(terms, limit)
+        if isinstance(terms, PortBound):
+            return [Patch(math.sqrt(terms.factor) * self.manifold.weight_cones())]
         assert isinstance(terms, MeanPower)
         if metric not in self._integrals:
             self._integrals[metric] = math.sqrt(terms.factor) * (
                 np.eye(self.manifold.size)
                 if terms.of_weights
-                else self.manifold.root_mean_square(*self.directions.nodes(terms.region))
+                else self.manifold.root_mean_square(
+                    *self.directions.nodes(terms.region, terms.polarization), terms.polarization
+                )
             )
         return [Patch(self._integrals[metric][None])]
 
     def _field_patches(self, terms: FieldBound, limit: float) -> list[Patch]:
-        zones = terms.zones
+        zones = [(region, db, terms.polarization) for region, db in terms.zones]
         if terms.reference == "peak" and terms.worst:
             # No level is above the peak, so a zone that may reach it holds by itself.
-            zones = [(region, db) for region, db in zones if limit * 10 ** (db / 20) < 1 - 1e-12]
+            zones = [z for z in zones if z[0].is_sloped or limit * 10 ** (z[1] / 20) < 1 - 1e-12]
         # Most bounds keep the whole pattern down anyway, so that one starts with no samples.
         none = np.zeros((0, 3))
         sampled = [
-            self.cones(
-                none if region.is_everywhere else self.directions.samples(region, null=terms.null),
-                db,
+            self._in_zone(
+                zone,
+                none
+                if zone[0].is_everywhere
+                else self.directions.samples(zone[0], null=terms.null),
             )
-            for region, db in zones
+            for zone in zones
         ]
-        points = self.cones(terms.points)
+        points = self.cones(terms.points, terms.polarization)
         if terms.worst:
             return (
                 [Patch(np.concatenate([points, *sampled]), zones)] if zones or len(points) else []

@@ -65,8 +65,11 @@ class Variables:
 
     def blocks(self, rows: Matrix) -> list[tuple[slice, Floats]]:
         """Each channel's real rows, which together have the norms of `rows` @ coordinates."""
-        if rows.shape[1] == 1:
-            blocks = [(rows[:, 0] @ basis)[:, None] for basis in self._bases]
+        if len(rows) > 1 or rows.shape[1] <= 2:
+            blocks = [
+                (rows.reshape(-1, rows.shape[2]) @ basis).reshape(*rows.shape[:2], -1)
+                for basis in self._bases
+            ]
         else:
             blocks = [_triangular(rows[0] @ basis)[None] for basis in self._bases]
         return list(zip(self._parts, map(self._real, blocks), strict=True))

@@ -56,13 +56,11 @@ class Designer:
             layout, on, _LINE_COARSENESS if layout._view.is_cut else _COARSENESS
         )
         self.ports = joint_constraints(problem)
-        mirrors = (
-            [] if len(self.ports.directions) else mirrors_keeping(directions.view, layout.element)
-        )
+        mirrors = [] if len(self.ports.directions) else mirrors_keeping(directions.array)
         for metric in problem.metrics.values():
             terms = problem._terms(metric)
             mirrors = [mirror for mirror in mirrors if _keeps(mirror, terms, directions)]
-        self.sampler = Sampler(Manifold(directions.sites, layout.element, mirrors), directions)
+        self.sampler = Sampler(Manifold(directions.array, mirrors), directions)
 
     def solve(
         self, objective: Metric, extra: list[Requirement], on_design: Callable[[Complexes], None]
@@ -136,6 +134,9 @@ class Designer:
 
         That one has no beamwidth, and lets the peak rise above the beam by the whole pointing loss.
         """
+        # Another polarization of the beam might do what this one cannot.
+        if self.sampler.manifold.components > 1:
+            return []
         terms = {r: self.sampler.terms(r.metric) for r in requirements}
         loss_db = min(r.bounds[1] for r in requirements if holds_beam(terms[r]))
         layout = self.sampler.directions.array
@@ -201,6 +202,10 @@ def _not_found(conflict: list[str]) -> str:
 
 def _keeps(mirror: Floats, terms: Terms | None, directions: SampleDirections) -> bool:
     """Whether a mirror that keeps the beam in place does so with a metric's directions too."""
+    if getattr(terms, "polarization", 0) or any(
+        region.is_sloped or region.has_beams for region in (terms.regions if terms else [])
+    ):
+        return False
     points = terms.points if isinstance(terms, FieldBound) else np.zeros((0, 3))
     if isinstance(terms, HalfPowerWidth):
         points = directions.beam_edges(directions.beam, 1, terms)

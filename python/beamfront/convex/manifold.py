@@ -6,20 +6,16 @@ import numpy as np
 from scipy import sparse
 
 from .._checks import Floats, Indices
-from ..arrays.elements import Element, Tabulated
-from ..arrays.view import View, angles_deg
+from ..arrays.array import Array
 from .tasks import Matrix
 
 _CHUNK_CELLS = 500_000
 
 
-def element_gain(element: Element, directions: Floats) -> Floats:
-    """The field magnitude of one port. Two ports' fields are orthogonal and equally strong."""
-    if not len(directions):
-        return np.zeros(0)
-    response = element.response(*angles_deg(directions))
-    return np.asarray(
-        np.abs(response) if element.ports == 1 else np.linalg.norm(response[..., 0], axis=-1)
+def element_gain(layout: Array, directions: Floats) -> Floats:
+    """The rms field of one port. Two ports' fields are orthogonal and equally strong."""
+    return (
+        np.sqrt(layout._mount.native_element.power(directions)) if len(directions) else np.zeros(0)
     )
 
 
@@ -32,10 +28,10 @@ class Manifold:
     conjugate-symmetric weights.
     """
 
-    def __init__(
-        self, sites: Floats, element: Element, mirrors: list[Floats], pair_opposites: bool = True
-    ) -> None:
-        self.sites, self.element = sites - sites.mean(axis=0), element
+    def __init__(self, array: Array, mirrors: list[Floats], pair_opposites: bool = True) -> None:
+        """`array` has unit weights on the sites that are on."""
+        sites, self.varies = array.positions_wl[array.active], array._mount.varies
+        self.sites, self._array = sites - sites.mean(axis=0), array._native()
         images = [_permutation(self.sites, mirror) for mirror in mirrors]
         images_of_sites = [np.arange(len(sites)), *(i for i in images if i is not None)]
         self.mirror_order = len(np.unique(images_of_sites, axis=0))
@@ -47,42 +43,65 @@ class Manifold:
         )
         shares = members[orbit] ** -0.5 + 0j
         self.basis = sparse.csr_array((shares, (np.arange(len(sites)), orbit)))
-        opposite = _permutation(self.sites, -np.eye(3)) if pair_opposites else None
+        opposite = (
+            _permutation(self.sites, -np.eye(3)) if pair_opposites and not self.varies else None
+        )
         self.is_real = opposite is not None
         if opposite is not None:
             self.basis = self.basis @ _sums_and_differences(orbit[opposite[first]])
         self.size = len(first)
+        # Of a field with two components, the beam is held in the one that the sites give most of.
+        beam = self.cones(array._view.beam[None])[0]
+        self._beam_state = (
+            np.linalg.svd(beam, full_matrices=False)[0][:, 0].conj()
+            if len(beam) > 1
+            else np.ones(1)
+        )
+        self.components = len(beam)
 
     def rows(self, directions: Floats) -> Matrix:
-        return self._factor_rows(directions) * element_gain(self.element, directions)[:, None]
+        """The field in the beam's own polarization."""
+        return np.asarray(self._beam_state @ self.cones(directions))
 
-    def root_mean_square(self, directions: Floats, shares: Floats) -> Matrix:
-        """Rows R for which |R @ coordinates|^2 is the sum of shares * |array factor|^2."""
+    def cones(self, directions: Floats, polarization: int = 0, bare: bool = False) -> Matrix:
+        """Shape (directions, components, coordinates). If `bare`, without a shared element."""
+        blocks = []
+        for part in self._chunks(max(len(directions), 1)):
+            terms = self._array.field_terms(directions[part], polarization, bare)
+            block = np.asarray(self.basis.T @ terms.reshape(-1, len(self.sites)).T).T.reshape(
+                *terms.shape[:2], self.size
+            )
+            blocks.append(block.real if self.is_real else block)
+        return np.concatenate(blocks)
+
+    def weight_cones(self) -> Matrix:
+        """Those whose norms are the magnitudes of the weights."""
+        basis = self.basis.toarray()
+        return np.stack([basis.real, basis.imag], axis=1) if self.is_real else basis[:, None]
+
+    def root_mean_square(self, directions: Floats, shares: Floats, polarization: int) -> Matrix:
+        """Rows R for which |R @ coordinates|^2 is the sum of shares * |bare field|^2."""
         gram = np.zeros((self.size, self.size), float if self.is_real else complex)
         for part in self._chunks(len(directions)):
-            rows = self._factor_rows(directions[part]) * np.sqrt(shares[part, None])
+            rows = (
+                self.cones(directions[part], polarization, True) * np.sqrt(shares[part, None, None])
+            ).reshape(-1, self.size)
             gram += rows.conj().T @ rows
         values, vectors = np.linalg.eigh(gram)
         return np.asarray((vectors * np.sqrt(np.maximum(values, 0))).conj().T)
-
-    def _factor_rows(self, directions: Floats) -> Matrix:
-        rows = np.empty((len(directions), self.size), float if self.is_real else complex)
-        for part in self._chunks(len(directions)):
-            block = (self.basis.T @ np.exp(2j * np.pi * (self.sites @ directions[part].T))).T
-            rows[part] = block.real if self.is_real else block
-        return rows
 
     def _chunks(self, count: int) -> list[slice]:
         step = max(_CHUNK_CELLS // len(self.sites), 1)
         return [slice(start, start + step) for start in range(0, count, step)]
 
 
-def mirrors_keeping(view: View, element: Element) -> list[Floats]:
+def mirrors_keeping(layout: Array) -> list[Floats]:
     """The symmetries of a square about z that keep the beam, the view and the element's gain."""
-    if isinstance(element, Tabulated):
+    view = layout._view
+    if layout.element.kind in ("tabulated", "imported") or layout._mount.varies:
         return []
     probes = np.array([[2, 3, 6], [-4, 8, 1], [6, -2, -9]]) / np.array([[7], [9], [11]])
-    gains, kept = element_gain(element, probes), np.array([view.beam, view.axes[2]])
+    gains, kept = element_gain(layout, probes), np.array([view.beam, view.axes[2]])
     mirrors = [
         np.diag([*signs, 1.0])[order]
         for signs in itertools.product([1, -1], repeat=2)
@@ -93,7 +112,7 @@ def mirrors_keeping(view: View, element: Element) -> list[Floats]:
         for mirror in mirrors
         if np.abs(kept @ mirror.T - kept).max() < 1e-12
         and (not view.is_cut or abs(view.axes[0] @ mirror @ view.axes[0]) > 1 - 1e-12)
-        and np.allclose(element_gain(element, probes @ mirror.T), gains, rtol=1e-9, atol=0)
+        and np.allclose(element_gain(layout, probes @ mirror.T), gains, rtol=1e-9, atol=0)
     ]
 
 

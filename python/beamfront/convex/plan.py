@@ -114,9 +114,7 @@ class Plan:
 
     def _choose_sites(self) -> Steps[list[Designer]]:
         directions = self._search_directions()
-        sampler = Sampler(
-            Manifold(self._sites, self.space.element, [], pair_opposites=False), directions
-        )
+        sampler = Sampler(Manifold(directions.array, [], pair_opposites=False), directions)
         requirements = [*norm_requirements(self._problem), *self._pick_limits()]
         bounds = [sampler.objective(self._goals[0]), *map(sampler.requirement, requirements)]
         beam_row = sampler.manifold.rows(directions.beam[None])[0]

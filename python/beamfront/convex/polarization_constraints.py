@@ -73,10 +73,11 @@ def split_constraints(problem: Synthesis, depth: float) -> list[tuple[complex, P
 
 def _port_states(problem: Synthesis) -> tuple[Complexes, Floats, Complexes]:
     """The unit port vector in the beam, and the other targets' directions and port vectors."""
-    element, beam = problem.space.element, problem.space._layout._view.beam
+    layout = problem.space._layout
+    element, beam = layout.element, layout._view.beam
     axes = np.vstack([beam, np.eye(3), -np.eye(3)])
-    silent = _SILENT * element_gain(element, axes).max()
-    if element_gain(element, beam[None])[0] <= silent:
+    silent = _SILENT * element_gain(layout, axes).max()
+    if element_gain(layout, beam[None])[0] <= silent:
         raise InputError(f"steer_deg = {problem.space.steer_deg}: the element has no field there")
     terms = map(problem._terms, problem.metrics.values())
     metrics = [form for form in terms if isinstance(form, PolarizationTargets)]
@@ -86,7 +87,7 @@ def _port_states(problem: Synthesis) -> tuple[Complexes, Floats, Complexes]:
         return first_port, np.zeros((0, 3)), np.zeros((0, element.ports), complex)
     theta, phi, tilt, ellipticity = targets.T
     directions = unit_vectors(theta, phi)
-    for target in targets[element_gain(element, directions) <= silent][:1]:
+    for target in targets[element_gain(layout, directions) <= silent][:1]:
         raise InputError(
             f"targets holds {target.round(9).tolist()}: the element has no field there"
         )

@@ -13,6 +13,7 @@ from ..errors import InputError
 from ..spaces import FreeWeights
 from ..synthesis.synthesis import Synthesis
 from .plan import Plan
+from .power_program import PowerPlan, solves_as_power
 from .settings import Defaults, Settings
 from .sizes import TooLargeError
 from .support import why_not_convex
@@ -152,9 +153,11 @@ def outgrows_solver(problem: Synthesis) -> bool:
     return False
 
 
-def _plan(problem: Synthesis, settings: Settings, seed: int, every_site: bool) -> Plan:
+def _plan(problem: Synthesis, settings: Settings, seed: int, every_site: bool) -> Plan | PowerPlan:
     if reason := why_not_convex(problem):
         raise InputError(f"the algorithm convex cannot solve this problem: {reason}")
+    if solves_as_power(problem):
+        return PowerPlan(problem, seed)
     return Plan(widened(problem) or problem, settings, seed, every_site)
 
 

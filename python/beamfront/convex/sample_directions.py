@@ -45,9 +45,13 @@ class SampleDirections:
         turns = {"cut": 2 * self.step, "front": math.pi, "sphere": 2 * math.pi}
         return turns[self.view.name] / self.step**2
 
-    def nodes(self, region: _core.Region | None) -> tuple[Floats, Floats]:
+    def emphasis(self, region: _core.Region, directions: Floats) -> Floats:
+        """The factors that a region's slope puts on the power."""
+        return _core.region_emphasis(self._native, region, directions)
+
+    def nodes(self, region: _core.Region | None, polarization: int) -> tuple[Floats, Floats]:
         """Directions, and the shares that make the array factor's power there a mean power."""
-        return _core.mean_nodes(self._native, region)
+        return _core.mean_nodes(self._native, region, polarization)
 
     @property
     def node_count(self) -> float:

@@ -51,7 +51,7 @@ def check_program_size(problem: Synthesis, full: Designer, elements: int) -> Non
             _check(f"nodes x sites in {metric.name}", samples.node_count * elements, INTEGRAL_WORK)
     _check("directions across this aperture", samples.count_in_view / mirrors, ROWS)
     # The lobes that are added come to about as many as the first samples.
-    rows = 2 * directions * parts + variables
+    rows = 2 * directions * parts * manifold.components + variables
     _check("variables in the cone program", variables, VARIABLES)
     _check("rows in the cone program", rows, ROWS)
     objectives = max(len(traded_objectives(problem)), 1)

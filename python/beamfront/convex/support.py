@@ -3,15 +3,18 @@
 from ..metrics import Metric
 from ..metrics.terms import (
     FieldBound,
+    FieldFloor,
     HalfPowerWidth,
     MeanPower,
     PolarizationTargets,
+    PortBound,
     PositionFunction,
     holds_beam,
 )
 from ..spaces import FreeWeights
 from ..synthesis.problem import BaseProblem
 from ..synthesis.synthesis import Synthesis
+from .power_program import solves_as_power
 from .widened import REACH, widened
 
 MOST_OBJECTIVES = 3
@@ -22,6 +25,13 @@ def why_not_convex(problem: BaseProblem) -> str | None:
     """None when `problem` is a convex one."""
     if not isinstance(problem, Synthesis) or not isinstance(problem.space, FreeWeights):
         return 'it solves only for the weights of a given layout (kind = "free-weights")'
+    if problem.space._is_limited:
+        return (
+            "it takes a complex weight for each site, with no vary or subarrays; memetic takes "
+            "those"
+        )
+    if solves_as_power(problem):
+        return None
     reasons = [
         *(_not_a_goal(problem, metric, upward=False) for metric in problem.minimize),
         *(_not_a_goal(problem, metric, upward=True) for metric in problem.maximize),
@@ -35,7 +45,7 @@ def why_not_convex(problem: BaseProblem) -> str | None:
             if holds_beam(terms) and limit < LEAST_POINTING_LOSS_DB:
                 reasons.append(f"{requirement}: allow at least {LEAST_POINTING_LOSS_DB} dB")
             if (
-                isinstance(terms, MeanPower | HalfPowerWidth)
+                isinstance(terms, MeanPower | HalfPowerWidth | PortBound)
                 and not terms.scale.in_decibels
                 and limit <= 0
             ):
@@ -68,8 +78,21 @@ def _not_convex(problem: Synthesis, metric: Metric, upward: bool) -> str | None:
     terms = problem._terms(metric)
     if isinstance(terms, PositionFunction) and terms.counts:
         return f"{metric.name} is not convex in the weights; set the array's elements instead"
-    if not isinstance(terms, FieldBound | MeanPower | HalfPowerWidth | PolarizationTargets):
+    if isinstance(terms, FieldFloor):
+        return (
+            f"{metric.name} is convex only on an evenly spaced line, with one objective and only "
+            "limits on levels beside it"
+        )
+    is_amplitude = (
+        isinstance(terms, PortBound) and not terms.reflected and problem.space.element.ports == 1
+    )
+    if not is_amplitude and not isinstance(
+        terms, FieldBound | MeanPower | HalfPowerWidth | PolarizationTargets
+    ):
         return f"{metric.name} is not convex in the weights"
+    assert terms
+    if isinstance(terms, FieldBound) and terms.reference == "isotropic":
+        return f"{metric.name} in dBi is not convex in the weights"
     if upward != terms.scale.inverse:
         return f"{'raising' if upward else 'lowering'} {metric.name} is not a convex problem"
     if isinstance(terms, FieldBound | MeanPower) and terms.reference == "nothing":

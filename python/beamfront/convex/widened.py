@@ -30,7 +30,12 @@ def widened(problem: Synthesis) -> Synthesis | None:
         if holds_beam(terms) or (isinstance(terms, MeanPower) and terms.of_weights):
             stand_ins[metric] = metric
             continue
-        if not isinstance(terms, FieldBound) or not hasattr(metric, "beyond_uv"):
+        if (
+            not isinstance(terms, FieldBound)
+            or not hasattr(metric, "beyond_uv")
+            or not terms.regions[0].follows_beam
+            or terms.regions[0].has_beams
+        ):
             return None
         ring = conditions._native(layout).disc(layout._native(), terms.regions[0])
         if ring is None or not ring[0] or layout.positions_wl[:, 2].any() or space.beam_deg[0]:

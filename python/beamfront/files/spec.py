@@ -9,12 +9,16 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from .. import _checks, limits, metrics, spaces
 from .._atomic import PathLike
 from .._described import build
 from ..analysis.tolerance import ERRORS, check_errors
 from ..arrays import layouts
 from ..arrays.conditions import Conditions
+from ..arrays.mount import unit_normals
+from ..arrays.view import angles_deg
 from ..errors import InputError, InputTypeError
 from ..solve import algorithms
 from ..synthesis.pick import as_pick
@@ -23,6 +27,7 @@ from ..synthesis.synthesis import Synthesis
 from ..synthesis.zdt import Zdt
 from . import units
 from .design import read_design
+from .element_table import element_from
 from .text import read_text
 
 _KEYS = (
@@ -31,7 +36,7 @@ _KEYS = (
 )
 _LENGTHS = (
     *("spacing", "centre_spacing", "min_spacing", "positions", "position", "out_of_plane"),
-    *("radius", "radii", "size", "polygon", "keep_out", "fixed"),
+    *("radius", "radii", "size", "polygon", "keep_out", "fixed", "length", "width"),
 )
 _SIDES = ("at_most", "at_least")
 _DEEPEST = 8
@@ -183,20 +188,45 @@ class _Reader:
     def space(self, table: dict[str, Any]) -> spaces.DesignSpace:
         table, kind = self.in_wavelengths(table), str(table.get("kind"))
         fields = spaces.KINDS[kind].__dataclass_fields__ if kind in spaces.KINDS else {}
+        if isinstance(table.get("element"), Mapping):
+            table["element"] = self.element(table["element"])
+        if "states" in table:
+            table["states"] = self.located(table["states"])
+        own_sites = getattr(table.get("element"), "positions_wl", None)
+        if (
+            own_sites is not None
+            and "positions_wl" in fields
+            and not table.keys() & {"layout", "positions_wl", "spacing_wl"}
+        ):
+            table["positions_wl"] = own_sites
         if "layout" in table:
             if "positions_wl" in table:
                 raise InputError("layout and positions_wl: give only one")
             if fields and "positions_wl" not in fields:
                 hint = '; kind = "thinned" does' * kind.startswith("thinned")
                 raise InputError(f"{kind} lays out its own elements and takes no layout{hint}")
-            table["positions_wl"] = self.layout(table.pop("layout"))
-        elif kind in ("free-weights", "thinned") and "positions_wl" not in table:
+            table = self.layout(table.pop("layout")) | table
+        elif kind in ("free-weights", "stepped-weights", "thinned") and "positions_wl" not in table:
             for key in table:
                 _checks.choice("key", key, ["kind", "layout", *fields])
             raise InputError(f'{kind} needs the key "layout" or "positions_wl"')
         return build("kind", spaces.KINDS, table)
 
-    def layout(self, given: object) -> _checks.Floats:
+    def located(self, value: Any) -> Any:
+        """Text that names a file becomes its path."""
+        if not isinstance(value, str):
+            return value
+        if "\0" in value or self.folder is None:
+            raise InputError(f"{_checks.show(value)}: must be a file's name")
+        return self.folder / value
+
+    def element(self, table: Mapping[str, Any]) -> Any:
+        if not table.keys() & {"file", "files"}:
+            return self.in_wavelengths(dict(table))
+        return element_from(table, self.located, units.design_frequency_hz(**self.wave))
+
+    def layout(self, given: object) -> dict[str, Any]:
+        """The keys of a design space that a layout stands for."""
         table = {"file": given} if isinstance(given, str) else _table("layout", given)
         if "file" in table:
             for key in table:
@@ -205,19 +235,31 @@ class _Reader:
             if not isinstance(name, str) or "\0" in name or self.folder is None:
                 raise InputError(f"layout file = {_checks.show(name)}: must be a file's name")
             try:
-                return read_design(
-                    self.folder / name, unit=table.get("unit"), **self.wave
-                ).positions_wl
+                found = read_design(self.folder / name, unit=table.get("unit"), **self.wave)
+                return {"positions_wl": found.positions_wl} | {
+                    key: getattr(found, key)
+                    for key in ("normals", "roll_deg", "subarrays")
+                    if getattr(found, key) is not None
+                }
             except OSError as error:
                 raise InputError(f'layout "{self.folder / name}": {error.strerror}') from None
         make = layouts.KINDS[_checks.choice("layout kind", table.pop("kind", None), layouts.KINDS)]
+        normal = table.pop("facing", None)
         table, parameters = self.in_wavelengths(table), inspect.signature(make).parameters
         for key in table:
             _checks.choice("layout key", key, parameters)
         for key, parameter in parameters.items():
             if parameter.default is parameter.empty and key not in table:
                 raise InputError(f'a {make.__name__} layout needs the key "{key}"')
-        return make(**table)
+        positions = make(**table)
+        keys: dict[str, Any] = {"positions_wl": positions}
+        if make.__name__ in layouts.CURVED:
+            keys["normals"] = unit_normals("outward", positions)
+        if normal is not None:
+            keys = {key: layouts.facing(vectors, normal) for key, vectors in keys.items()}
+            front = unit_normals(normal, positions[:1])[0]
+            keys = {"normals": front, "steer_deg": np.round(angles_deg(front), 9).tolist()} | keys
+        return keys
 
     def entries(self, tables: Mapping[str, Any], key: str) -> list[Any]:
         given = tables.get(key, [])
@@ -231,6 +273,11 @@ class _Reader:
     def metric(self, table: dict[str, Any], also: tuple[str, ...] = ()) -> metrics.Metric:
         if self.stored and table.get("metric") == metrics.CustomMetric.kind:
             return metrics.CustomMetric.from_stored(table)
+        for key in ("mask", "touchstone", "shape"):
+            if isinstance(table.get(key), str) and (key != "shape" or "." in table[key]):
+                table[key] = self.located(table[key])
+        if "touchstone" in table:
+            table.setdefault("frequency", units.design_frequency_hz(**self.wave))
         return build("metric", metrics.KINDS, table, also)
 
     def requirement(self, table: dict[str, Any]) -> metrics.Requirement:

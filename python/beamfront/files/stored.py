@@ -12,6 +12,8 @@ from ..errors import InputError, InputTypeError
 from ..solve.algorithms import KINDS
 from ..solve.result import Result
 from ..synthesis.problem import BaseProblem, Problem
+from ..synthesis.synthesis import Synthesis
+from .element_table import restored, stored_parts
 from .spec import from_tables
 
 _FACTS = {
@@ -34,6 +36,9 @@ def save_result(path: PathLike, result: Result, *, overwrite: bool = False) -> N
         "algorithm": result.algorithm.describe(),
     }
     matrices = {"X": result.X, "F": result.F, "measured": result.measured, "G": result.G}
+    if isinstance(result.problem, Synthesis):
+        about, patterns = stored_parts(result.problem.space.element)
+        header, matrices = header | about, matrices | patterns
     _container.write(path, "result", header, matrices, overwrite=overwrite)
 
 
@@ -41,7 +46,7 @@ def load_result(path: PathLike) -> Result:
     """A stored result. That of a `Problem` comes back without its Python function."""
     header, matrices = _container.read(path, "result")
     try:
-        problem = _problem(header["problem"])._as_stored(matrices["G"].shape[1])
+        problem = _problem(header, matrices)._as_stored(matrices["G"].shape[1])
         X = problem._batch(matrices["X"])
         measured, G = matrices["measured"], matrices["G"]
         fits = measured.shape == (len(X), len(problem.names)) and G.shape == (
@@ -57,9 +62,20 @@ def load_result(path: PathLike) -> Result:
         raise _container.damaged(path, "result", error) from None
 
 
-def _problem(tables: dict[str, Any]) -> BaseProblem:
+def _problem(header: dict[str, Any], matrices: dict[str, Floats]) -> BaseProblem:
+    tables, is_first = header["problem"], header["format_version"] == 1
+    if "array" in tables:
+        element = tables["array"]["element"] = restored(
+            tables["array"]["element"], header, matrices
+        )
+        # Version 1 took any table of an element unchecked.
+        if is_first and element["kind"] == "tabulated":
+            element["symmetry"] = "none"
     if "function" not in tables:
-        return from_tables(tables, stored=True).problem
+        problem = from_tables(tables, stored=True).problem
+        return (
+            problem._as_first_released() if is_first and isinstance(problem, Synthesis) else problem
+        )
     sizes = (tables[key] for key in ("lower", "upper", "n_objectives", "n_constraints"))
     return Problem(_function_not_stored, *sizes)
 

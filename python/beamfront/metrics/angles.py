@@ -1,13 +1,14 @@
 """Directions and bands of angles, as metrics take them."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
 
 from .. import _checks, limits
 from .._checks import Rows
+from ..arrays.directions import in_theta_phi
 from ..arrays.view import View
 from ..errors import InputError
 
@@ -15,6 +16,9 @@ from ..errors import InputError
 def angle_rows(name: str, value: Any, forms: dict[int, str]) -> Rows:
     """A table whose rows each have one of the lengths in `forms`. One row may stand alone."""
     shape = " or ".join(forms.values())
+    if isinstance(value, Mapping):
+        value = [value]
+    value = in_theta_phi(name, value)
     items = value.tolist() if isinstance(value, np.ndarray | np.generic) else value
     items = list(items) if isinstance(items, list | tuple | range) else [items]
     if 1 not in forms and not any(isinstance(item, list | tuple | np.ndarray) for item in items):
@@ -36,12 +40,31 @@ def sector_rows(name: str, value: object, extra: str = "") -> Rows:
         2 + more: f"[theta from, to{extra}]",
         4 + more: f"[theta from, to, phi from, to{extra}]",
     }
+    if more:
+        forms |= {
+            4: "[theta from, to, level at the one, at the other]",
+            6: "that with phi from, to before the levels",
+        }
     rows = angle_rows(name, value, forms)
     for row in rows:
         _checks.interval(name, list(row[:2]), -180, 180)
-        if len(row) >= 4 and max(abs(row[2]), abs(row[3])) > 720:
+        if len(row) >= 4 + more and max(abs(row[2]), abs(row[3])) > 720:
             raise InputError(f"{name} holds {list(row)}: phi must lie within +-720")
     return rows
+
+
+def direction_rows(name: str, value: Any) -> Rows:
+    """(theta, phi) of each of some directions."""
+    return tuple(
+        (*row, 0.0)[:2] for row in angle_rows(name, value, {1: "theta", 2: "[theta, phi]"})
+    )
+
+
+def one_sector(name: str, value: object) -> tuple[float, ...]:
+    rows = sector_rows(name, value)
+    if len(rows) > 1:
+        raise InputError(f"{name} = {_checks.show(value)}: must be one band")
+    return rows[0]
 
 
 def native_sector(row: tuple[float, ...], level_db: float = 0) -> tuple[float, ...]:

@@ -8,7 +8,7 @@ import numpy as np
 
 from .. import _checks, _core
 from .._described import Described
-from ..arrays.array import Array
+from ..arrays.array import POLARIZATIONS, Array
 from ..arrays.conditions import Conditions, checked_conditions
 from ..errors import InputError, InputTypeError
 from .terms import FORMS, AmplitudeRatio, PositionFunction, Terms
@@ -82,7 +82,7 @@ class Metric(Described):
 
     def _native(self, array: Array) -> _core.Metric:
         """The metric in C++, for designs like `array`."""
-        options = self._native_options().items()
+        options = (self._native_options() | self._options_on(array)).items()
         return _core.Metric(
             self.kind, {key: np.ravel(np.array(v, float)).tolist() for key, v in options}
         )
@@ -109,6 +109,32 @@ class Metric(Described):
         """Numbers or tables of numbers, by the names that the core's metric reads."""
         return {}
 
+    def _options_on(self, array: Array) -> dict[str, Any]:
+        """Those that depend on the kind of array."""
+        return {}
+
+    def _check_requirement(self, requirement: "Requirement") -> None:
+        """Warn of a bound that is unlikely to be what was meant."""
+
+    def _beam_limit(self) -> "Metric | None":
+        """If this metric shapes the beam: the one that then keeps the peak in place."""
+        return None
+
+
+@dataclass(frozen=True)
+class LevelMetric(Metric):
+    """A level of the whole field or of one `polarization`, from the whole field's peak."""
+
+    polarization: str | None = field(default=None, kw_only=True)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.polarization is not None:
+            _checks.choice("polarization", self.polarization, [*POLARIZATIONS, "co", "cross"])
+
+    def _options_on(self, array: Array) -> dict[str, Any]:
+        return {"polarization": array._polarization_code(self.polarization)}
+
 
 def measure(metric: Metric, array: Array, conditions: Conditions | None = None) -> float:
     """The value alone, with no check and no warning."""
@@ -133,6 +159,7 @@ class Requirement:
                 object.__setattr__(self, name, _checks.number(name, getattr(self, name)))
         if self.bounds[0] > self.bounds[1]:
             raise InputError(f"at_least = {self.at_least:g} is above at_most = {self.at_most:g}")
+        self.metric._check_requirement(self)
 
     @property
     def bounds(self) -> tuple[float, float]:

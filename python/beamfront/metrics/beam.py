@@ -6,6 +6,7 @@ from typing import Any
 from .. import _checks
 from ..arrays.array import Array
 from ..errors import InputError
+from .angles import check_sectors, native_sector, one_sector
 from .base import Metric
 
 
@@ -34,7 +35,33 @@ class Beamwidth(Metric):
 
 
 @dataclass(frozen=True)
-class PointingLoss(Metric):
-    """How far the level in the intended beam direction lies below the pattern's peak."""
+class BeamRegion(Metric):
+    """Base of the metrics over a shaped beam: `band_deg`, or `within_uv` of the intended beam."""
+
+    band_deg: Any = None
+    within_uv: float | None = None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.band_deg is not None and self.within_uv is not None:
+            raise InputError("band_deg and within_uv: give only one")
+        if self.band_deg is not None:
+            self._set(band_deg=one_sector("band_deg", self.band_deg))
+        if self.within_uv is not None:
+            self._set(within_uv=_checks.positive("within_uv", self.within_uv, 2))
+
+    def _check_fit(self, array: Array) -> None:
+        check_sectors("band_deg", [self.band_deg] if self.band_deg else [], array._view)
+
+    def _native_options(self) -> dict[str, Any]:
+        return {
+            "sectors": [native_sector(self.band_deg)] if self.band_deg else [],
+            "within_uv": self.within_uv or 0,
+        }
+
+
+@dataclass(frozen=True)
+class PointingLoss(BeamRegion):
+    """How far the intended direction, or the top of a shaped beam, lies below the peak."""
 
     kind = "pointing-loss"

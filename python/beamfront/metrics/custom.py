@@ -55,14 +55,13 @@ class CustomMetric(Metric):
 
     def _native(self, array: Array) -> _core.Metric:
         def value(
-            positions: Floats, weights: Complexes, sites: Indices, beam: tuple[float, float] | None
+            positions: Floats,
+            weights: Complexes,
+            sites: Indices,
+            beam: tuple[float, float] | None,
+            frequency: float,
         ) -> float:
-            # The core leaves out the sites that are off.
-            if len(positions) < len(array) and beam is None:
-                everywhere, on = array.positions_wl.copy(), np.zeros_like(array._port_weights)
-                everywhere[sites], on[sites] = positions, weights
-                positions, weights = everywhere, on
-            found = self.function(array._with(weights, positions, beam))
+            found = self.function(array._with_radiating(positions, weights, sites, beam, frequency))
             if isinstance(found, np.ndarray) and not found.ndim:
                 found = found.item()
             if not isinstance(found, numbers.Real) or math.isnan(found):

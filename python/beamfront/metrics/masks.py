@@ -1,32 +1,108 @@
-"""How far the pattern passes a mask."""
+"""How far the pattern passes an upper mask, or falls below a lower one."""
 
-from dataclasses import dataclass
+import itertools
+import os
+import warnings
+from dataclasses import dataclass, field
 from typing import Any
 
 from .. import _checks
 from ..arrays.array import Array
+from ..errors import InputError, PatternWarning
 from .angles import check_sectors, native_sector, sector_rows
-from .base import Metric
+from .base import LevelMetric, Requirement
+
+_SLOPES = ("linear", "log")
 
 
 @dataclass(frozen=True)
-class MaskExcess(Metric):
-    """The most by which the pattern rises above a piecewise upper mask; negative when below it.
-
-    Each piece is [theta from, to, level_db] or [theta from, to, phi from, to, level_db].
-    """
-
-    kind = "mask-excess"
+class _Mask(LevelMetric):
     mask: Any
+    levels: str | None = field(default=None, kw_only=True)
+    off_axis: bool | None = field(default=None, kw_only=True)
+    slope: str | None = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        if isinstance(self.mask, str | os.PathLike):
+            self._set(mask=_pieces_in(self.mask))
         self._set(mask=sector_rows("mask", self.mask, ", level_db"))
-        for piece in self.mask:
-            _checks.number("the mask level", piece[-1], -300, 0)
+        _checks.choice("levels", "dB" if self.levels is None else self.levels, ["dB", "dBi"])
+        _checks.choice("slope", "linear" if self.slope is None else self.slope, _SLOPES)
+        if self.off_axis is not None:
+            self._set(off_axis=_checks.flag("off_axis", self.off_axis) or None)
+        for band, levels in self._pieces:
+            for level in levels:
+                _checks.number("the mask level", level, -300, 100 if self.levels == "dBi" else 0)
+            if self.off_axis and (len(band) > 2 or band[0] < 0):
+                raise InputError(
+                    f"mask holds {list(band)}: angles from the beam run from 0 to 180, with no phi"
+                )
+            if len(levels) > 1 and (
+                band[0] == band[1] or (self.slope == "log" and band[0] * band[1] <= 0)
+            ):
+                raise InputError(
+                    f"mask holds {list(band)}: a slope needs two angles, and a log slope both on "
+                    "one side of 0"
+                )
+
+    @property
+    def _pieces(self) -> list[tuple[tuple[float, ...], tuple[float, ...]]]:
+        return [(row[:4], row[4:]) if len(row) > 4 else (row[:2], row[2:]) for row in self.mask]
 
     def _check_fit(self, array: Array) -> None:
-        check_sectors("mask", (piece[:-1] for piece in self.mask), array._view)
+        if not self.off_axis:
+            check_sectors("mask", (band for band, _ in self._pieces), array._view)
 
     def _native_options(self) -> dict[str, Any]:
-        return {"sectors": [native_sector(piece[:-1], piece[-1]) for piece in self.mask]}
+        sectors, profiles = [], []
+        for number, (band, levels) in enumerate(self._pieces):
+            sectors.append(native_sector(band, levels[0] if len(levels) == 1 else 0))
+            if len(levels) > 1:
+                profiles += [
+                    (number, self.slope == "log", *knot) for knot in zip(band, levels, strict=False)
+                ]
+        return {
+            "sectors": sectors,
+            "profiles": profiles,
+            "off_axis": bool(self.off_axis),
+            "dbi": self.levels == "dBi",
+        }
+
+
+@dataclass(frozen=True)
+class MaskExcess(_Mask):
+    """The most by which the pattern rises above an upper mask; negative when below it.
+
+    Each piece is [theta from, to, level] or [theta from, to, phi from, to, level]. With two levels
+    it slopes, by the angle or with `slope="log"` by its logarithm. The mask may be a file too.
+    `levels="dBi"` counts them as directivity, and with `off_axis` the angles count from the beam.
+    """
+
+    kind = "mask-excess"
+
+    def _check_requirement(self, requirement: Requirement) -> None:
+        if requirement.at_least is not None:
+            warnings.warn(
+                f"{self.name} with at_least asks only that the pattern touch the mask somewhere; "
+                "to hold it above a mask, require mask-shortfall (MaskShortfall) at most 0",
+                PatternWarning,
+                stacklevel=5,
+            )
+
+
+@dataclass(frozen=True)
+class MaskShortfall(_Mask):
+    """The most by which the pattern falls below a lower mask, written as for `MaskExcess`."""
+
+    kind = "mask-shortfall"
+
+
+def _pieces_in(path: str | os.PathLike[str]) -> list[list[float]]:
+    """A file has a piece in each row, or the corners of a line as (angle, level)."""
+    from ..files.numbers import read_numbers
+
+    rows = read_numbers(path, (2, 3, 4, 5, 6))
+    if len(rows[0]) > 2:
+        return rows
+    return [[a[0], b[0], a[1], b[1]] for a, b in itertools.pairwise(rows) if a[0] != b[0]]

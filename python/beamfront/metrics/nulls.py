@@ -8,11 +8,11 @@ from .. import _checks
 from ..arrays.array import Array
 from ..errors import InputError
 from .angles import angle_rows, check_sectors, native_sector, sector_rows
-from .base import Metric
+from .base import LevelMetric
 
 
 @dataclass(frozen=True)
-class NullDepth(Metric):
+class NullDepth(LevelMetric):
     """The level in some directions and bands; a band counts with its highest level.
 
     `at_deg` lists thetas or [theta, phi] pairs. `bands_deg` lists [theta from, to], or

@@ -41,3 +41,26 @@ class PolarizationError(Metric):
 
     def _native_options(self) -> dict[str, Any]:
         return {"targets": self.targets, "worst": self.combine == "worst"}
+
+
+@dataclass(frozen=True)
+class AxialRatio(Metric):
+    """Of the polarization toward the beam; 0 dB is circular.
+
+    A search aims at this `hand`, "rhcp" or "lhcp"; by default at the one that the elements favour.
+    """
+
+    kind = "axial-ratio"
+    hand: str | None = None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.hand is not None:
+            _checks.choice("hand", self.hand, ["rhcp", "lhcp"])
+
+    def _options_on(self, array: Array) -> dict[str, Any]:
+        if not array.element._polarized:
+            raise InputError(f'{self.name} needs a polarized element, not "{array.element.kind}"')
+        hands = [array._polarization_code(hand) for hand in ("rhcp", "lhcp")]
+        wanted = array._polarization_code(self.hand) or array._strongest(hands, hands)
+        return {"polarization": sum(hands) - wanted}

@@ -21,7 +21,7 @@ class Terms:
 class FieldBound(Terms):
     """The highest field, or the sum of those, at points and in zones of (region, mask level in dB).
 
-    It is counted against the "peak", the "beam" direction or "nothing".
+    It is counted against the "peak", the "beam" direction, the "isotropic" level or "nothing".
     """
 
     zones: list[tuple[_core.Region, float]]
@@ -29,10 +29,46 @@ class FieldBound(Terms):
     worst: bool
     reference: str
     null: bool
+    polarization: int
 
     @property
     def regions(self) -> list[_core.Region]:
         return [region for region, _ in self.zones]
+
+
+@dataclass(frozen=True, eq=False)
+class FieldFloor(Terms):
+    """What holds the field up at points and in zones.
+
+    The `ratio` is the reference over the lowest field ("shortfall"), the highest over the lowest
+    ("spread"), or the peak over the highest ("overshoot").
+    """
+
+    zones: list[tuple[_core.Region, float]]
+    points: Floats
+    ratio: str
+    reference: str
+    polarization: int
+
+    @property
+    def regions(self) -> list[_core.Region]:
+        return [region for region, _ in self.zones]
+
+
+@dataclass(frozen=True, eq=False)
+class TwinLobes(Terms):
+    """The balance of a difference beam's lobes, or its `slope`."""
+
+    across: bool
+    slope: bool
+
+
+@dataclass(frozen=True, eq=False)
+class PortBound(Terms):
+    """The strongest weight over the peak field, scaled in power by `factor`; or a reflection."""
+
+    reflected: bool
+    factor: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +79,7 @@ class MeanPower(Terms):
     of_weights: bool
     reference: str
     factor: float
+    polarization: int
 
     @property
     def regions(self) -> list[_core.Region]:
@@ -85,7 +122,7 @@ def is_null(terms: Terms | None) -> bool:
 
 def holds_beam(terms: Terms | None) -> bool:
     """Whether they bound the whole pattern by the field in the beam direction."""
-    return isinstance(terms, FieldBound) and terms.reference == "beam"
+    return isinstance(terms, FieldBound) and terms.reference == "beam" and bool(terms.zones)
 
 
 def weighs_power(terms: Terms | None) -> bool:

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 from ._conditions import envelope, sweep
 from ._front import front
 from ._layout import layout
-from ._pattern import cuts, pattern, pattern_3d, uv_map
+from ._pattern import cuts, pattern, pattern_3d, polar, uv_map
 from ._polarization import polarization
 from ._statistics import study, tolerance
 
@@ -16,6 +16,7 @@ __all__ = [
     "layout",
     "pattern",
     "pattern_3d",
+    "polar",
     "polarization",
     "report",
     "study",

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
@@ -66,20 +67,80 @@ def cuts(
     compare: Mapping[str, Array] | None = None,
     floor_db: float | None = None,
     ax: Axes | Sequence[Axes] | None = None,
+    polarization: str | None = None,
 ) -> Figure:
-    """Both principal planes through the beam, one panel each. A line has only one."""
+    """Both principal planes through the beam, one panel each. A line has only one.
+
+    A `polarization`, and any that the problem names, is drawn beside the whole field.
+    """
     samplers = _samplers(array, compare)
     problem, floor_db = _marks.checked_problem(problem), _checked_floor(floor_db)
     main = samplers[0][1]
     aimed = problem.space._layout if problem else array
     planes = main.frame.cuts(aimed._view.beam if aimed.beam_deg else main.peak)
+    named = (
+        getattr(metric, "polarization", None)
+        for metric in (problem.metrics.values() if problem else ())
+    )
+    parts = list(dict.fromkeys(filter(None, [polarization, *named])))
     figure, axes = _figure.panels(ax, len(planes), (8, 4.5 if len(planes) == 1 else 3.5))
     floors = [
-        _draw_cut(panel, samplers, cut, _marks.on_cut(problem, cut))
+        _draw_cut(panel, samplers, cut, _marks.on_cut(problem, cut, main), parts)
         for panel, cut in zip(axes, planes, strict=True)
     ]
     for panel in axes:
         panel.set_ylim(floor_db or min(floors), 2)
+    return figure
+
+
+def polar(
+    array: Array, problem: Synthesis | None = None, *, floor_db: float = -50, ax: Axes | None = None
+) -> Figure:
+    """The cut, or the elevation plane through the beam, on polar axes with the problem's limits.
+
+    `ax` must have been made with projection="polar".
+    """
+    sampler, floor = Sampler(checked_array("array", array)), _checked_floor(floor_db) or -50
+    aimed = problem.space._layout if _marks.checked_problem(problem) and problem else array
+    cut = sampler.frame.cuts(aimed._view.beam if aimed.beam_deg else sampler.peak)[0]
+    figure, axes = _figure.panels(ax, size=(7, 5.6), projection="polar")
+    panel: Any = axes[0]
+    if panel.name != "polar":
+        raise InputError('ax is not polar; make it with add_subplot(projection="polar")')
+    angles = sampler.cut_angles(cut)
+    angles, levels = _thinned(angles, sampler.levels_db(cut.directions(angles)))
+    panel.plot(np.radians(angles), np.maximum(levels, floor), color=_figure.BLUE, lw=1.3, zorder=3)
+    entries = []
+    for mark in _marks.on_cut(problem, cut, sampler):
+        runs = [run for run, _ in mark.curves]
+        runs += [
+            [[start, level], [stop, level]]
+            for start, stop, level in mark.spans
+            if level is not None
+        ]
+        runs += [[[angle, floor], [angle, 0]] for angle, _ in mark.points]
+        for number, run in enumerate(runs):
+            steps = np.linspace(0, len(run) - 1, 60 * len(run) - 59)
+            along, heights = (
+                np.interp(steps, np.arange(len(run)), side) for side in np.transpose(run)
+            )
+            (line,) = panel.plot(
+                np.radians(along),
+                np.maximum(heights, floor),
+                color=_marks.COLOURS[mark.kind],
+                lw=1.2,
+            )
+            entries += [] if number else [(line, mark.label)]
+    panel.set(
+        theta_zero_location="N",
+        theta_direction=-1,
+        ylim=(floor, 2),
+        thetalim=np.radians([-cut.reach_deg, cut.reach_deg]),
+    )
+    panel.set_title(
+        _figure.plain(f"{_LEVEL} against {cut.axis_label}"), loc="left", fontsize="medium"
+    )
+    _figure.legend(panel, entries)
     return figure
 
 
@@ -137,7 +198,9 @@ def _checked_floor(floor_db: float | None) -> float | None:
     return None if floor_db is None else _checks.number("floor_db", floor_db, -300, -1)
 
 
-def _draw_cut(ax: Axes, samplers: list[tuple[str, Sampler]], cut: Cut, marks: list[Mark]) -> float:
+def _draw_cut(
+    ax: Axes, samplers: list[tuple[str, Sampler]], cut: Cut, marks: list[Mark], parts: list[str]
+) -> float:
     """Returns a floor that suits what was drawn."""
     from matplotlib.ticker import MaxNLocator
 
@@ -152,6 +215,12 @@ def _draw_cut(ax: Axes, samplers: list[tuple[str, Sampler]], cut: Cut, marks: li
         width = (0.8 if i else 1.3) * (1 if sampler.aperture_wl < 40 else 0.55)
         (line,) = ax.plot(*_thinned(angles, levels), color=colour, lw=width, zorder=2 if i else 3)
         entries += [(line, label)] if len(samplers) > 1 else []
+    for part, style in zip(parts, itertools.cycle(["--", ":", "-."])):
+        angles = samplers[0][1].cut_angles(cut)
+        levels = samplers[0][1].levels_db(cut.directions(angles), part)
+        entries.append(
+            (ax.plot(*_thinned(angles, levels), style, color="#334155", lw=1, zorder=3)[0], part)
+        )
     entries += [(_draw_cut_mark(ax, mark), mark.label) for mark in marks]
     notes = [cut.title, "" if samplers[0][1].resolves_cut(cut) else _UNRESOLVED]
     _figure.dress(ax, cut.axis_label, _LEVEL, "; ".join(filter(None, notes)))
@@ -175,6 +244,12 @@ def _draw_cut_mark(ax: Axes, mark: Mark) -> Artist:
         if level is not None:
             style = "-" if mark.shaded else "|-" if mark.kind == "beam" else "--"
             limits += ax.plot([start, stop], [level] * 2, style, color=colour, lw=1.4, zorder=4)
+    for run, side in mark.curves:
+        angles, levels = np.transpose(run)
+        ax.fill_between(
+            angles, levels, 10 if side > 0 else -300, color=colour, alpha=0.1, linewidth=0
+        )
+        limits += ax.plot(angles, levels, color=colour, lw=1.4, zorder=4)
     for angle, level in mark.points:
         drawn.append(ax.axvline(angle, color=colour, linewidth=0.9, linestyle=":"))
         if level is not None:

@@ -7,7 +7,6 @@ import numpy as np
 from .. import _checks
 from .._checks import Floats
 from ..arrays.array import Array
-from ..arrays.elements import Element
 from ..arrays.view import angles_deg
 from ..errors import InputTypeError
 from ._geometry import Cut, Frame, tangents
@@ -26,10 +25,11 @@ def checked_array(name: str, array: object) -> Array:
     return array
 
 
-def element_power(element: Element, theta_deg: Floats, phi_deg: Floats) -> Floats:
-    """Two ports have orthogonal fields of equal power, so the first stands for both."""
-    power = np.abs(element.response(theta_deg, phi_deg)) ** 2
-    return np.asarray(power if element.ports == 1 else power[..., 0].sum(axis=-1))
+def element_power(array: Array, directions: Floats) -> Floats:
+    """Of a shared element. Two ports have equal powers, so one stands for both."""
+    return array._mount.native_element.power(directions.reshape(-1, 3)).reshape(
+        directions.shape[:-1]
+    )
 
 
 class Sampler:
@@ -39,7 +39,9 @@ class Sampler:
         self.array = array
         self._positions = array.positions_wl[array.active]
         self.frame = Frame(array)
-        self._is_flat = self.frame.is_xyz and not self._positions[:, 2].any()
+        self._is_flat = (
+            self.frame.is_xyz and not self._positions[:, 2].any() and not array._mount.varies
+        )
         self.aperture_wl = max(float(np.linalg.norm(np.ptp(self._positions, axis=0))), 1.0)
 
     @property
@@ -51,8 +53,8 @@ class Sampler:
         """The half space that a map shows: -1 only on the sphere, if the peak is behind."""
         return -1 if -1 in self.frame.sides and self.peak @ self.frame.axes[2] < -1e-6 else 1
 
-    def levels_db(self, directions: Floats) -> Floats:
-        return self._decibels(self._power(directions))
+    def levels_db(self, directions: Floats, polarization: str | None = None) -> Floats:
+        return self._decibels(self.array._power(*angles_deg(directions), polarization))
 
     def cut_angles(self, cut: Cut) -> Floats:
         most = min(_MOST_IN_CUTS, _MOST_TERMS / len(self._positions))
@@ -85,8 +87,7 @@ class Sampler:
         return np.asarray(10 * np.log10(np.maximum(power / self._peak[1], 1e-30)))
 
     def _power(self, directions: Floats) -> Floats:
-        power = np.abs(self.array.pattern(*angles_deg(directions))) ** 2
-        return np.asarray(power if self.array.element.ports == 1 else power.sum(axis=-1))
+        return self.array._power(*angles_deg(directions))
 
     def _map_power(self, u: Floats, v: Floats, side: int) -> Floats:
         directions = self.frame.above(u, v[:, None], side)
@@ -94,7 +95,7 @@ class Sampler:
             return self._power(directions)
         power = (np.abs(self.array.factor_uv(u, v)) ** 2).reshape(len(v), len(u), -1).sum(axis=-1)
         if self.array.element.kind != "isotropic":
-            power *= element_power(self.array.element, *angles_deg(directions))
+            power *= element_power(self.array, directions)
         return np.asarray(power)
 
     @cached_property

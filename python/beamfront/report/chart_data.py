@@ -13,12 +13,11 @@ from numpy.typing import NDArray
 
 from .._checks import Complexes, Floats
 from ..analysis.worst import envelope, sweeps
-from ..arrays.array import Array
+from ..arrays.array import Array, unit_vectors
 from ..arrays.conditions import Conditions
-from ..arrays.elements import Element
 from ..plot import _marks
 from ..plot._geometry import Frame
-from ..plot._sampling import element_power
+from ..plot._sampling import Sampler, element_power
 from ..plot._scales import Scale, axis_label, histogram, units_of
 from ..plot._statistics import tolerance_scale
 from ..solve.result import Result
@@ -29,6 +28,8 @@ if TYPE_CHECKING:
     from ..analysis.tolerance import Tolerance
 
 _MOST_DESIGNS = 2000
+# Where the elements differ, the page holds each design's whole pattern.
+_MOST_SAMPLED_DESIGNS = 5
 _MOST_WEIGHTS = 4_200_000
 _MOST_CHARACTERS = 3_500_000
 # Elements times lobes that may be spent on analyzing designs other than the pick.
@@ -43,6 +44,9 @@ _FIGURES = {
     "hpbw_deg": ("Beamwidth", "deg"),
     "hpbw_cross_deg": ("Cross beamwidth", "deg"),
     "directivity_dbi": ("Directivity", "dBi"),
+    "realized_gain_dbi": ("Realized gain", "dBi"),
+    "beyond_beams_db": ("Highest lobe beyond the beams", "dB"),
+    "null_depth_db": ("Null between the lobes", "dB"),
     "front_to_back_db": ("Front to back", "dB"),
     "taper_efficiency": ("Taper efficiency", ""),
     "amplitude_range_db": ("Amplitude range", "dB"),
@@ -89,6 +93,8 @@ def _antennas(result: Result, problem: Synthesis, pick: int, rivals: list[Array]
     picked: Array = result.design(pick)
     frame = Frame(picked)
     rows = _spread(len(result), min(_MOST_DESIGNS, _MOST_WEIGHTS // picked.weights.size), pick)
+    if picked._mount.varies:
+        rows = _spread(len(result), _MOST_SAMPLED_DESIGNS, pick)
     groups = [_group(rows, problem.space._decoded(result.X[rows]))]
     while (size := len(str(groups[0]))) > _MOST_CHARACTERS and len(rows) > 3:
         rows = _spread(len(result), int(0.9 * len(rows) * _MOST_CHARACTERS / size), pick)
@@ -97,9 +103,14 @@ def _antennas(result: Result, problem: Synthesis, pick: int, rivals: list[Array]
         _group([len(result) + i], [(rival.positions_wl, rival.weights)])
         for i, rival in enumerate(rivals)
     ]
-    elements = list(dict.fromkeys(array.element for array in [picked, *rivals]))
-    for group, array in zip(groups, [picked, *rivals], strict=True):
-        group["element"] = elements.index(array.element)
+    view = _view(problem, frame, Sampler(picked))
+    tables = [_element_table(array) for array in [picked, *rivals]]
+    elements = list(dict.fromkeys(tables))
+    for group, array, table in zip(groups, [picked, *rivals], tables, strict=True):
+        group["element"] = elements.index(table)
+        if array._mount.varies:
+            designs = map(result.design, rows) if array is picked else [array]
+            group["patterns"] = [_sampled(design, frame) for design in designs]
 
     extent = max(float(np.ptp(picked.positions_wl, axis=0).max()), 4)
     work = len(picked) * (extent if frame.is_cut else 4 * extent**2) * len(result)
@@ -107,10 +118,10 @@ def _antennas(result: Result, problem: Synthesis, pick: int, rivals: list[Array]
     figures = {row: _figures(result.design(row)) for row in analyzed}
     figures |= {len(result) + i: _figures(rival) for i, rival in enumerate(rivals)}
     return {
-        "view": _view(problem, frame),
+        "view": view,
         "conditions": problem.conditions and _conditions(problem, problem.conditions, picked),
         "groups": groups,
-        "elements": [_element_table(element) for element in elements],
+        "elements": elements,
         "figureNames": [label for label, _ in _FIGURES.values()],
         "figures": figures,
     }
@@ -142,6 +153,7 @@ def _conditions(problem: Synthesis, conditions: Conditions, array: Array) -> Dat
         if conditions.scan_deg is None
         else [round(low, 1), round(beams[:, 0].max(), 1)],
         "band": [min(conditions._tones), max(conditions._tones)],
+        "slides": not array._mount.varies and array.subarrays is None,
         "delays": conditions.steering == "delay",
     }
 
@@ -152,9 +164,9 @@ def _spread(count: int, most: int, pick: int) -> list[int]:
     return sorted({pick, *rows.tolist()})
 
 
-def _view(problem: Synthesis, frame: Frame) -> Data:
+def _view(problem: Synthesis, frame: Frame, design: Sampler) -> Data:
     beam = frame.view.beam
-    cuts = {cut: _marks.on_cut(problem, cut) for cut in frame.cuts(beam)}
+    cuts = {cut: _marks.on_cut(problem, cut, design) for cut in frame.cuts(beam)}
     return {
         "dimensions": frame.view.dimensions,
         "axes": frame.axes.tolist(),
@@ -244,12 +256,25 @@ def _table(rows: NDArray[Any]) -> Data:
     }
 
 
-def _element_table(element: Element) -> str | None:
+def _element_table(array: Array) -> str | None:
     """The field's magnitude at every degree of theta and every second degree of phi."""
-    if element.kind == "isotropic":
+    if array.element.kind == "isotropic" or array._mount.varies:
         return None
-    field = np.sqrt(element_power(element, np.arange(181.0)[:, None], np.arange(0.0, 361, 2)))
+    field = np.sqrt(
+        element_power(array, unit_vectors(np.arange(181.0)[:, None], np.arange(0.0, 361, 2)))
+    )
     return _base64(field / (field.max() or 1), "<f4")
+
+
+def _sampled(array: Array, frame: Frame) -> Data:
+    """A whole pattern on that grid, and finely along each cut."""
+    sampler = Sampler(array)
+    levels = sampler.levels_db(unit_vectors(np.arange(181.0)[:, None], np.arange(0.0, 361, 2)))
+    cuts = []
+    for cut in frame.cuts(frame.view.beam):
+        angles = np.linspace(-cut.reach_deg, cut.reach_deg, 7201)
+        cuts.append(_base64(10 ** (sampler.levels_db(cut.directions(angles)) / 10), "<f4"))
+    return {"field": _base64(10 ** (levels / 20), "<f4"), "cuts": cuts}
 
 
 def _figures(array: Array) -> list[str] | None:
@@ -262,7 +287,7 @@ def _figures(array: Array) -> list[str] | None:
         found["peak_phi_deg"] = found["peak_phi_deg"] or None
     forms = {"deg": "z.3f", "wl": ".3f"}
     return [
-        "" if found[key] is None else quantity(found[key], unit, forms.get(unit, ""))
+        "" if found.get(key) is None else quantity(found[key], unit, forms.get(unit, ""))
         for key, (_, unit) in _FIGURES.items()
     ]
 

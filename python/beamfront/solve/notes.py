@@ -5,7 +5,7 @@ import numpy as np
 from .._checks import Floats
 from ..arrays.array import Array
 from ..metrics import Beamwidth
-from ..metrics.terms import HalfPowerWidth, MeanPower, holds_beam
+from ..metrics.terms import HalfPowerWidth, MeanPower, PortBound, holds_beam
 from ..synthesis.pointing import DEFAULT_LOSS_DB
 from ..synthesis.synthesis import Synthesis
 
@@ -13,12 +13,17 @@ from ..synthesis.synthesis import Synthesis
 def notes_on(problem: Synthesis, x: Floats, values: Floats) -> list[str]:
     """`x` is the picked design, with one value for each of the problem's metrics."""
     measured = dict(zip(problem.names, values.tolist(), strict=True))
-    return [*_beam_elsewhere(problem, x, measured), *_beam_unbounded(problem, x, measured)]
+    return [
+        *_beam_elsewhere(problem, x, measured),
+        *_beam_unbounded(problem, x, measured),
+        *getattr(problem.space.element, "notes", ()),
+    ]
 
 
 def _beam_elsewhere(problem: Synthesis, x: Floats, measured: dict[str, float]) -> list[str]:
     for requirement in problem.requirements[len(problem.require) :]:
-        if (loss := measured[problem.name_of(requirement.metric)]) > DEFAULT_LOSS_DB:
+        loss = measured[problem.name_of(requirement.metric)]
+        if loss > DEFAULT_LOSS_DB and holds_beam(problem._terms(requirement.metric)):
             peak = problem.design(x).analyze()
             return [
                 f"the pattern cannot peak at steer_deg = {problem.space.steer_deg} in any design "
@@ -37,7 +42,7 @@ def _beam_unbounded(problem: Synthesis, x: Floats, measured: dict[str, float]) -
         terms = problem._terms(metric)
         if terms is None or holds_beam(terms) or terms.scale.inverse != (metric in lifted):
             continue
-        is_gain = isinstance(terms, MeanPower) and not terms.regions
+        is_gain = isinstance(terms, MeanPower | PortBound) and not terms.regions
         if (
             is_gain
             or isinstance(terms, HalfPowerWidth)

@@ -4,6 +4,7 @@ from .base import DesignSpace as DesignSpace
 from .phased import QuantizedPhase as QuantizedPhase
 from .planar import SpacedPlanar as SpacedPlanar
 from .spaced import SpacedLinear as SpacedLinear
+from .stepped import SteppedWeights as SteppedWeights
 from .thinned import Thinned as Thinned
 from .thinned import ThinnedLinear as ThinnedLinear
 from .thinned import ThinnedPlanar as ThinnedPlanar
@@ -13,6 +14,6 @@ KINDS: dict[str, type[DesignSpace]] = {
     cls.kind: cls
     for cls in (
         *(SpacedLinear, SpacedPlanar, Thinned, ThinnedLinear, ThinnedPlanar),
-        *(QuantizedPhase, FreeWeights),
+        *(QuantizedPhase, FreeWeights, SteppedWeights),
     )
 }

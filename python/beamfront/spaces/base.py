@@ -27,11 +27,25 @@ class DesignSpace(Described):
     steer_deg: Any = field(default=0.0, kw_only=True)
     element: Any = field(default=None, kw_only=True)
     view: str | None = field(default=None, kw_only=True)
+    normals: Any = field(default=None, kw_only=True, repr=False)
+    roll_deg: Any = field(default=None, kw_only=True, repr=False)
 
     def __post_init__(self) -> None:
         theta, phi = as_direction("steer_deg", self.steer_deg)
         self._set(steer_deg=(theta, phi) if phi else theta, element=as_element(self.element))
         checked_view(self.view)
+        for name in ("normals", "roll_deg"):
+            if not isinstance(value := getattr(self, name), str | None):
+                self._set(**{name: _frozen(_checks.floats(name, value).tolist())})
+        if self.element._count > 1 and not self._keeps_every_site:
+            raise InputError(
+                f"{self.kind} moves or removes elements, but embedded patterns hold only with "
+                "every neighbour in place; give one pattern for all"
+            )
+
+    @property
+    def _keeps_every_site(self) -> bool:
+        return False
 
     @property
     def beam_deg(self) -> tuple[float, float]:
@@ -50,8 +64,28 @@ class DesignSpace(Described):
     def _layout(self) -> Array:
         """An array with the element, beam and view of every design, and with all fixed sites on."""
         sites = self.site_positions_wl
+        if sites is None and (
+            np.size(self.normals) > 3 or np.size(self.roll_deg) > 1 or self.normals == "outward"
+        ):
+            raise InputError(
+                f"{self.kind} moves its elements, so all must have the same normal and roll_deg"
+            )
         positions = self._outline() if sites is None else sites
-        return Array(positions, None, self.element, beam_deg=self.beam_deg, view=self.view)
+        return Array(
+            positions,
+            None,
+            self.element,
+            beam_deg=self.beam_deg,
+            view=self.view,
+            normals=self.normals,
+            roll_deg=self.roll_deg,
+            **self._grouping,
+        )
+
+    @property
+    def _grouping(self) -> dict[str, Any]:
+        """The keywords of an Array for its subarrays."""
+        return {}
 
     def _outline(self) -> Floats:
         """Where the positions are free, the fewest that have the designs' view."""
@@ -59,7 +93,10 @@ class DesignSpace(Described):
 
     @property
     def _mounting(self) -> _core.Mounting:
-        return _core.Mounting(self.element._native, self.beam_deg, self.view)
+        mount = self._layout._mount
+        return _core.Mounting(
+            mount.native_element, self.beam_deg, self.view, mount.native_subarrays
+        )
 
     @property
     def _tapers_freely(self) -> bool:
@@ -105,7 +142,7 @@ class DesignSpace(Described):
         sites = self._layout.positions_wl
         hint = "; for a scan range use scan_deg of Conditions, or [conditions] in a spec"
         on_x = not np.ptp(sites[:, 1:], axis=0).any()
-        if on_x and phi:
+        if on_x and phi and not self._layout._mount.is_turned and self.element._count == 1:
             raise InputError(
                 f"steer_deg = {[theta, phi]}: a line on x takes a signed theta alone{hint}"
             )
@@ -115,7 +152,7 @@ class DesignSpace(Described):
                 PatternWarning,
                 stacklevel=2,
             )
-        if abs(theta) > 90 and not np.ptp(sites[:, 2]):
+        if abs(theta) > 90 and not np.ptp(sites[:, 2]) and not self._layout._mount.is_turned:
             raise InputError(f"steer_deg = {theta:g}: theta must lie within +-90")
 
     def _check_one_port(self) -> None:
@@ -157,6 +194,10 @@ class SitedSpace(DesignSpace):
         if not weights[self._live].any():
             raise InputError("start: every element that radiates is in keep_off")
         return np.where(self._live[:, None], weights, 0)
+
+
+def _frozen(value: Any) -> Any:
+    return tuple(map(_frozen, value)) if isinstance(value, list) else value
 
 
 def site_list(name: str, value: Any, sites: int) -> tuple[int, ...]:

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .. import _checks, _core, limits
 from .._checks import Floats, Indices
@@ -65,6 +66,10 @@ class QuantizedPhase(SitedSpace):
         assert self.elements and self.spacing_wl
         return layouts.linear(self.elements, self.spacing_wl)
 
+    @property
+    def _keeps_every_site(self) -> bool:
+        return True
+
     def _twins(self) -> Indices:
         """The shifter of each site; when symmetric, numbered from the centre outward."""
         sites = self.site_positions_wl
@@ -77,6 +82,17 @@ class QuantizedPhase(SitedSpace):
         twins = np.empty(len(sites), np.int64)
         twins[order] = np.abs(2 * np.arange(len(sites)) - (len(sites) - 1)) // 2
         return twins
+
+    def codes(self, x: ArrayLike) -> dict[str, Indices]:
+        """The "phase" state of each element. Any fixed slope is not in it."""
+        states, weights = 2**self.bits, self.design(x).weights
+        step = self.step_deg or 360 / states
+        if abs(step * states - 360) > 1e-9:
+            weights = weights * np.exp(
+                2j * np.pi * self.site_positions_wl @ unit_vectors(*self.beam_deg)
+            )
+        turned = (np.angle(weights, deg=True) + step / 2) % 360
+        return {"phase": (turned // step).astype(np.int64) % states}
 
     def _encode(self, array: Array) -> Floats:
         twins, states = self._twins(), 2**self.bits

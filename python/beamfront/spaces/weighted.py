@@ -1,7 +1,6 @@
 """Free complex weights on a given layout."""
 
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,37 +8,50 @@ from numpy.typing import ArrayLike
 from .. import _checks, _core
 from .._checks import Floats
 from ..arrays.array import Array
-from .base import SitedSpace, position_rows, site_list
+from ..errors import InputError
+from .base import site_list
+from .fed import FedSpace
+
+_FREEDOMS = ("both", "amplitude", "phase")
 
 
 @dataclass(frozen=True)
-class FreeWeights(SitedSpace):
-    """Any complex weights on a given layout.
+class FreeWeights(FedSpace):
+    """Any complex weights on a given layout, or with `vary` only their "amplitude" or "phase".
 
     With `elements`, only that many sites may radiate, those in `keep_on` among them. The decision
-    vector holds the real parts of the weights and then their imaginary parts, each within +-1.
+    vector holds the real parts of the weights and then their imaginary parts, each within +-1. With
+    `vary` it holds the amplitudes, or the phases in turns, on top of plain steering.
     """
 
     kind = "free-weights"
-    moves_beam = True
-    positions_wl: Any = field(repr=False)
     elements: int | None = None
     keep_on: tuple[int, ...] = ()
+    vary: str | None = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        self._set(positions_wl=position_rows(self.positions_wl))
         sites = len(self.positions_wl)
         self._set(keep_on=site_list("keep_on", self.keep_on, sites))
         if self.elements is not None:
             least = max(len(self.keep_on), 1)
             self._set(elements=_checks.integer("elements", self.elements, least, sites))
         self._check_keep_off(self.keep_on, self.elements)
+        if self.vary is not None and _checks.choice("vary", self.vary, _FREEDOMS) == "both":
+            self._set(vary=None)
+        if self._is_limited:
+            self._check_one_port()
+        if self.is_sparse and (self._is_limited or self._layout._mount.varies):
+            raise InputError(
+                "elements: sites cannot be chosen under vary or subarrays, or where their "
+                "patterns differ"
+            )
         self._check_beam()
 
     @property
-    def site_positions_wl(self) -> Floats:
-        return np.array(self.positions_wl)
+    def _is_limited(self) -> bool:
+        """Whether not every site has a complex weight of its own."""
+        return self.vary is not None or self.subarrays is not None
 
     @property
     def is_sparse(self) -> bool:
@@ -47,13 +59,16 @@ class FreeWeights(SitedSpace):
 
     def encode(self, weights: ArrayLike) -> Floats:
         """The decision vector of some weights, scaled so that the largest has magnitude 1."""
-        flat = Array(self.positions_wl, weights, self.element).weights.ravel()
+        array = Array(self.positions_wl, weights, self.element)
+        if self._is_limited:
+            return self._native().from_gains(self._gains_of(array))
+        flat = array.weights.ravel()
         parts: Floats = np.concatenate([flat.real, flat.imag]) / np.abs(flat).max()
         return parts.clip(-1, 1)
 
     @property
     def _tapers_freely(self) -> bool:
-        return True
+        return self.vary != "phase"
 
     def _encode(self, array: Array) -> Floats:
         weights = self._weights_of(array)
@@ -63,6 +78,11 @@ class FreeWeights(SitedSpace):
         return self.encode(weights.reshape(self._layout.weights.shape))
 
     def _native(self) -> _core.Space:
+        if self._is_limited:
+            freedom = _FREEDOMS.index(self.vary or "both")
+            return _core.Space.fed(
+                self.site_positions_wl, self._base, self._mounting, self._groups, freedom
+            )
         return _core.Space.weighted(
             self.site_positions_wl, self.element.ports, self._mounting, self.keep_off or ()
         )

@@ -6,18 +6,62 @@ from collections.abc import Sequence
 import numpy as np
 
 from .. import _core
-from ..metrics import PointingLoss, Requirement
+from ..metrics import LobeImbalance, Metric, NullDepth, PointingLoss, Requirement
+from ..metrics.terms import FieldBound, FieldFloor, TwinLobes, holds_beam
 from ..spaces import DesignSpace
 
 DEFAULT_LOSS_DB = 0.5
+_IMBALANCE_DB = 0.005
+_DIFFERENCE_NULL_DB = -60
 
 
-def pointing_limit(space: DesignSpace, require: Sequence[Requirement]) -> Requirement | None:
+def beam_limits(
+    space: DesignSpace, metrics: Sequence[Metric], require: Sequence[Requirement]
+) -> list[Requirement]:
+    """What a problem is held to beside its own requirements, by its kind of beam."""
+    layout, required = space._layout, [requirement.metric for requirement in require]
+    terms = [metric._terms(layout) for metric in metrics]
+    if any(holds_beam(metric._terms(layout)) for metric in required):
+        return []
+    keepers = list(dict.fromkeys(filter(None, (metric._beam_limit() for metric in metrics))))
+    has_null = any(
+        isinstance(form, FieldBound)
+        and form.null
+        and form.reference == "peak"
+        and not form.polarization
+        and (np.abs(form.points - layout._view.beam).max(axis=1) < 1e-9).any()
+        for form in terms
+    )
+    if any(isinstance(form, FieldFloor) for form in terms):
+        is_open = len(keepers) == 1 and not any(
+            isinstance(metric, PointingLoss) for metric in required
+        )
+        return [keepers[0].at_most(DEFAULT_LOSS_DB)] if is_open else []
+    if (
+        space.moves_beam
+        and space.element.ports == 1
+        and (has_null or any(isinstance(form, TwinLobes) for form in terms))
+    ):
+        balances = [
+            metric.at_most(_IMBALANCE_DB)
+            for metric in keepers or [LobeImbalance()]
+            if metric not in metrics
+        ]
+        return balances + (
+            [] if has_null else [NullDepth([space.beam_deg]).at_most(_DIFFERENCE_NULL_DB)]
+        )
+    limit = _pointing_limit(space, require)
+    return [limit] if limit else []
+
+
+def _pointing_limit(space: DesignSpace, require: Sequence[Requirement]) -> Requirement | None:
     """The limit that a problem gets if it has none of its own, or None if the beam cannot move."""
     if space.moves_beam:
         return PointingLoss().at_most(DEFAULT_LOSS_DB)
     if space.element.kind == "isotropic":
         return None
+    if space._layout._mount.varies:
+        return PointingLoss().at_most(_attainable_loss_db(space, require))
     # The array factor peaks at the beam, so the loss is at most that of one element alone.
     alone = np.zeros(len(space._layout), complex)
     alone[0] = 1

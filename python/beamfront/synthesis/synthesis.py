@@ -9,16 +9,16 @@ from numpy.typing import ArrayLike
 
 from .. import _checks, _core, limits
 from .._checks import Floats
-from ..arrays.array import Array
+from ..arrays.array import Array, unit_vectors
 from ..arrays.conditions import Conditions, checked_conditions
 from ..errors import InputError, InputTypeError
-from ..metrics import CustomMetric, Metric, Requirement
+from ..metrics import CustomMetric, Metric, PointingLoss, Requirement
 from ..metrics.base import Worst
-from ..metrics.terms import PositionFunction, Terms, holds_beam
+from ..metrics.terms import PositionFunction, Terms
 from ..spaces import DesignSpace
 from ..spaces.starts import radiate_alike
 from .pick import Pick, as_pick
-from .pointing import pointing_limit
+from .pointing import DEFAULT_LOSS_DB, beam_limits
 from .problem import BaseProblem
 
 T = TypeVar("T")
@@ -54,7 +54,11 @@ class Synthesis(BaseProblem):
             raise InputTypeError(f"title = {_checks.show(title)}: must be some text")
         self.space, self.title = space, title
         self.conditions = checked_conditions(conditions)
-        if self._scans and space.beam_deg[0]:
+        if (
+            self._scans
+            and space.beam_deg[0]
+            and not (space._layout._mount.is_turned or space.element._count > 1)
+        ):
             raise InputError(f"steer_deg = {space.steer_deg} and scan_deg: give only one")
         if conditions is not None:
             conditions._native(space._layout)
@@ -75,12 +79,12 @@ class Synthesis(BaseProblem):
         self._require(self.require)
         for metric in self.metrics.values():
             metric._check_fit(space._layout)
+            self._terms(metric)
         for requirement in self.require:
             self._check_room(requirement)
-        if not any(holds_beam(self._terms(r.metric)) for r in self.require) and (
-            limit := pointing_limit(space, self.require)
-        ):
-            self._require((*self.require, limit))
+        self._require(
+            (*self.require, *beam_limits(space, list(self.metrics.values()), self.require))
+        )
 
         self.objectives = tuple(self.metrics)[: len(goals)]
         self.maximized = (False,) * len(self.minimize) + (True,) * len(self.maximize)
@@ -90,7 +94,7 @@ class Synthesis(BaseProblem):
 
     def _require(self, requirements: tuple[Requirement, ...]) -> None:
         self.requirements = requirements
-        """`require`, and the default limit on pointing loss where the space needs one."""
+        """`require`, and the default limits that keep the beam in place."""
         required = (requirement.metric for requirement in requirements)
         self.metrics = named_metrics([*self.minimize, *self.maximize, *required])
         """Every metric by its name, the objectives first."""
@@ -118,6 +122,14 @@ class Synthesis(BaseProblem):
         forms = [given] if self.space.moves_beam else [given, given.steered(*self.space.beam_deg)]
         return x, "" if any(radiate_alike(form, nearest) for form in forms) else _NEAREST_START
 
+    def _as_first_released(self) -> "Synthesis":
+        """Version 0.1.0 knew no difference beam, and held any beam by its pointing loss."""
+        if not self.space.moves_beam or len(self.requirements) == len(self.require):
+            return self
+        earlier = copy.copy(self)
+        earlier._require((*self.require, PointingLoss().at_most(DEFAULT_LOSS_DB)))
+        return earlier
+
     def _as_stored(self, constraints: int | None) -> "Synthesis":
         # Version 0.1.0 limited the pointing loss only where the weights could move the beam.
         if constraints == self.n_constraints or self.space.moves_beam:
@@ -139,11 +151,14 @@ class Synthesis(BaseProblem):
     def design(self, x: ArrayLike) -> Array:
         """With a scan range, it has the weights before steering."""
         array = self.space.design(x)
-        heights = array.positions_wl[:, 2]
-        if not self._scans or not heights.any():
+        if not self._scans:
             return array
-        weights = array.weights * np.exp(2j * np.pi * heights)
-        return Array(array.positions_wl, weights, array.element, view=self.space.view)
+        steering = array._mount.steering(array.positions_wl, unit_vectors(*self.space.beam_deg))
+        return (
+            array
+            if (steering == 1).all()
+            else array._with(array.weights / steering)._aimed(None, array.view)
+        )
 
     @property
     def _scans(self) -> bool:

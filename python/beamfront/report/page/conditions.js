@@ -4,10 +4,11 @@ class ConditionsView {
   constructor({view, conditions}) {
     Object.assign(this, {view, conditions, theta: 0, phi: 0, frequency: 1});
     byId("conditions-section").hidden = false;
+    for (const [name, text] of conditions.worst) addHtml(byId("worst"), "li", {}, `${name}: ${text}`);
+    if (!conditions.slides) return;
     if (conditions.theta) this.addSlider("theta", "Beam θ (°)", conditions.theta, 0.1);
     if (conditions.theta && view.maps.length) this.addSlider("phi", "Beam φ (°)", [0, 360], 1);
     this.addSlider("frequency", "Frequency over the design's", conditions.band, 0.001);
-    for (const [name, text] of conditions.worst) addHtml(byId("worst"), "li", {}, `${name}: ${text}`);
   }
 
   addSlider(key, name, [min, max], step) {
@@ -32,6 +33,7 @@ class ConditionsView {
   }
 
   show(design) {
+    if (!this.conditions.slides) return;
     const {view} = this, parent = byId("steered"), width = parent.clientWidth;
     const antenna = design.steered(this.beam, this.frequency, this.conditions.delays);
     Object.assign(this, {design, antenna});

@@ -89,6 +89,13 @@ function drawCutMark(chart, mark, colour) {
     else if (!mark.shaded) style["stroke-dasharray"] = "6 4";
     chart.line(left, bottom, right, bottom, colour, style);
   }
+  for (const [run, side] of mark.curves) {
+    const points = run.map(([angle, level]) => [clamp(chart.x(angle), chart.left, chart.right), chart.y(level)]);
+    const edge = side > 0 ? chart.top : chart.bottom;
+    chart.path([[points[0][0], edge], ...points, [points.at(-1)[0], edge]], {fill: colour, opacity: 0.1});
+    chart.path(points, {stroke: colour, "stroke-width": 1.6, class: "limit"});
+  }
+  if (mark.curves.length) return chart.key("━", colour, mark.label);
   for (const [angle, level] of mark.points.filter(([at]) => chart.xAxis.holds(at))) {
     const x = chart.x(angle);
     chart.line(x, chart.top, x, chart.bottom, colour, {"stroke-dasharray": "2 3", class: "null"});

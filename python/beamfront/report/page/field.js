@@ -51,6 +51,11 @@ class Antenna {
       [0, 1, 2].map((k) => this.places.map((place) => place[k])).map((v) => most(v) - least(v));
     this.aperture = Math.max(Math.hypot(...extents), 1);
     this.isFlat = extents[2] < 1e-4;
+    // Where the elements differ, the whole pattern stands in as that of one element.
+    this.sampled = group.patterns?.[row];
+    if (!this.sampled) return;
+    Object.assign(this, {sources: [Float64Array.of(0, 0, 0, 0, 1)], terms: 1, peak: 1});
+    this.gains = decode(this.sampled.field, Float32Array);
   }
 
   // A copy whose beam is moved to a direction, at a multiple of the design frequency.
@@ -97,6 +102,12 @@ class Antenna {
   }
 
   sampleCut(cut, from, to) {
+    if (this.sampled) {
+      const powers = Array.from(decode(this.sampled.cuts[this.view.cuts.indexOf(cut)], Float32Array));
+      const angles = powers.map((_, i) => cut.reach * (2 * i / (powers.length - 1) - 1));
+      const shown = (_, i) => angles[i] >= from && angles[i] <= to;
+      return {angles: angles.filter(shown), powers: powers.filter(shown), isResolved: true};
+    }
     const lobes = (to - from) * RADIANS * this.aperture;
     const count =
       Math.ceil(Math.min(Math.max(16 * lobes, 1500), MOST_DIRECT_TERMS / this.terms, 2e5));

@@ -8,6 +8,7 @@ from ..._checks import Floats
 from ...convex.settings import Defaults
 from ...convex.support import why_not_convex
 from ...errors import InputError
+from ...spaces.fed import FedSpace
 from ...synthesis.problem import BaseProblem
 from ...synthesis.synthesis import Synthesis
 from ..runner import Runner
@@ -70,6 +71,10 @@ class Memetic(Evolutionary):
             )
         if not why_not_convex(problem):
             notes.append("unlike convex, memetic gives no bound on the distance to the optimum")
+        elif isinstance(problem.space, FedSpace):
+            notes.append(
+                "this is the best of some local searches, and may not be the global optimum"
+            )
         return notes
 
 

@@ -1,0 +1,11 @@
+#include "metrics/metric.hpp"
+
+namespace beamfront {
+
+// The power toward the beam over that into the ports, for an element whose field is its gain.
+SharedMetric make_realized_gain(const MetricOptions& /*options*/) {
+    return level_of(MeanPower{MeanPower::Over::kWeights, {}, Reference::kBeam},
+                    {Scale::Kind::kDecibels, true});
+}
+
+}  // namespace beamfront

@@ -1,0 +1,61 @@
+"""An element as a spec file names it, and as a stored file holds it."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from .. import _checks
+from .._checks import Floats
+from ..arrays.elements import Element
+from ..arrays.imported import Imported
+from ..errors import InputError
+
+_OPTIONS = ("frequency", "origin", "symmetry", "power_w", "port_ohms")
+
+
+def element_from(
+    table: Mapping[str, Any], locate: Callable[[Any], Any], frequency: float | None
+) -> Element:
+    """From { file } or { files }. A `digest` makes sure that they still hold the same numbers."""
+    from .patterns import read_element
+
+    for key in table:
+        _checks.choice("element key", key, ["file", "files", "digest", *_OPTIONS])
+    if "file" in table and "files" in table:
+        raise InputError("element: give file or files, not both")
+    names = table.get("file", table.get("files"))
+    if not all(isinstance(name, str) for name in (names if isinstance(names, list) else [names])):
+        raise InputError(f"element files = {_checks.show(names)}: must be names of files")
+    options = {"frequency": frequency} | {key: table[key] for key in _OPTIONS if key in table}
+    try:
+        element = read_element(
+            list(map(locate, names)) if isinstance(names, list) else locate(names), **options
+        )
+    except OSError as error:
+        raise InputError(f'element "{error.filename}": {error.strerror}') from None
+    if table.get("digest", element._digest) != element._digest:
+        raise InputError(
+            "element: the files differ from those that this digest was made of; remove it to use "
+            "them"
+        )
+    element.source = {
+        key: value
+        for key, value in (options | dict(table)).items()
+        if value is not None and key != "digest"
+    }
+    return element
+
+
+def stored_parts(element: Element) -> tuple[dict[str, Any], dict[str, Floats]]:
+    """What a header and its matrices need beside the element's description."""
+    if not isinstance(element, Imported):
+        return {}, {}
+    header, fields = element._stored()
+    return {"patterns": header}, {"patterns": fields}
+
+
+def restored(described: Any, header: Mapping[str, Any], matrices: Mapping[str, Floats]) -> Any:
+    return (
+        Imported._from_stored(header["patterns"], matrices["patterns"])
+        if "patterns" in header
+        else described
+    )

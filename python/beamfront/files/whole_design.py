@@ -1,0 +1,57 @@
+"""design.npz: an array with its element, normals, subarrays, beam and view."""
+
+import numpy as np
+
+from .. import _container
+from .._atomic import PathLike
+from ..arrays.array import Array
+from .element_table import restored, stored_parts
+
+
+def is_plain(array: Array) -> bool:
+    """Whether a table of positions and weights says all about it."""
+    mount = array._mount
+    return (
+        array.element.kind in ("isotropic", "two-port")
+        and mount.subarrays is None
+        and not array._asked_view
+    )
+
+
+def write_whole(path: PathLike, array: Array, overwrite: bool) -> None:
+    mount = array._mount
+    header, matrices = stored_parts(array.element)
+    header |= {
+        "element": array.element.describe(),
+        "beam_deg": array.beam_deg,
+        "view": array._asked_view,
+        "shifters": array.shifters,
+    }
+    header |= {
+        key: value.tolist()
+        for key in ("normals", "roll_deg", "subarrays")
+        if (value := getattr(mount, key)) is not None
+    }
+    matrices |= {
+        "positions_wl": array.positions_wl,
+        "weights": np.ascontiguousarray(array._port_weights).view(np.float64),
+    }
+    _container.write(path, "design", header, matrices, overwrite=overwrite)
+
+
+def read_whole(path: PathLike) -> Array:
+    header, matrices = _container.read(path, "design")
+    try:
+        weights = matrices["weights"].view(complex)
+        options = {
+            key: header.get(key)
+            for key in ("beam_deg", "view", "normals", "roll_deg", "subarrays", "shifters")
+        }
+        return Array(
+            matrices["positions_wl"],
+            weights[:, 0] if weights.shape[1] == 1 else weights,
+            restored(header["element"], header, matrices),
+            **options,
+        )
+    except (KeyError, TypeError, ValueError) as error:
+        raise _container.damaged(path, "design", error) from None
