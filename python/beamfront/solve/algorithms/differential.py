@@ -28,7 +28,10 @@ class MODE(Generational):
 
 @dataclass(frozen=True, kw_only=True)
 class MODEOBL(Generational):
-    """Chen et al. 2020: MODE with an opposition-based start and tournament-best mutation."""
+    """Chen et al. 2020: MODE with an opposition-based start and tournament-best mutation.
+
+    A trial that dominates its target takes its place at once, as a donor for later trials.
+    """
 
     kind = "mode-obl"
     _least_population = 4
