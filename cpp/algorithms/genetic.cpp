@@ -8,13 +8,15 @@ namespace beamfront {
 
 void Variation::cross(const Domain& domain, Stream& stream, Row a, Row b) const {
     if (!stream.chance(crossover_rate)) return;
-    if (domain.binary()) return uniform_crossover(0.5, stream, a, b);
-    sbx(domain, crossover_eta, stream, a, b);
+    if (domain.binary()) return uniform_crossover(exchange_rate, stream, a, b);
+    (clip ? clipped_sbx : sbx)(domain, crossover_eta, stream, a, b);
 }
 
 void Variation::mutate(const Domain& domain, Stream& stream, Row x) const {
-    if (!domain.binary())
-        return polynomial_mutation(domain, mutation_rate, mutation_eta, stream, x);
+    if (!domain.binary()) {
+        const auto mutation = clip ? clipped_polynomial_mutation : polynomial_mutation;
+        return mutation(domain, mutation_rate, mutation_eta, stream, x);
+    }
     bit_mutation(mutation_rate, stream, x);
     domain.repair(stream, x);
 }

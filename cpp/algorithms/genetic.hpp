@@ -12,6 +12,10 @@ struct Variation {
     // Per variable.
     double mutation_rate = 0;
     double mutation_eta = 20;
+    // Whether real values are clipped to their bounds, and not drawn within them.
+    bool clip = false;
+    // The share of their bits that two parents exchange.
+    double exchange_rate = 0.5;
 
     void cross(const Domain& domain, Stream& stream, Row a, Row b) const;
     void mutate(const Domain& domain, Stream& stream, Row x) const;

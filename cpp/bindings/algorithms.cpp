@@ -26,7 +26,10 @@ void advance(Algorithm& self, double seconds) {
 
 void bind_algorithms(py::module_& module) {
     py::class_<Budget>(module, "Budget").def(py::init<size_t, size_t, std::uint64_t>());
-    py::class_<Variation>(module, "Variation").def(py::init<double, double, double, double>());
+    py::class_<Variation>(module, "Variation")
+        .def(py::init<double, double, double, double, bool, double>(), "crossover"_a,
+             "crossover_eta"_a, "mutation"_a, "mutation_eta"_a, "clip"_a = false,
+             "exchange_rate"_a = 0.5);
     py::class_<Differential>(module, "Differential")
         .def(py::init([](int strategy, double scale, double rate) {
             return Differential{static_cast<DeStrategy>(strategy), scale, rate};

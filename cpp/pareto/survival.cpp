@@ -10,6 +10,10 @@
 namespace beamfront {
 namespace {
 
+// A point far behind the end of a front is nondominated if it leads by a hair in one objective, and
+// as the end of the arc it would shift every place. It has to gain this share of what it loses.
+constexpr double kLeastTradeOff = 1e-4;
+
 // Every point of a front, the most wanted first, when `needed` of them can join `population`.
 std::vector<Index> preference(MatrixView front, ConstRow crowding, size_t needed, size_t population,
                               const Survival& parts, Stream& ties) {
@@ -32,6 +36,28 @@ std::vector<Index> preference(MatrixView front, ConstRow crowding, size_t needed
     return order;
 }
 
+// Whether a point is out of the scope, then its true rank among the points on its side of it.
+using Tier = std::pair<bool, Index>;
+
+std::vector<Tier> tiers_of(MatrixView front, const Survival& parts) {
+    std::vector<Tier> tiers(front.rows);
+    for (size_t point = 0; point < front.rows; ++point) {
+        const auto holds = [&](const Limit& limit) {
+            return limit.holds(front[point][limit.column]);
+        };
+        tiers[point].first = !std::ranges::all_of(parts.scope, holds);
+    }
+    if (parts.alpha >= 0) return tiers;
+    for (const bool outside : {false, true}) {
+        std::vector<Index> side = all_rows(front.rows);
+        std::erase_if(side, [&](Index point) { return tiers[point].first != outside; });
+        if (side.empty()) continue;
+        const Ranking ranking = rank_rows(shear(normalized(gather(front, side)), kLeastTradeOff));
+        for (size_t i = 0; i < side.size(); ++i) tiers[side[i]].second = ranking.rank[i];
+    }
+    return tiers;
+}
+
 // The points of a front in the order in which they should survive.
 //
 // Two kinds of point go first: those in the scope (Han et al. 2017, section 2.4), and under a lax
@@ -39,16 +65,10 @@ std::vector<Index> preference(MatrixView front, ConstRow crowding, size_t needed
 // the population they are spread alone; otherwise all are taken, and then the best of the rest.
 std::vector<Index> truncate(MatrixView front, ConstRow crowding, size_t needed, size_t population,
                             const Survival& parts, Stream& ties) {
-    const std::vector<Index> true_rank =
-        parts.alpha < 0 ? rank_rows(front).rank : std::vector<Index>(front.rows);
-    const auto tier = [&](Index point) {
-        const auto holds = [&](const Limit& limit) {
-            return limit.holds(front[point][limit.column]);
-        };
-        return std::pair(!std::ranges::all_of(parts.scope, holds), true_rank[point]);
-    };
+    const std::vector<Tier> tiers = tiers_of(front, parts);
+    const auto tier = [&](Index point) { return tiers[point]; };
     std::vector<Index> favoured = all_rows(front.rows), order;
-    std::erase_if(favoured, [&](Index point) { return tier(point) != std::pair(false, Index{0}); });
+    std::erase_if(favoured, [&](Index point) { return tier(point) != Tier{}; });
     if (favoured.size() >= needed && favoured.size() < front.rows) {
         const Matrix part = gather(front, favoured);
         order = preference(part, distinct_crowding_distance(part), needed, population, parts, ties);

@@ -91,6 +91,27 @@ void polynomial_mutation(const Domain& domain, double rate, double eta, Stream& 
     });
 }
 
+void clipped_sbx(const Domain& domain, double eta, Stream& stream, Row a, Row b) {
+    for_half(a.size(), stream, [&](size_t i) {
+        if (a[i] == b[i]) return;
+        const double p = 2 * stream.uniform(), half = (b[i] - a[i]) / 2, middle = a[i] + half;
+        const double spread = std::pow(p <= 1 ? p : 1 / (2 - p), 1 / (eta + 1));
+        const double step = (stream.bits() >> 63 != 0 ? spread : -spread) * half;
+        a[i] = std::clamp(middle - step, domain.lower[i], domain.upper[i]);
+        b[i] = std::clamp(middle + step, domain.lower[i], domain.upper[i]);
+    });
+}
+
+void clipped_polynomial_mutation(const Domain& domain, double rate, double eta, Stream& stream,
+                                 Row x) {
+    for_each_drawn(x.size(), rate, stream, [&](size_t i) {
+        const double p = 2 * stream.uniform(), root = 1 / (eta + 1);
+        const double step = p < 1 ? std::pow(p, root) - 1 : 1 - std::pow(2 - p, root);
+        x[i] = std::clamp(x[i] + step * (domain.upper[i] - domain.lower[i]), domain.lower[i],
+                          domain.upper[i]);
+    });
+}
+
 void uniform_crossover(double rate, Stream& stream, Row a, Row b) {
     const auto exchange = [&](size_t i) { std::swap(a[i], b[i]); };
     if (rate == 0.5) return for_half(a.size(), stream, exchange);

@@ -15,6 +15,12 @@ void sbx(const Domain& domain, double eta, Stream& stream, Row a, Row b);
 // Deb and Goyal 1996, with bounds. `rate` is per variable.
 void polynomial_mutation(const Domain& domain, double rate, double eta, Stream& stream, Row x);
 
+// The same two with their whole distributions, and a value beyond a bound set to it. Only these
+// ever reach a bound exactly.
+void clipped_sbx(const Domain& domain, double eta, Stream& stream, Row a, Row b);
+void clipped_polynomial_mutation(const Domain& domain, double rate, double eta, Stream& stream,
+                                 Row x);
+
 // Exchanges each variable with this probability.
 void uniform_crossover(double rate, Stream& stream, Row a, Row b);
 

@@ -207,7 +207,13 @@ class Budget:
 
 class Variation:
     def __init__(
-        self, crossover: float, crossover_eta: float, mutation: float, mutation_eta: float, /
+        self,
+        crossover: float,
+        crossover_eta: float,
+        mutation: float,
+        mutation_eta: float,
+        clip: bool = ...,
+        exchange_rate: float = ...,
     ) -> None: ...
 
 class Differential:

@@ -18,6 +18,7 @@ DE_STRATEGIES = ("rand/1", "best/1", "current-to-best/2", "best/2", "rand/2")
 _NUMBERS = {
     "crossover_rate": (0, 1),
     "mutation_rate": (0, 1),
+    "exchange_rate": (0, 1),
     "neighbour_rate": (0, 1),
     "crossover_eta": (0, 1000),
     "mutation_eta": (0, 1000),
@@ -59,6 +60,8 @@ class Algorithm(Described):
                 value = _checks.number(name, value, *_NUMBERS[name])
             elif name == "scope":
                 value = _scope(value)
+            elif name == "note":
+                value = _note(value)
             elif name == "strategy":
                 value = _checks.choice(name, value, DE_STRATEGIES)
             else:
@@ -73,6 +76,8 @@ class Algorithm(Described):
         table = super().describe()
         if "scope" in table:
             table["scope"] = dict(table["scope"])
+        # A note is no part of the run, so a checkpoint does not depend on its words.
+        table.pop("note", None)
         return table
 
     def _check_fit(self, problem: BaseProblem) -> None:
@@ -81,6 +86,15 @@ class Algorithm(Described):
     def _start(self, problem: BaseProblem, seed: int, start: Floats | None = None) -> Runner:
         """A run that has taken no step. `start` is a decision vector to begin from."""
         raise NotImplementedError
+
+
+def _note(note: object) -> str:
+    if not isinstance(note, str):
+        raise InputTypeError(f"note = {_checks.show(note)}: must be some text")
+    line = " ".join(note.split())
+    if not line.isprintable():
+        raise InputError(f"note = {_checks.show(note)}: must hold no control characters")
+    return line
 
 
 def _scope(scope: Any) -> tuple[tuple[str, tuple[float, float]], ...]:
@@ -95,9 +109,13 @@ def _scope(scope: Any) -> tuple[tuple[str, tuple[float, float]], ...]:
 
 @dataclass(frozen=True, kw_only=True)
 class Evolutionary(Algorithm):
-    """Base of the algorithms that evolve a population in the core."""
+    """Base of the algorithms that evolve a population in the core.
+
+    `note` is added to the result's note. Without one, that of the problem's preset is.
+    """
 
     population: int = 100
+    note: str | None = dataclasses.field(default=None, compare=False, repr=False)
 
     @property
     def _generations(self) -> int:
@@ -122,6 +140,8 @@ class Evolutionary(Algorithm):
         if start is not None:
             run.start_from((start if kept is None else kept.switches(start))[None])
         notes = self._notes(problem, native)
+        if note := self.note or problem.presets.get(self.name, {}).get("note"):
+            notes.append(_note(note))
         if kept is None:
             return NativeRunner(run, notes)
         return NativeRunner(run, [kept.note, *notes], kept.weights)

@@ -22,9 +22,13 @@ class _Genetic(Generational):
     def _run(self, problem: BaseProblem, native: _core.Problem, budget: _core.Budget) -> _core.Run:
         rate = mutation_rate_on(native, self.mutation_rate)
         variation = _core.Variation(
-            self.crossover_rate, self.crossover_eta, rate, self.mutation_eta
+            self.crossover_rate, self.crossover_eta, rate, self.mutation_eta, **self._operators()
         )
         return _core.Run.genetic(native, budget, variation, **self._selection(problem))
+
+    def _operators(self) -> dict[str, Any]:
+        """How children are made, where that differs from NSGA-II."""
+        return {}
 
     def _selection(self, problem: BaseProblem) -> dict[str, Any]:
         """How survivors are chosen, where that differs from NSGA-II."""
@@ -83,12 +87,19 @@ class NSGA2SC(_Scoped):
 
 @dataclass(frozen=True, kw_only=True)
 class INSGA2(_Genetic):
-    """Han et al. 2017: dynamic nondomination and uniform-front selection."""
+    """Han et al. 2017: dynamic nondomination and uniform-front selection.
+
+    With `clip`, a child that passes a bound is set to it, so that an optimum there is reached.
+    """
 
     kind = "insga2"
     alpha_start: float = 0.01
     alpha_end: float = -0.01
     uniform_front: bool = True
+    clip: bool = True
+
+    def _operators(self) -> dict[str, Any]:
+        return {"clip": self.clip}
 
     def _selection(self, problem: BaseProblem) -> dict[str, Any]:
         truncation = _UNIFORM_FRONT if self.uniform_front else _CROWDING
@@ -108,10 +119,17 @@ class INSGA2SC(_Scoped, INSGA2):
 
 @dataclass(frozen=True, kw_only=True)
 class IGADWV(_Genetic):
-    """Yang 2019: selection by dynamic weight vectors, out of `weight_density` per individual."""
+    """Yang 2019: selection by dynamic weight vectors, out of `weight_density` per individual.
+
+    On bits, `exchange_rate` is the share of them that two parents exchange when they cross.
+    """
 
     kind = "iga-dwv"
     weight_density: int = 10
+    exchange_rate: float = 0.5
+
+    def _operators(self) -> dict[str, Any]:
+        return {"exchange_rate": self.exchange_rate}
 
     def _selection(self, problem: BaseProblem) -> dict[str, Any]:
         return {"truncation": _WEIGHT_VECTORS, "weight_density": self.weight_density}
