@@ -1,9 +1,15 @@
 """The papers' experiments, with their budgets and run counts: python bench/papers.py [PART ...]
 
+--runs N takes at most N seeds, --only NAME leaves out the rows of other algorithms or cases where
+rows stand alone, and --workers N runs so many seeds at a time.
+
 "Printed" figures are quoted from the papers' tables, "measured" ones are those of the printed
 designs on the continuous pattern, and "ours" come from our implementation of the same algorithm.
 """
 
+import argparse
+import dataclasses
+import sys
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -12,8 +18,13 @@ from measure import THREADS, run_parts, table
 import beamfront as bf
 from beamfront import indicators
 
+PARSER = argparse.ArgumentParser(description=__doc__)
+PARSER.add_argument("--runs", type=int, default=50)
+PARSER.add_argument("--only", action="append")
+PARSER.add_argument("--workers", type=int, default=THREADS)
+OPTIONS, sys.argv[1:] = PARSER.parse_known_args()
 # A run releases the GIL, so threads serve as well as processes.
-POOL = ThreadPoolExecutor(THREADS)
+POOL = ThreadPoolExecutor(OPTIONS.workers)
 
 HAN_ALGORITHMS = ("nsga2", "moead", "insga2", "insga2-sc")
 HAN_TABLE_2 = {
@@ -36,14 +47,20 @@ HAN_TABLE_4 = {
     "nsga2-sc": (-24.05, 9.2885, 249.8846),
     "insga2-sc": (-24.12, 0.0563, 0.0137),
 }
+# Runs on the array end near -24 dB or near -23 dB, and this level parts the two.
+HAN_GOOD_BASIN_DB = -23.5
 # Sidelobe level, then directivity or null depth.
 YANG_TABLES = {
-    "thinned-77": {"IGA-DWV": (-23.26, "30.44"), "RNPSO": (-23.05, "28.82")},
-    "thinned-78": {"IGA-DWV": (-23.05, "30.72"), "RNPSO": (-22.94, "29.33")},
+    "thinned-77-paper": {"IGA-DWV": (-23.26, "30.44"), "RNPSO": (-23.05, "28.82")},
+    "thinned-78-paper": {"IGA-DWV": (-23.05, "30.72"), "RNPSO": (-22.94, "29.33")},
     "phase-band": {"IGA-DWV": (-18.16, "-61.72"), "QPSO": (-12.03, "-37.41")},
     "phase-points": {"IGA-DWV": (-18.55, "-65.66, -71.51"), "RNPSO": (-14.78, "-60.71, -60.93")},
 }
 PAL_ALGORITHMS = ("moead-de", "mode", "nsga2")
+PAL_FORMS = {
+    "Table 1": {"replacements": None, "normalize": False},
+    "capped": {"replacements": 2, "normalize": True},
+}
 # Tables 4, 7 and 10: the mean R2 and hypervolume difference of each algorithm.
 PAL_INDICATORS = {
     1: ((1.04e-5, 2.71e-5), (0.005, 0.0143), (0.0247, 0.0745)),
@@ -82,10 +99,13 @@ PAL_DESIGNS = {
 }
 
 
+def wanted(*names):
+    return not OPTIONS.only or any(name in OPTIONS.only for name in names)
+
+
 def runs(problem, name, count):
-    return list(
-        POOL.map(lambda seed: bf.optimize(problem, name, seed=seed, threads=1), range(1, count + 1))
-    )
+    seeds = range(1, min(count, OPTIONS.runs) + 1)
+    return list(POOL.map(lambda seed: bf.optimize(problem, name, seed=seed, threads=1), seeds))
 
 
 def picks(results):
@@ -114,7 +134,7 @@ def mean_of(indicator, results, reference=None):
     return np.mean([indicator(result.F, reference) for result in results])
 
 
-def han():
+def zdt():
     def zdt_rows():
         for case, printed in HAN_TABLE_2.items():
             problem = bf.cases.load(case)
@@ -122,6 +142,8 @@ def han():
             for name, expectation, variance in zip(
                 HAN_ALGORITHMS, printed, HAN_TABLE_3[case], strict=True
             ):
+                if not wanted(name, case):
+                    continue
                 low, high = problem.presets[name].get("scope", {}).get("f2", (-np.inf, np.inf))
                 front, results = (
                     whole[(whole[:, 1] >= low) & (whole[:, 1] <= high)],
@@ -137,9 +159,17 @@ def han():
                     *(f"{value:.2g}" for value in (expectation, ours[0], variance, ours[1])),
                 ]
 
+    header = ["Problem", "Algorithm", "Expectation, printed", "Ours", "Variance, printed", "Ours"]
+    table("Han et al., Tables 2 and 3: means of 30 runs", header, zdt_rows())
+
+
+def han():
     def array_rows():
         for name, (level, *spread) in HAN_TABLE_4.items():
+            if not wanted(name, "han2017"):
+                continue
             results = runs(bf.cases.load("han2017"), name, 30)
+            scores = np.array([score for score, _ in picks(results)])
             ours = [
                 mean_of(measure, results)
                 for measure in (indicators.expectation, indicators.variance)
@@ -148,12 +178,12 @@ def han():
                 name,
                 level,
                 *best_and_median(results),
+                f"{(scores < HAN_GOOD_BASIN_DB).sum()} of {len(scores)}",
                 *(f"{a:.3g} / {b:.2g}" for a, b in zip(spread, ours, strict=True)),
             ]
 
-    header = ["Problem", "Algorithm", "Expectation, printed", "Ours", "Variance, printed", "Ours"]
-    table("Han et al., Tables 2 and 3: means of 30 runs", header, zdt_rows())
     header = ["Algorithm", "Printed", "Our best", "Median", "Runs with the null", "Time"]
+    header.append("Runs in the good basin")
     table(
         "Han et al., Table 4: sidelobe in dB with a −60 dB null, 30 runs",
         [*header, "Expectation, printed / ours", "Variance"],
@@ -164,14 +194,10 @@ def han():
 def yang():
     def rows():
         for kind, printed in YANG_TABLES.items():
+            if not wanted("iga-dwv", f"yang2019-{kind}"):
+                continue
             problem = bf.cases.load(f"yang2019-{kind}")
-            sidelobe, second = problem.minimize
-            if kind.startswith("thinned"):
-                second, presets = bf.SampledDirectivity(), problem.presets
-                problem = bf.Synthesis(
-                    problem.space, sidelobe, second, problem.require, pick=problem.pick
-                )
-                problem.presets = presets
+            sidelobe, second = *problem.minimize, *problem.maximize
             for method, design in bf.cases.published(f"yang2019-{kind}").items():
                 yield [
                     kind,
@@ -187,7 +213,7 @@ def yang():
             best, *rest = best_and_median(results)
             yield [
                 kind,
-                "our `iga-dwv`, best of 50",
+                f"our `iga-dwv`, best of {len(results)}",
                 "",
                 "",
                 best,
@@ -206,11 +232,18 @@ def yang():
     table("Yang, Tables 1 and 3, in dB", [*header, "Median", "Runs within limits", "Time"], rows())
 
 
+def moead_de(problem, form):
+    return dataclasses.replace(
+        bf.algorithms.MOEADDE(**problem.presets["moead-de"]), **PAL_FORMS[form]
+    )
+
+
 def pal():
-    studies = {
-        n: bf.compare(bf.cases.load(f"pal2010-{n}-wide"), PAL_ALGORITHMS, 25, executor=POOL)
-        for n in PAL_DESIGNS
-    }
+    studies = {}
+    for n in PAL_DESIGNS:
+        problem = bf.cases.load(f"pal2010-{n}-wide")
+        algorithms = [moead_de(problem, "Table 1"), *PAL_ALGORITHMS[1:]]
+        studies[n] = bf.compare(problem, algorithms, min(25, OPTIONS.runs), executor=POOL)
 
     def indicator_rows():
         for n, study in studies.items():
@@ -263,6 +296,28 @@ def pal():
     table("Pal et al., Tables 5, 8 and 11: f1 / f2 / directivity", header, design_rows())
 
 
+def replacement():
+    def rows():
+        for n in PAL_DESIGNS:
+            case = f"pal2010-{n}-wide"
+            problem = bf.cases.load(case)
+            printed = problem.minimize[0](bf.cases.published(case)["MOEAD-DE"])
+            for form in PAL_FORMS:
+                if wanted(form, case):
+                    scores = np.array(
+                        [score for score, _ in picks(runs(problem, moead_de(problem, form), 25))]
+                    )
+                    yield [
+                        n,
+                        form,
+                        *(f"{f1:.3f}" for f1 in (scores[0], np.median(scores), scores[-1])),
+                        f"{(scores <= printed).sum()} of {len(scores)}",
+                    ]
+
+    header = ["Example", "Form", "Best f1", "Median", "Worst", "Runs that beat the paper's design"]
+    table("Pal et al.: two forms of MOEA/D-DE", header, rows())
+
+
 def dong():
     results = runs(bf.cases.load("dong-sparse"), "dcmoea", 30)
 
@@ -297,24 +352,20 @@ def dong():
 def chen():
     sparse, planar = bf.cases.load("chen2020-sparse"), bf.cases.load("chen2020-planar")
     null = next(r.metric for r in sparse.require if isinstance(r.metric, bf.NullDepth))
+    split, count = bf.algorithms.Convex(split=True), min(10, OPTIONS.runs)
+    kept = f"75, `mode-obl` with kept weights, best of {count}"
     designs = [
-        (
-            "100 elements, eq. 21–22",
-            "−16.5",
-            "−91.5 (mean)",
-            "",
-            bf.optimize(planar, bf.algorithms.Convex(split=True)),
-        ),
-        ("100 elements, eq. 20 jointly", "", "", "", bf.optimize(planar)),
-        ("75, `mode-obl` with kept weights, best of 10", "about −10", "−50", "0.0086", None),
-        ("75, weights solved again", "", "", "", bf.optimize(sparse, seed=1)),
+        ("100 elements, eq. 21–22", planar, split, 1, "−16.5", "−91.5 (mean)", ""),
+        ("100 elements, eq. 20 jointly", planar, "convex", 1, "", "", ""),
+        (kept, sparse, "mode-obl", count, "about −10", "−50", "0.0086"),
+        ("75, weights solved again", sparse, "convex", 1, "", "", ""),
     ]
 
     def rows():
-        for title, *printed, result in designs:
-            result = result or min(
-                runs(sparse, "mode-obl", 10), key=lambda run: run.F[run.index(), 0]
-            )
+        for title, problem, how, seeds, *printed in designs:
+            if not wanted(getattr(how, "name", how)):
+                continue
+            result = min(runs(problem, how, seeds), key=lambda run: run.F[run.index(), 0])
             design = result.design(result.index())
             sidelobe, error = (metric(design) for metric in sparse.minimize)
             yield [
@@ -340,4 +391,4 @@ def chen():
 
 
 if __name__ == "__main__":
-    run_parts({part.__name__: part for part in (han, yang, pal, dong, chen)})
+    run_parts({part.__name__: part for part in (zdt, han, yang, pal, replacement, dong, chen)})

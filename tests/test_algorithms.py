@@ -98,15 +98,41 @@ def test_seeds():
     assert not np.array_equal(bf.optimize(problem, small("nsga2"), seed=drawn.seed + 1).X, drawn.X)
 
 
-@pytest.mark.parametrize("name", ["zdt1", "zdt2", "zdt4", "zdt6"])
-def test_insga2_spreads_its_front_ten_times_more_evenly(name):
+@pytest.mark.parametrize(
+    ("name", "printed"), [("zdt1", 2.2e-4), ("zdt2", 1.9e-4), ("zdt4", 3.2e-4), ("zdt6", 4.8e-4)]
+)
+def test_insga2_spreads_its_front_about_as_evenly_as_printed(name, printed):
     problem = bf.cases.load(name)
     reference = problem.pareto_front(20_000)
-    ordinary, improved = (
-        indicators.expectation(bf.optimize(problem, how, seed=1).F, reference)
-        for how in ("nsga2", "insga2")
-    )
-    assert improved < ordinary / 10
+    fronts = [bf.optimize(problem, "insga2", seed=seed, threads=1).F for seed in (1, 2, 3)]
+    assert np.median([indicators.expectation(F, reference) for F in fronts]) < 3 * printed
+
+
+@pytest.mark.parametrize("clip", [False, True])
+def test_only_clipping_reaches_a_bound(clip):
+    problem = bf.Problem(lambda X: X[:, 0] - X[:, 1], [0, 0], [1, 1], 1)
+    result = bf.optimize(problem, algorithms.INSGA2(generations=15, clip=clip), seed=1)
+    assert -1 <= result.F[0, 0] < -0.95
+    assert (result.F[0, 0] == -1) == clip
+
+
+def test_a_point_that_leads_by_a_hair_does_not_end_the_front():
+    def evaluate(X):
+        return np.column_stack([X[:, 0] - 1e-7 * X[:, 1], 1 - X[:, 0] + X[:, 1]])
+
+    how = algorithms.INSGA2(population=21, generations=200, alpha_start=-0.01)
+    F = bf.optimize(bf.Problem(evaluate, [0, 0], [1, 1], 2), how, seed=1).F
+    assert F[:, 1].max() == pytest.approx(1, abs=1e-3)
+
+
+def test_a_point_outside_the_scope_displaces_none_within():
+    # Against the whole front, all of the scope gains next to nothing in f1.
+    def evaluate(X):
+        return np.column_stack([1e-6 * X[:, 0] + np.maximum(X[:, 0] - 0.5, 0), 1 - X[:, 0]])
+
+    how = algorithms.INSGA2SC(population=20, alpha_start=-0.01, scope={"f2": (0.6, 0.9)})
+    f2 = bf.optimize(bf.Problem(evaluate, [0], [1], 2), how, seed=1).F[:, 1]
+    assert (f2.min(), f2.max()) == pytest.approx((0.6, 0.9), abs=0.01)
 
 
 @pytest.mark.parametrize("name", ["nsga2-sc", "insga2-sc"])
@@ -138,6 +164,70 @@ def test_opposition_starts_with_mirrored_designs():
     problem = bf.Problem(lambda X: batches.append(X) or X[:, 0], [1, 0], [3, 5], 1)
     bf.optimize(problem, algorithms.MODEOBL(generations=0), seed=1)
     assert batches[0] + batches[1] == pytest.approx(np.tile([4, 5], (100, 1)))
+
+
+def test_a_trial_that_dominates_its_target_is_a_donor_at_once():
+    batches = []
+    problem = bf.Problem(lambda X: batches.append(X) or X.sum(axis=1), [0] * 3, [1] * 3, 1)
+    run = algorithms.MODEOBL(population=16, scale=0.01, crossover_rate=0)._start(problem, 1)
+    run.advance(0)
+    before = run.solutions()
+    batches.clear()
+    run.advance(0)
+    current, trials = before.copy(), np.vstack(batches)
+    assert 1 < len(batches) < len(trials) == 16
+    from_new_donors = 0
+    for target in range(16):
+        # With no crossover, a trial differs from its target in one variable.
+        (trial,) = trials[(trials != before[target]).sum(axis=1) == 1]
+        (changed,) = np.flatnonzero(trial != before[target])
+        error_now, error_before = (
+            np.abs(x[:, None, None] + 0.01 * (x[:, None] - x) - trial[changed]).min()
+            for x in (current[:, changed], before[:, changed])
+        )
+        assert error_now < 1e-14
+        from_new_donors += error_before > 1e-14
+        if trial.sum() < before[target].sum():
+            current[target] = trial
+    assert from_new_donors > 0
+
+
+@pytest.mark.parametrize("rate", [0.1, 0.5])
+def test_parents_exchange_the_given_share_of_their_bits(rate):
+    problem = bf.Synthesis(bf.ThinnedLinear(400), bf.PeakSidelobe())
+    how = algorithms.IGADWV(population=40, crossover_rate=1, mutation_rate=0, exchange_rate=rate)
+    run = how._start(problem, 1)
+    run.advance(0)
+    parents = run.solutions()
+    run.advance(0)
+    differing = (parents[:, None] != parents).mean()
+    nearest = (run.solutions()[:, None] != parents).mean(axis=2).min(axis=1)
+    assert np.median(nearest[nearest > 0]) == pytest.approx(rate * differing, rel=0.25)
+
+
+@pytest.mark.parametrize("case", ["yang2019-thinned-77", "yang2019-thinned-78"])
+def test_a_trading_case_points_to_the_papers_problem(case, cli):
+    words = ["--seed", 1, "--population", 20, "--generations", 2, "--algorithm"]
+    assert f"{case}-paper" in cli("run", case, *words, "iga-dwv", "--out", "a")[2]
+    assert "-paper" not in cli("run", case, *words, "nsga2", "--out", "b")[2]
+    paper = bf.cases.load(f"{case}-paper")
+    assert paper.space == bf.cases.load(case).space
+    assert paper.objectives == ("peak-sidelobe", "sampled-directivity")
+    assert list(bf.cases.published(f"{case}-paper")) == ["IGA-DWV", "RNPSO"]
+
+
+def test_a_presets_note_outlasts_a_checkpoint(tmp_path):
+    problem, path = bf.cases.load("zdt1"), tmp_path / "run.npz"
+    problem.presets = {"mode": {"generations": 3}}
+    bf.optimize(problem, "mode", seed=1, checkpoint=path, callback=lambda _: True)
+    problem.presets = {"mode": {"generations": 3, "note": "a test\n  problem"}}
+    assert bf.optimize(problem, "mode", checkpoint=path, resume=True).note == "a test problem"
+
+
+@pytest.mark.parametrize("note", [3, ["text"], "\x1b[2J"])
+def test_a_note_is_plain_text(note):
+    with pytest.raises(bf.InputError, match="note = "):
+        algorithms.NSGA2(note=note)
 
 
 def test_a_papers_algorithm_takes_the_papers_settings():
