@@ -17,6 +17,8 @@ from beamfront.files.design import read_design, write_design
 from beamfront.files.text import csv_safe, read_text
 from beamfront.files.units import length_wl, wavelength_m
 
+pytestmark = pytest.mark.filterwarnings("ignore::beamfront.errors.TableWarning")
+
 LAYOUTS = Path(__file__).parents[2] / "shared" / "layouts"
 CLEAN = "x_m,y_m,z_m,amplitude,phase_deg\n-1.5,0.25,0,1,0\n0,0.5,0,0.1,90\n2.25,-1,0.5,0.01,180\n"
 HEADER, _, BODY = CLEAN.partition("\n")
@@ -138,7 +140,7 @@ REFUSED = [
     ("x;y\n0,5;0\n1.5;0\n", r"line 3: x = '1.5': its decimal mark differs"),
     ("0.5 1 2 3\n1.5 1 2 3\n", r"4 columns of numbers are ambiguous"),
     ("1 0.5 0\n2 1.5 0\n3 2.5 0\n", r"x or a row number"),
-    ("lat,lon\n52.1,4.3\n52.2,4.4\n", r"line 1: no column .* is named x"),
+    ("row,col\n52.1,4.3\n52.2,4.4\n", r"line 1: no column .* is named x"),
     ("x (yd),y (yd)\n0,0\n1,1\n", r"line 1: column 'x \(yd\)': 'yd' is not a known unit"),
     ("x (mm),y\n0,0\n1,1\n", r"column 'y': give it a unit"),
     ("x,X\n0,0\n1,1\n", r"both give x"),
@@ -249,7 +251,7 @@ def test_what_is_not_a_small_file_is_refused_at_once(tmp_path, read):
 def test_long_lines_take_no_long_time(read, filler):
     start = time.perf_counter()
     with pytest.raises(InputError):
-        read(("x" + filler * 9000 + "?\n") * 5 + "1 2 3 4\n")
+        read(("x" + filler * 9000 + "?\n") * 5 + "1 2 3 4\n5 1 9 7\n")
     assert time.perf_counter() - start < 3
 
 

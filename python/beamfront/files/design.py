@@ -1,18 +1,24 @@
 """Design files: one row per element, with its position and weight. docs/tables.md has the forms."""
 
+import warnings
+from collections.abc import Sequence
+from pathlib import Path
+
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .. import _checks
 from .._atomic import PathLike, atomic_write
-from ..arrays.array import Array
+from ..arrays.array import Array, as_positions
 from ..arrays.elements import Element, as_element
-from ..errors import InputError, InputTypeError
+from ..errors import InputError, InputTypeError, TableWarning
 from . import units
-from .tables import acoular, table
-from .tables.columns import Columns
-from .text import read_text
+from .tables import formats, naming, stations
+from .tables.contents import contents
+from .tables.reading import Reading
+from .text import read_bytes
 
-__all__ = ["read_design", "write_design"]
+__all__ = ["Reading", "read_design", "read_table", "write_design"]
 
 # Below this, the speed of light would make any microphone array a small fraction of a wavelength.
 _HIGHEST_SOUND_HZ = 1e6
@@ -27,32 +33,70 @@ def read_design(
     speed: float | str | None = None,
     unit: str | None = None,
     element: Element | str | None = None,
+    columns: str | Sequence[str | None] | None = None,
+    station: str | int | Sequence[str | int] | None = None,
+    layout: ArrayLike | Array | None = None,
 ) -> Array:
-    """The array in a table of positions and weights, or in an Acoular XML file.
+    """The array in a table of positions and weights: text, .xlsx, .mat, .npy or Acoular's XML.
 
     Positions in a physical unit need a `frequency` or a `wavelength`. Where the headings give no
     unit it is `unit`, or else metres if there is a frequency or a wavelength.
+
+    `columns` says what each column is, as in "skip,x_mm,y_mm,phase_deg". "rows:x,y,z" is for one
+    column per element, and "grid:phase_deg" for a panel's grid. `station` chooses one of many, or
+    a sheet or a MATLAB variable. `layout` holds the positions, in wavelengths, for a table that
+    has only weights. A `TableWarning` names numbers that were ignored and what was assumed.
     """
+    array, reading = read_table(
+        path,
+        frequency=frequency,
+        wavelength=wavelength,
+        speed=speed,
+        unit=unit,
+        element=element,
+        columns=columns,
+        station=station,
+        layout=layout,
+    )
+    if reading.doubts:
+        warnings.warn(f"{path}: {'; '.join(reading.doubts)}", TableWarning, stacklevel=2)
+    return array
+
+
+def read_table(
+    path: PathLike,
+    *,
+    frequency: float | str | None = None,
+    wavelength: float | str | None = None,
+    speed: float | str | None = None,
+    unit: str | None = None,
+    element: Element | str | None = None,
+    columns: str | Sequence[str | None] | None = None,
+    station: str | int | Sequence[str | int] | None = None,
+    layout: ArrayLike | Array | None = None,
+) -> tuple[Array, Reading]:
+    """As `read_design`, but it returns how the file was read in place of a warning."""
     wavelength_m = units.wavelength_m(frequency, wavelength, speed)
     stated_unit = None if unit is None else units.length_unit(unit)
     pattern = None if element is None else as_element(element)
-    text = read_text(path)
+    names, wanted, sites = naming.given(columns), stations.wanted(station), _sites(layout)
+    file = Path(path)
+    document = formats.opened(read_bytes(file), path)
     try:
-        if acoular.is_xml(text):
-            columns = Columns(acoular.parse(text))
+        table, wanted = formats.table_in(document, len(names.names) if names else 0, wanted)
+        if formats.is_acoular(document):
             _check_speed_of_sound(frequency, speed)
-        else:
-            columns = Columns(table.parse(text))
         # What overflows is refused by Array, by name.
         with np.errstate(over="ignore", invalid="ignore"):
-            weights = columns.weights()
-            positions = columns.positions_wl(stated_unit, wavelength_m)
+            positions, weights, reading = contents(
+                table, file.name, names, wanted, sites, stated_unit, wavelength_m
+            )
         if pattern and weights is not None and weights.ndim != pattern.ports:
             raise InputError(
                 f'the table has weights for {weights.ndim} port(s), but element = "{pattern.kind}" '
                 f"has {pattern.ports}"
             )
-        return Array(positions, weights, pattern)
+        return Array(positions, weights, pattern), reading
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
 
@@ -83,6 +127,15 @@ def write_design(
     lines = [header, *([repr(value).removesuffix(".0") for value in row] for row in rows)]
     with atomic_write(path, overwrite=overwrite) as file:
         file.write("".join(",".join(line) + "\n" for line in lines).encode())
+
+
+def _sites(layout: ArrayLike | Array | None) -> _checks.Floats | None:
+    if isinstance(layout, Array):
+        return layout.positions_wl
+    try:
+        return None if layout is None else as_positions(layout)
+    except InputError as error:
+        raise type(error)(f"layout: {error}") from None
 
 
 def _check_speed_of_sound(frequency: float | str | None, speed: float | str | None) -> None:

@@ -9,7 +9,7 @@ from .. import limits
 from .._atomic import PathLike
 from ..errors import InputError
 
-__all__ = ["csv_safe", "read_text"]
+__all__ = ["csv_safe", "decode", "read_bytes", "read_text"]
 
 # UTF-32 comes first: its little-endian mark begins with that of UTF-16.
 _MARKS = (
@@ -21,7 +21,7 @@ _MARKS = (
 )
 _SIGNATURES = {
     b"PK\x03\x04": "a workbook or a zip archive",
-    b"\xd0\xcf\x11\xe0": "an Excel workbook",
+    b"\xd0\xcf\x11\xe0": "an old or locked Excel workbook",
     b"\x1f\x8b": "a gzip archive",
     b"\x93NUMPY": "a NumPy array",
     b"MATLAB 5.0 MAT": "a MATLAB file",
@@ -33,7 +33,10 @@ _LINE_ENDS = ("\r\r\n", "\r\n", "\r", "\x85", "\u2028", "\u2029")
 
 def read_text(path: PathLike) -> str:
     """A file's text with \\n line ends, from UTF-8, UTF-16, UTF-32 or else Windows-1252."""
-    data = _read_bytes(Path(path))
+    return decode(read_bytes(Path(path)), path)
+
+
+def decode(data: bytes, path: PathLike) -> str:
     for signature, kind in _SIGNATURES.items():
         if data.startswith(signature):
             raise InputError(f"{path}: this is {kind}, not text; save it as CSV or plain text")
@@ -71,7 +74,7 @@ def csv_safe(text: str) -> str:
     return re.sub(r"([;\t\r\n][ \"]*)(?=[=+\-@])", r"\1'", guarded)
 
 
-def _read_bytes(path: Path) -> bytes:
+def read_bytes(path: Path) -> bytes:
     # Checked before opening, because opening a pipe blocks.
     status = path.stat()
     if not stat.S_ISREG(status.st_mode):
@@ -84,7 +87,7 @@ def _read_bytes(path: Path) -> bytes:
             return data
     raise InputError(
         f"{path}: the file is larger than {limits.TEXT_FILE_BYTES / 2**20:g} MiB, "
-        "the limit for a text file"
+        "the limit for a table or a spec"
     )
 
 

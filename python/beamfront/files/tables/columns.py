@@ -1,85 +1,100 @@
 """From the cells of a table to positions and weights."""
 
 import re
-from collections import Counter
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ... import _checks
 from ..._checks import Complexes, Floats
 from ...errors import InputError
-from ..units import LENGTH_SPELLINGS, METRES
 from . import headings, numerals
-from .headings import AXES, Column
+from .headings import ATTENUATIONS, GEODETIC, NORMALS, WEIGHTS, Column
 from .numerals import Cell
-from .table import Line, Table, is_text, width
+from .table import Table, width
 
-_BARE_HEADINGS = {
-    1: "x",
-    2: "x y",
-    3: "x y z",
-    5: "x y z amplitude phase",
-    7: "x y z amplitude_1 phase_1 amplitude_2 phase_2",
-}
 _SWITCH = dict.fromkeys(["1", "1.0", "true", "yes", "on"], 1.0) | dict.fromkeys(
     ["0", "0.0", "false", "no", "off"], 0.0
 )
-_UNIT_IN_PROSE = re.compile(r"(?:\bin\s+|\bunits?\W{1,4}|[(\[]\s*)([^\W\d]+)|_([^\W\d_]+)\b")
-_ADD_HEADER = "add a header such as x_m,y_m,z_m,amplitude,phase_deg"
 
 
 class Columns:
-    """The columns of a table that describe an array."""
+    """The columns of a table that describe an array. `names` stand in for its header."""
 
-    def __init__(self, table: Table) -> None:
-        self._table = table
-        self._line = (table.header or table.rows[0]).line
-        names = table.header.cells if table.header else _bare_headings(table)
+    def __init__(self, table: Table, names: list[str]) -> None:
+        self.table, self.names = table, names
+        self.line = (table.header or table.rows[0]).line
         try:
-            self._columns = headings.interpret(names)
+            found = headings.interpret(names)
         except InputError as error:
-            raise InputError(f"line {self._line}: {error}") from None
-        _check_widths(table, len(names), max(c.index for c in self._columns.values()) + 1)
-        cells = (cell for column in self._columns.values() for cell in self._cells(column))
+            raise InputError(f"line {self.line}: {error}") from None
+        self._columns = {key: self._with_heading_unit(column) for key, column in found.items()}
+        if not any(column.role in {"x", *GEODETIC, *WEIGHTS} for column in found.values()):
+            raise self.no_positions()
+        _check_widths(table, len(names), max(c.index for c in found.values()) + 1)
+        numeric = [c for c in found.values() if c.role not in {"subarray", "zone"}]
+        cells = (cell for column in numeric for cell in self._cells(column))
         self._mark = numerals.decimal_mark(cells, table.delimiter)
 
-    def positions_wl(self, unit: str | None, wavelength_m: float | None) -> Floats:
-        axes = {
-            i: self._columns[name, 0] for i, name in enumerate(AXES) if (name, 0) in self._columns
-        }
-        positions = np.zeros((len(self._table.rows), 3))
-        for i, column in axes.items():
-            positions[:, i] = self._values(column)
-        if self._table.header is None:
-            self._refuse_row_numbers(positions)
-        stated = next((column for column in axes.values() if column.unit), None)
-        for i, column in axes.items():
-            if column.unit and unit and column.unit != unit:
-                raise self._error(column, f'it is in {column.unit}; leave out unit = "{unit}"')
-            if stated and not column.unit and not unit:
-                if positions[:, i].any():
-                    raise self._error(column, f"give it a unit, as {stated.heading!r} has")
-                continue
-            own = column.unit or unit or self._unstated_unit(wavelength_m)
-            if own == "wl":
-                continue
-            if wavelength_m is None:
-                raise InputError(
-                    f"the positions are in {own}; give a frequency or a wavelength "
-                    "(--frequency 150MHz)"
-                )
-            positions[:, i] = positions[:, i] * METRES[own] / wavelength_m
-        return positions
+    @property
+    def used(self) -> list[Column]:
+        return sorted(self._columns.values(), key=lambda column: column.index)
+
+    def get(self, role: str) -> Column | None:
+        return self._columns.get((role, 0))
+
+    def no_positions(self) -> InputError:
+        return InputError(
+            f"line {self.line}: no column of {_checks.show(self.names)} is named x, east or "
+            "latitude; write a header such as x_m,y_m,z_m,amplitude,phase_deg, name the columns "
+            "(--columns x_m,y_m), or give the positions for a table of weights (--layout FILE); "
+            "start a title with #"
+        )
+
+    def degrees(self, column: Column) -> Floats:
+        """A latitude, a longitude or a roll."""
+        if column.unit == "rad":
+            return np.degrees(self.values(column))
+        if column.role not in GEODETIC:
+            return self.values(column)
+        compass, limit = ("NS", 90) if column.role == "latitude" else ("EW", 360)
+        cells = self._cells(column)
+        angles = np.array([numerals.degrees(cell, self._mark, compass) for cell in cells])
+        for row in np.flatnonzero(np.abs(angles) > limit)[:1]:
+            raise cells[row].error(f"a {column.role} lies within ±{limit}°")
+        return angles
+
+    def extras(self) -> dict[str, NDArray[Any]]:
+        """Normals, rolls and subarrays, where the table gives them."""
+        found: dict[str, NDArray[Any]] = {}
+        if normals := [column for role in NORMALS if (column := self.get(role))]:
+            found["normals"] = np.column_stack([self.values(column) for column in normals])
+            for row in np.flatnonzero(~found["normals"].any(axis=1))[:1]:
+                raise self._cells(normals[0])[row].error("the normal (0, 0, 0) has no direction")
+        if roll := self.get("roll"):
+            found["roll_deg"] = self.degrees(roll)
+        if subarray := self.get("subarray"):
+            found["subarrays"] = _group_numbers(self._cells(subarray))
+        return found
+
+    def _with_heading_unit(self, column: Column) -> Column:
+        """Naming a column "x" does not undo the "(mm)" of its heading in the file."""
+        own = self.table.header.cells[column.index :] if self.table.header else []
+        if column.unit or not own or own[0] == column.heading:
+            return column
+        return replace(column, unit=headings.unit_in(own[0], column.role))
 
     def weights(self) -> Complexes | None:
         """Shape (n,) or (n, 2), or None when the table holds positions only."""
-        given = [column for column in self._columns.values() if column.role not in AXES]
+        given = [column for column in self._columns.values() if column.role in WEIGHTS]
         if not given:
             return None
         numbered = [column for column in given if column.role != "on"]
         ports = sorted({column.port for column in numbered}) or [0]
         if ports not in ([0], [1, 2]):
-            raise self._error(
+            raise self.error(
                 max(numbered, key=lambda column: column.port),
                 "two ports need amplitude_1, phase_1_deg, amplitude_2 and phase_2_deg; "
                 "one port takes no number",
@@ -91,20 +106,30 @@ class Columns:
         amplitude, phase, real, imaginary = (
             self._columns.get((role, port)) for role in ("amplitude", "phase", "real", "imaginary")
         )
-        weights = np.ones(len(self._table.rows), np.complex128)
-        if amplitude:
+        weights = np.ones(len(self.table.rows), np.complex128)
+        if amplitude and self._is_complex(amplitude):
+            if phase or amplitude.unit == "db":
+                raise self.error(
+                    amplitude, "complex weights take no dB and no column of phases; remove one"
+                )
+            weights *= [numerals.complex_value(c, self._mark) for c in self._cells(amplitude)]
+        elif amplitude:
             weights *= self._amplitudes(amplitude)
         if phase:
             weights *= self._phasors(phase)
         if real and imaginary:
-            polar, weights = weights, self._values(real) + 1j * self._values(imaginary)
+            polar, weights = weights, self.values(real) + 1j * self.values(imaginary)
             if amplitude or phase:
                 self._check_forms_agree(weights, polar, amplitude, phase)
         elif lone := real or imaginary:
-            raise self._error(lone, "real and imaginary parts need a column each")
+            raise self.error(lone, "real and imaginary parts need a column each")
         if switch := self._columns.get(("on", port)) or self._columns.get(("on", 0)):
             weights *= [_switch(cell) for cell in self._cells(switch)]
         return weights
+
+    def _is_complex(self, column: Column) -> bool:
+        cells = [cell for cell in self._cells(column) if numerals.is_complex(cell.text)]
+        return any(numerals.complex_value(cell, self._mark).imag for cell in cells)
 
     def _check_forms_agree(
         self, weights: Complexes, polar: Complexes, amplitude: Column | None, phase: Column | None
@@ -121,7 +146,7 @@ class Columns:
 
     def _amplitudes(self, column: Column) -> Floats:
         cells = self._cells(column)
-        loses = column.word in {"attenuation", "att"}
+        loses = column.word in ATTENUATIONS
         if column.unit == "db":
             off = {"inf", "+inf", "∞"} if loses else {"-inf", "\u2212inf", "-infinity", "-∞"}
             levels = np.full(len(cells), -np.inf)
@@ -132,8 +157,8 @@ class Columns:
                     raise cell.error("the limit is 1000 dB")
             return np.asarray(10 ** (levels / 20))
         if loses or column.word in {"power", "level"} or (column.word, column.unit) == ("gain", ""):
-            raise self._error(column, "name it amplitude if it scales the field, or add (dB)")
-        values = self._values(column)
+            raise self.error(column, "name it amplitude if it scales the field, or add (dB)")
+        values = self.values(column)
         has_phase = ("phase", column.port) in self._columns
         if values.min() < 0 and not column.unit and (has_phase or values.max() <= 0):
             raise cells[int(np.argmax(values < 0))].error(
@@ -143,10 +168,10 @@ class Columns:
         return values / 100 if column.unit == "percent" else values
 
     def _phasors(self, column: Column) -> Complexes:
-        values = self._values(column)
+        values = self.values(column)
         if column.unit == "rad":
             return np.asarray(np.exp(1j * values))
-        has_degree_sign = any(row.cells[column.index].endswith("°") for row in self._table.rows)
+        has_degree_sign = any(row.cells[column.index].endswith("°") for row in self.table.rows)
         if not column.unit and not has_degree_sign and 0 < np.abs(values).max() < 6.3:
             raise self._cells(column)[int(np.abs(values).argmax())].error(
                 "the phases could be in degrees or radians; "
@@ -157,52 +182,24 @@ class Columns:
         turns = np.array([1, 1j, -1, -1j, 1])[quarters.astype(int)]
         return np.asarray(turns * np.exp(1j * np.radians(rest)))
 
-    def _unstated_unit(self, wavelength_m: float | None) -> str:
-        if wavelength_m is None:
-            raise InputError(
-                "the positions have no unit; give a frequency or a wavelength if they are in "
-                'metres (--frequency 150MHz), or unit = "wl" if in wavelengths (--unit wl)'
-            )
-        first = self._table.rows[0]
-        in_cells = [Line(first.line, f"({cell})") for cell in first.cells if is_text(cell)]
-        for note in [*self._table.notes, *in_cells]:
-            for match in _UNIT_IN_PROSE.finditer(note.text.casefold()):
-                unit = LENGTH_SPELLINGS.get(match[1] or match[2], "m")
-                if unit != "m" and match[1] != "in":
-                    raise InputError(
-                        f"line {note.number}: {_checks.show(note.text)} mentions {unit}, but the "
-                        f'columns have no unit; give unit = "{unit}" or "m" (--unit {unit})'
-                    )
-        return "m"
-
-    def _refuse_row_numbers(self, positions: Floats) -> None:
-        x = positions[:, 0]
-        counts_up = (
-            len(x) > 2
-            and x[0] >= 0
-            and x[0] % 1 == 0
-            and np.array_equal(x, x[0] + np.arange(len(x)))
-        )
-        if counts_up and (positions[:, 1:] != positions[0, 1:]).any():
-            raise InputError(
-                f"line {self._line}: the first column counts {x[0]:g}, {x[1]:g}, {x[2]:g}, so it "
-                f"could be x or a row number; {_ADD_HEADER}"
-            )
-
     def _cells(self, column: Column) -> list[Cell]:
         """The column's cells, less a repeat of its unit."""
-        unit = "°|deg" if column.role == "phase" and column.unit != "rad" else column.unit
+        is_degrees = column.role in {"phase", "roll"} and column.unit != "rad"
+        unit = "°|deg" if is_degrees else column.unit
         suffix = re.compile(rf"(?<=\d) ?(?:{unit})$", re.IGNORECASE)
-        return [
-            Cell(row.line, column.heading[:40], suffix.sub("", row.cells[column.index]))
-            for row in self._table.rows
-        ]
+        texts = [row.cells[column.index] for row in self.table.rows]
+        texts = [suffix.sub("", text) for text in texts] if unit else texts
+        name = column.heading[:40]
+        if lines := self.table.column_lines:
+            line = lines[column.index]
+            return [Cell(line, f"{name} of element {i}", text) for i, text in enumerate(texts, 1)]
+        return [Cell(r.line, name, text) for r, text in zip(self.table.rows, texts, strict=True)]
 
-    def _values(self, column: Column) -> Floats:
+    def values(self, column: Column) -> Floats:
         return np.array([numerals.value(cell, self._mark) for cell in self._cells(column)])
 
-    def _error(self, column: Column, problem: str) -> InputError:
-        return InputError(f"line {self._line}: column {_checks.show(column.heading)}: {problem}")
+    def error(self, column: Column, problem: str) -> InputError:
+        return InputError(f"line {self.line}: column {_checks.show(column.heading)}: {problem}")
 
 
 def _switch(cell: Cell) -> float:
@@ -211,19 +208,16 @@ def _switch(cell: Cell) -> float:
     return _SWITCH[cell.text.casefold()]
 
 
-def _bare_headings(table: Table) -> list[str]:
-    """The headings of a table with none: the columns of a design file, with names around them."""
-    count = Counter(map(width, table.rows)).most_common(1)[0][0]
-    full = [row.cells for row in table.rows if width(row) == count]
-    numeric = [i for i in range(count) if any(row[i] and not is_text(row[i]) for row in full)]
-    span = numeric[-1] - numeric[0] + 1 if numeric else 0
-    if span not in _BARE_HEADINGS:
-        first = table.rows[0]
-        raise InputError(
-            f"line {first.line}: {_checks.show(first.cells)}: with no header, {span} columns of "
-            f"numbers are ambiguous; {_ADD_HEADER}"
-        )
-    return [""] * numeric[0] + _BARE_HEADINGS[span].split() + [""] * (count - numeric[-1] - 1)
+def _group_numbers(cells: list[Cell]) -> NDArray[np.int64]:
+    """Whole numbers as they are; names are numbered from 0 as they appear."""
+    for cell in cells:
+        if not cell.text:
+            raise cell.error("the value is missing; fill it in, or remove the row")
+    wholes = [re.fullmatch(r"(-?[0-9]{1,9})(?:[.,]0*)?", cell.text) for cell in cells]
+    if all(wholes):
+        return np.array([int(match[1]) for match in wholes if match])
+    numbers: dict[str, int] = {}
+    return np.array([numbers.setdefault(cell.text, len(numbers)) for cell in cells])
 
 
 def _check_widths(table: Table, count: int, needed: int) -> None:

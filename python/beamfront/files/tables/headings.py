@@ -10,6 +10,10 @@ from ...errors import InputError
 from ..units import LENGTH_SPELLINGS
 
 AXES = ("x", "y", "z")
+GEODETIC = ("latitude", "longitude")
+NORMALS = ("nx", "ny", "nz")
+WEIGHTS = ("amplitude", "phase", "real", "imaginary", "on")
+ATTENUATIONS = ("attenuation", "attenuations", "attenuator", "atten", "attn", "att")
 
 _NAMES = {
     "x": "x xpos posx xcoord",
@@ -20,13 +24,23 @@ _NAMES = {
     "real": "real re wr",
     "imaginary": "imaginary imag im wi",
     "on": "on active enabled",
+    "latitude": "latitude lat",
+    "longitude": "longitude lon long lng",
+    "nx": "nx",
+    "ny": "ny",
+    "nz": "nz",
+    "roll": "roll",
+    "subarray": "subarray",
+    "zone": "zone",
 }
 # These often mean something else, so they count only where no name above gives the quantity.
 _SECOND_NAMES = {
     "x": "e east easting position positions pos",
     "y": "n north northing",
-    "z": "u up height h elevation altitude alt",
-    "amplitude": "weight weights w a taper excitation current gain power level attenuation att",
+    "z": "u up height h elevation altitude alt elev",
+    "amplitude": "weight weights w wgt wt a taper excitation excitations current gain power level "
+    + "complex coefficient coeff "
+    + " ".join(ATTENUATIONS),
     "phase": "ph arg",
     "real": "i",
     "imaginary": "q",
@@ -37,20 +51,29 @@ _ROLES = {
     for role, words in names.items()
     for word in words.split()
 }
+_LAST_RESORT = {"roll", "subarray", "zone"}
 _FILLERS = {
     *("position", "positions", "pos", "coordinate", "coord", "location", "loc", "offset", "axis"),
     *("element", "antenna", "ant", "weight", "weights", "w", "excitation", "port", "part"),
     *("shift", "value", "relative", "rel", "normalized", "normalised", "norm", "local"),
+    *("setting", "settings", "decimal", "ellipsoidal"),
 }
 _LINEAR = dict.fromkeys(["linear", "lin", "v", "volt", "volts"], "linear")
+_ANGLES = dict.fromkeys(["deg", "degs", "degree", "degrees", "grad"], "deg") | dict.fromkeys(
+    ["rad", "rads", "radian", "radians"], "rad"
+)
 _UNITS = dict.fromkeys(AXES, LENGTH_SPELLINGS) | {
     "amplitude": _LINEAR | {"db": "db", "dbi": "db", "dbm": "db", "percent": "percent"},
-    "phase": dict.fromkeys(["deg", "degs", "degree", "degrees", "grad"], "deg")
-    | dict.fromkeys(["rad", "rads", "radian", "radians"], "rad"),
+    **dict.fromkeys(["phase", "roll", *GEODETIC], _ANGLES),
     "real": _LINEAR,
     "imaginary": _LINEAR,
-    "on": {},
+    **{role: {} for role in ("on", "subarray", "zone", *NORMALS)},
 }
+_FRAME = re.compile(
+    r"(?<![a-z])(?:(?:[ei]tr[sf]|wgs|nad|gda)[-_ ]?\d*|ecef|utm(?:[-_ ]?\d\d?[ns]?)?|enu|gps"
+    r"|geocentric|geodetic)(?![a-z])",
+    re.IGNORECASE,
+)
 # The ordinal sign, and the degree sign of UTF-8, GBK, Shift JIS and DOS read as Windows-1252.
 _DEGREE_SIGN = re.compile("º|Â°|¡ã|\ufffd\u2039|(?<=[(\\[])ø")
 _UNIT_WORDS = {word for units in _UNITS.values() for word in units}
@@ -78,16 +101,33 @@ def is_unit(text: str) -> bool:
     return len(words) == 1 and words[0] in _UNIT_WORDS
 
 
+def unit_in(text: str, role: str) -> str:
+    """The last word of `text` that is a unit of the quantity, or nothing."""
+    found = [word for word in _words(text)[1:] if word in _UNITS[role]]
+    return _UNITS[role][found[-1]] if found else ""
+
+
+def plain(heading: str) -> Column | None:
+    """What a heading names, if every word of it is understood."""
+    column = _column(0, heading)
+    return column if column and not column.unknown else None
+
+
 def count_known(cells: list[str]) -> int:
-    """How many different quantities the cells plainly name; none unless one is a position."""
-    columns = [_column(0, cell) for cell in cells[:200]]
-    roles = {column.role for column in columns if column and not column.unknown}
-    return len(roles) if "x" in roles else 0
+    """How many different quantities the cells plainly name.
+
+    None unless they give a position, or weights and nothing else.
+    """
+    columns = [plain(cell) for cell in cells[:200] if cell]
+    roles = {column.role for column in columns if column}
+    only_weights = all(c and c.role in WEIGHTS and len(c.word) > 1 for c in columns)
+    return len(roles) if "x" in roles or roles >= {*GEODETIC} or only_weights else 0
 
 
 def interpret(headings: list[str]) -> dict[tuple[str, int], Column]:
     """The columns to read, by quantity and port. Any other column is an extra."""
     columns = [column for i, text in enumerate(headings) if (column := _column(i, text))]
+    columns = _one_set_of_positions(_without_lookalikes(columns))
     words = {column.word for column in columns if not column.unknown}
     if "x" in words and words & {"e", "east", "easting"} and words & {"n", "north", "northing"}:
         raise InputError("both x and east, north columns give positions; remove or rename one set")
@@ -109,16 +149,39 @@ def interpret(headings: list[str]) -> dict[tuple[str, int], Column]:
                 f"give {column.role}; remove or rename one"
             )
     _refuse_misspelt(headings, chosen)
-    if ("x", 0) not in chosen:
-        raise InputError(
-            f"no column of {_checks.show(headings)} is named x or east; write a header such as "
-            "x_m,y_m,z_m,amplitude,phase_deg, or start the line with # if it is a title"
-        )
     return chosen
+
+
+def _without_lookalikes(columns: list[Column]) -> list[Column]:
+    """Alone, nx counts the columns of a grid; "long cable" and "roll number" are extras."""
+    optional = {*GEODETIC, *NORMALS, "roll", "subarray", "zone"}
+    columns = [c for c in columns if c.role not in optional or not (c.unknown or c.port)]
+    roles = {column.role for column in columns}
+    for together in (GEODETIC, NORMALS):
+        if not roles >= {*together}:
+            columns = [column for column in columns if column.role not in together]
+    return columns
+
+
+def _one_set_of_positions(columns: list[Column]) -> list[Column]:
+    """Local coordinates go before Earth-centred or UTM ones, and those before latitudes."""
+    firsts = [column for column in columns if column.role == "x" and not column.unknown]
+    framed = [bool(_FRAME.search(column.heading)) for column in firsts]
+    if any(framed) and not all(framed):
+        columns = [c for c in columns if c.role not in AXES or not _FRAME.search(c.heading)]
+    if not any(column.role in GEODETIC for column in columns):
+        return columns
+    has_pair = firsts and any(column.role == "y" and not column.unknown for column in columns)
+    unused = GEODETIC if has_pair or any(column.word == "x" for column in firsts) else ("x", "y")
+    return [column for column in columns if column.role not in unused]
 
 
 def _words(heading: str) -> list[str]:
     text = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", _DEGREE_SIGN.sub("°", heading[:200]))
+    text = re.sub(r"(?i)^(?:normals?|n)[-_ ]?([xyz])$", r"n\1", _FRAME.sub(" ", text).strip())
+    text = re.sub(r"(?i)^sub[-_ ]?arrays?(?:[-_ ]?(?:id|index|number|no\.?))?$", "subarray", text)
+    text = re.sub(r"(?i)^roll[-_ ]angle", "roll", text)
+    text = re.sub(r"(?i)^(l[ao][tn].*(?:°|deg\w*)) ?[NE]\b", r"\1", text)
     text = re.sub(r"(?i)\bd b\b", "db", text)
     text = unicodedata.normalize("NFKC", text).casefold()
     text = re.sub(r"(λ|lambda)_?0", r"\1", re.sub(r"^([xyz])([cmk]?m|wl)$", r"\1 \2", text))
@@ -131,7 +194,7 @@ def _column(index: int, heading: str) -> Column | None:
     named = [word for word in words if word in _ROLES]
     if not named:
         return None
-    word = min(named, key=lambda word: (_ROLES[word][1], word in _FILLERS))
+    word = min(named, key=lambda w: (_ROLES[w][0] in _LAST_RESORT, _ROLES[w][1], w in _FILLERS))
     role = _ROLES[word][0]
     words.remove(word)
     others = [other for other in words if _ROLES.get(other, ("",))[0] != role]
@@ -151,7 +214,8 @@ def _idle_letters(words: set[str]) -> set[str]:
     """Names that mean a quantity only beside their partners: alone, n and i number the rows."""
     idle = set() if {"i", "q"} <= words else {"i", "q"}
     if not words & {"e", "east", "easting"}:
-        idle |= {"n", "u", "h", "elevation"}
+        has_latitude = words & {"lat", "latitude"}
+        idle |= {"n", "u"} if has_latitude else {"n", "u", "h", "elevation", "elev"}
     return idle
 
 

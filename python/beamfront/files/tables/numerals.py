@@ -1,9 +1,10 @@
-"""Numbers as tables spell them: either decimal mark, grouped thousands, Fortran exponents."""
+"""Numbers as tables spell them: either decimal mark, grouped thousands, complex, angles."""
 
+import cmath
 import math
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ... import _checks
 from ...errors import InputError
@@ -14,6 +15,18 @@ _SIMPLE = re.compile(r"[+-]?(?:[0-9]+(?:[.,][0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+
 _GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2}([.,' ])[0-9]{3}(?:\1[0-9]{3})*(?:(?!\1)([.,])[0-9]+)?")
 _EITHER_WAY = re.compile(r"[+-]?[1-9][0-9]{0,2}([.,])[0-9]{3}")
 _OTHER_MARK = {".": ",", ",": "."}
+_SIZE = r"(?:[0-9]+(?:[.,][0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
+_CARTESIAN = re.compile(
+    rf"(?:([+-]?{_SIZE}) ?(?=[+-]))?(?:\+(?=-))?([+-]?) ?"
+    rf"(?:({_SIZE})? ?\*?(?:[ijIJ]|im)|[ij] ?\*?({_SIZE}))"
+)
+_IMAGINARY_SIGN = re.compile("[ijIJ∠]")
+_POLAR = re.compile(rf"({_SIZE}) ?∠ ?([+-]?{_SIZE}) ?°?")
+_SEXAGESIMAL = re.compile(
+    r"([-+NSEW]?) ?([0-9]{1,3}(?:[.,][0-9]+)?)"
+    r"(?:[°º:d ] ?([0-9]{1,2}(?:[.,][0-9]+)?)(?:['\u2032\u2019:m ] ?([0-9]{1,2}(?:[.,][0-9]+)?))?)?"
+    r"""[°º'"\u2032\u2033\u2019\u201ds]{0,2} ?([NSEW]?)"""
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -28,7 +41,31 @@ class Cell:
 
 def is_number(text: str) -> bool:
     plain = _plain(text)
-    return bool(_SIMPLE.fullmatch(plain) or _GROUPED.fullmatch(plain))
+    return bool(_SIMPLE.fullmatch(plain) or _GROUPED.fullmatch(plain)) or is_complex(text)
+
+
+def is_complex(text: str) -> bool:
+    """Whether it is written as a complex number, even one with no imaginary part."""
+    return _complex(text) is not None
+
+
+def is_angle(text: str) -> bool:
+    """Whether it is a latitude or longitude with a degree sign, minutes or a compass letter."""
+    return bool(re.search(r"[°º]|:.*:|\.[0-9]+ ?[NSEW]$", text) and _SEXAGESIMAL.fullmatch(text))
+
+
+def _complex(text: str) -> complex | None:
+    if len(text) > 100 or not _IMAGINARY_SIGN.search(text):
+        return None
+    plain = _plain(text[1:-1].strip() if text[:1] + text[-1:] == "()" else text).replace(",", ".")
+    if polar := _POLAR.fullmatch(plain):
+        size, degrees = float(polar[1]), float(polar[2])
+        return cmath.rect(size, math.radians(degrees % 360))
+    match = _CARTESIAN.fullmatch(plain)
+    # "j", "J1" and "i2" are names.
+    if not match or not (match[1] or match[2] or match[3]):
+        return None
+    return complex(float(match[1] or 0), float(match[2] + (match[3] or match[4] or "1")))
 
 
 def _plain(text: str) -> str:
@@ -72,8 +109,43 @@ def value(cell: Cell, mark: str) -> float:
         raise cell.error("the value is missing; fill it in, or remove the row")
     if not is_number(cell.text):
         raise cell.error("not a number; correct it, or start the line with # to leave it out")
+    if (both := _complex(cell.text)) is not None:
+        if both.imag or not math.isfinite(both.real):
+            raise cell.error('must be a real number; head complex weights "weight"')
+        return both.real
     digits = _plain(cell.text).replace("'", "").replace(" ", "").replace(_OTHER_MARK[mark], "")
     number = float(digits.replace(",", "."))
     if not math.isfinite(number):
         raise cell.error("must be finite")
     return number
+
+
+def complex_value(cell: Cell, mark: str) -> complex:
+    number = _complex(cell.text)
+    if number is None:
+        return value(cell, mark)
+    if not cmath.isfinite(number):
+        raise cell.error("must be finite")
+    return number
+
+
+def degrees(cell: Cell, mark: str, compass: str) -> float:
+    """Decimal degrees, or degrees, minutes and seconds. `compass` is "NS" or "EW"."""
+    match = _SEXAGESIMAL.fullmatch(cell.text.replace("\u2212", "-"))
+    if not match or _SIMPLE.fullmatch(cell.text):
+        return value(replace(cell, text=cell.text.removesuffix("°")), mark)
+    whole, minutes, seconds = (float((match[i] or "0").replace(",", ".")) for i in (2, 3, 4))
+    side = match[1] + match[5]
+    if side not in {"", "+", "-", *compass} or max(minutes, seconds) >= 60:
+        raise cell.error(f"must be an angle such as -26.82 or 26°49'12\"{compass[1]}")
+    return (whole + minutes / 60 + seconds / 3600) * (-1 if side in {"-", compass[1]} else 1)
+
+
+def has_imaginary_part(text: str) -> bool:
+    return bool((_complex(text) or 0).imag)
+
+
+def rough_value(text: str) -> float:
+    """A real number for judging a table's shape, before its decimal mark is known; else NaN."""
+    plain = _plain(text)
+    return float(plain.replace(",", ".")) if _SIMPLE.fullmatch(plain) else math.nan

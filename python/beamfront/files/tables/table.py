@@ -3,27 +3,32 @@
 import csv
 import re
 from collections import Counter
-from dataclasses import dataclass
-from itertools import takewhile
+from dataclasses import dataclass, replace
+from itertools import dropwhile, takewhile
 from typing import NamedTuple
 
 from ... import _checks, limits
 from ...errors import InputError
 from . import headings
-from .numerals import is_number
+from .numerals import is_angle, is_number
 
 _SPACE = " "
 _DELIMITERS = ("\t", ";", "|", ",", _SPACE)
 _LONGEST_LINE = 20_000
+_LONGEST_LINE_OF_NUMBERS = 64 * limits.ELEMENTS
+MOST_CELLS = 64 * limits.ELEMENTS
+_MOST_LABELS = 16
 _MOST_LINES = 4 * limits.ELEMENTS
 _MOST_TITLE_LINES = 1000
 
 _NOT_A_VALUE = r"#(?:N/A|NV|(?:REF|VALUE|NUM|NULL|DIV/0|WERT|BEZUG|ZAHL)!|NAME\?)"
 _COMMENT = re.compile(rf'\s*"?(?!{_NOT_A_VALUE}|#+\s*[,;\t]\s*[-+]?\d)(?:#+|%+|//+|!+)')
-_END_COMMENT = re.compile(r"(?<=\S)\s+(?:#|//|%)\s.*|(?<=\d)\s+#[^\W\d][^,;\t]*$")
+_END_COMMENT = re.compile(rf"(?<=\S)\s+(?:#|//|%) .*|(?<=\d)\s+(?!{_NOT_A_VALUE})#[^\W\d][^,;\t]*$")
 _MISSING = re.compile(rf"[+-]?(?:nan|inf|infinity)|n/?a|null|none|{_NOT_A_VALUE}", re.IGNORECASE)
 _SUMMARY = re.compile(r"(?:(?:grand )?totals?|sum|summe|gesamt|mean|average):?", re.IGNORECASE)
 _RULE = re.compile(r"[-=_*+|:\s]*|```\w*")
+_SPACED_COMPLEX = re.compile(r"(?<=[\d.]) ([+-]) {1,8}(?=[\d.,]+(?:[eE][+-]?\d+)?[ij]\b)")
+_COLUMN_NOTE = re.compile(r"(?i)\W*col(?:umn)?\.? ?(\d{1,2}) ?[-:=.)]? *(\S.*)")
 _QUOTED = re.compile(r'(?:^|(?<=[,;|\s]))"(?:[^"]|"")*+("?)')
 
 
@@ -39,20 +44,36 @@ class Row(NamedTuple):
 
 @dataclass(frozen=True)
 class Table:
-    """`notes` are the titles and comments above the data."""
+    """One row per element. `notes` are the titles and comments above the data."""
 
     header: Row | None
     rows: list[Row]
     delimiter: str = ","
     notes: tuple[Line, ...] = ()
+    column_lines: tuple[int, ...] = ()
+    """The line that each column was, if the file has one column per element."""
+    grid_shape: tuple[int, int] | None = None
+    """Rows and columns, if the elements came from a panel's grid, row by row."""
+    form: tuple[str, ...] = ()
+    """How the table was found in the file."""
+    doubts: tuple[str, ...] = ()
+    """What was assumed or left out on the way."""
 
 
-def parse(text: str) -> Table:
+def parse(text: str, *, named: int = 0, delimiter: str | None = None) -> Table:
+    """`named` is how many columns the user has named, and `delimiter` that of a workbook's rows."""
     lines, comments = _content(text)
-    delimiter = ";" if _is_one_named_column(lines, comments) else _delimiter(lines)
+    is_typed = delimiter is None
+    delimiter = delimiter or _find_delimiter(lines, comments, named)
+    if text.count(delimiter) > MOST_CELLS and len(re.findall(r"\d[^\d.]", text)) > MOST_CELLS:
+        raise InputError(f"over {MOST_CELLS:,} cells: the limit is {limits.ELEMENTS:,} elements")
     rows = [Row(line.number, _split(line.text, delimiter)) for line in lines]
-    if not any(any(map(is_number, row.cells)) for row in rows):
+    if not any(any(map(_is_value, row.cells)) for row in rows):
         raise InputError("found no rows of numbers; the table needs one row per element")
+    if labelled := _labelled_rows(rows):
+        first = labelled[0].line
+        titles = tuple(line for line in sorted(lines + comments) if line.number < first)
+        return transposed(Table(None, labelled, delimiter, titles), has_labels=True)
 
     header, start = _header(lines, rows, delimiter)
     if header is None:
@@ -65,26 +86,57 @@ def parse(text: str) -> Table:
         header = rows[start - 1]
 
     body = rows[start:]
-    if len(body) > limits.ELEMENTS:
-        raise InputError(f"{len(body):,} rows: the limit is {limits.ELEMENTS:,} elements")
-    if header is None and delimiter == ",":
+    if header is None and delimiter == "," and not named:
         _refuse_lone_commas(lines[start:])
     if any(_SUMMARY.fullmatch(cell) for cell in body[-1].cells):
         raise InputError(
             f"line {body[-1].line}: {_checks.show(body[-1].cells)} sums up the rows above it and "
             "is no element; remove it, or start it with #"
         )
-    if header and delimiter == _SPACE:
+    if header and delimiter == _SPACE and not named:
         _refuse_possible_title(header, body)
-    if delimiter == "\t":
+    if delimiter == "\t" and is_typed:
         header, body = _without_alignment_tabs(header, body)
     notes = [line for line in notes if header is None or line.number != header.line]
     return Table(header, body, delimiter, tuple(notes))
 
 
+def transposed(table: Table, *, has_labels: bool = False) -> Table:
+    """The table of a file with one column per element."""
+    lines, count = tuple(row.line for row in table.rows), max(map(width, table.rows))
+    if count * len(lines) > MOST_CELLS:
+        raise InputError(f"over {MOST_CELLS:,} cells: the limit is {limits.ELEMENTS:,} elements")
+    padded = [(row.cells + [""] * count)[:count] for row in table.rows]
+    rows = [Row(lines[0], list(cells)) for cells in zip(*padded, strict=True) if any(cells)]
+    return replace(
+        table,
+        header=rows[0] if has_labels else None,
+        rows=rows[has_labels:],
+        column_lines=lines,
+        form=(*table.form, "one column per element"),
+    )
+
+
+def comment_text(line: Line) -> str | None:
+    """What follows the comment sign and any "columns:", or None if the line is no comment."""
+    sign = _COMMENT.match(line.text)
+    lead = r"(?i)^\s*(?:columns?(?: are)?|fields|format)\s*[:=]"
+    return re.sub(lead, "", line.text[sign.end() :]).strip() if sign else None
+
+
+def heading_cells(text: str) -> list[str]:
+    """A line of headings whose number is not known, cut where it names the most."""
+    return max((_header_cells(text, mark, 0) for mark in _DELIMITERS), key=headings.count_known)
+
+
 def is_text(cell: str) -> bool:
     """Whether a cell is a name, as opposed to a number or what is left of a damaged one."""
-    return bool(re.search(r"^[^\W\d]|[^\W\d]{2}", cell)) and not _MISSING.fullmatch(cell)
+    has_word = re.search(r"^[^\W\d]|[^\W\d]{2}", cell)
+    return bool(has_word) and not _MISSING.fullmatch(cell) and not _is_value(cell)
+
+
+def _is_value(cell: str) -> bool:
+    return is_number(cell) or is_angle(cell)
 
 
 def width(row: Row) -> int:
@@ -103,10 +155,7 @@ def _content(text: str) -> tuple[list[Line], list[Line]]:
         if count == _MOST_LINES:
             raise InputError(f"over {count:,} lines: the limit is {limits.ELEMENTS:,} elements")
         if len(line) > _LONGEST_LINE:
-            raise InputError(
-                f"line {number} has {len(line):,} characters, over the limit of "
-                f"{_LONGEST_LINE:,}; the table needs one row per element"
-            )
+            _check_long_line(Line(number, line))
         if lines and _closes_quote(lines[-1].text, line):
             lines[-1] = Line(lines[-1].number, f"{lines[-1].text} {line}")
         elif _COMMENT.match(line):
@@ -114,6 +163,50 @@ def _content(text: str) -> tuple[list[Line], list[Line]]:
         elif line.strip(' \t\f\v,;|"\u00a0') and not _is_rule(line):
             lines.append(Line(number, line if '"' in line else _END_COMMENT.sub("", line)))
     return lines, comments
+
+
+def _check_long_line(line: Line) -> None:
+    """Only a row of numbers, one for each element, has reason to be long."""
+    has_words = re.search(r"[^-+.,;()\t 0-9eEij]|[^,;\t ]{100}|[\t ]{100}", line.text[200:100_000])
+    limit = _LONGEST_LINE if has_words or '"' in line.text else _LONGEST_LINE_OF_NUMBERS
+    if len(line.text) > limit:
+        raise InputError(
+            f"line {line.number} has {len(line.text):,} characters, over the limit of "
+            f"{limit:,}; the table needs one row per element"
+        )
+
+
+def _labelled_rows(rows: list[Row]) -> list[Row]:
+    """Rows that each begin with a heading, as "x,0,0.5,1" does; none if the table is not so."""
+    if len(rows) > 4 * _MOST_LABELS:
+        return []
+    labelled = []
+    for row in rows:
+        if not any(map(_is_value, row.cells)) and headings.count_known(row.cells) > 1:
+            return []
+        cells = list(dropwhile(lambda cell: not cell, row.cells)) if row.cells[1:] else row.cells
+        label, *values = cells if cells and is_text(cells[0]) else ["", *cells]
+        while values and (headings.is_unit(values[0]) or headings.plain(f"{label} {values[0]}")):
+            if _is_value(values[0]) or not values[0]:
+                break
+            label += f" {values.pop(0)}"
+        labelled.append(Row(row.line, [label, *values]))
+    named = [
+        (row, column)
+        for row in labelled
+        if (column := headings.plain(row.cells[0])) and any(map(_is_value, row.cells))
+    ]
+    if not named or not headings.count_known([row.cells[0] for row, _ in named]):
+        return []
+    first = named[0][0]
+    body = [row for row in labelled if row.line >= first.line or width(row) == width(first)]
+    words = [column.word for _, column in named]
+    # Elements too are named E, N and W, or all "antenna position".
+    is_plain = any(not c.rank or len(c.word) > 1 for _, c in named) or words[:2] == ["e", "n"]
+    is_distinct = len({row.cells[0] for row in body}) == len(body) and not {"n", "w"} <= {*words}
+    has_labels = all(row.cells[0] for row in body if row.line >= first.line)
+    is_most = len(body) <= min(2 * len(named) + 1, _MOST_LABELS)
+    return body if is_plain and is_distinct and has_labels and is_most else []
 
 
 def _is_rule(line: str) -> bool:
@@ -134,6 +227,7 @@ def _closes_quote(previous: str, line: str) -> bool:
 
 def _split(line: str, delimiter: str) -> list[str]:
     if delimiter == _SPACE:
+        line = _SPACED_COMPLEX.sub(r"\1", line) if "i" in line or "j" in line else line
         cells = [cell.strip('"') for cell in re.findall(r'"[^"]*"|[^ \t\f\v]+', line)]
     elif '"' in line:
         cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
@@ -141,6 +235,48 @@ def _split(line: str, delimiter: str) -> list[str]:
         cells = line.split(delimiter)
     cells = [cell.strip() for cell in cells]
     return [cell[1:-1] if len(cell) > 1 and cell[0] == cell[-1] == "'" else cell for cell in cells]
+
+
+def _find_delimiter(lines: list[Line], comments: list[Line], named: int) -> str:
+    is_one_column = named == 1 and all(is_number(line.text.strip()) for line in lines[1:][-60:])
+    if (is_one_column and len(lines) > 1) or (named < 2 and _is_one_named_column(lines, comments)):
+        return ";"
+    sample = [Line(line.number, _opening(line.text)) for line in lines[-60:]]
+    delimiter = _delimiter(sample)
+    above = [line.text for line in lines[:20]] + [comment_text(c) or "" for c in comments[-20:]]
+    return _SPACE if delimiter == "\t" and _spaces_divide_too(sample, above) else delimiter
+
+
+def _opening(line: str) -> str:
+    return line if len(line) < 2000 else line[:2000].rstrip("+-.eE")
+
+
+def _spaces_divide_too(sample: list[Line], above: list[str]) -> bool:
+    """Whether spaces between tabs part columns, as in "2.3  7.  P1", or words, as in "Ant 1"."""
+    data = [line.text for line in sample if any(map(is_number, _split(line.text, "\t")))]
+    by_tabs = [[cell for cell in _split(text, "\t") if cell] for text in data]
+    tab_widths = set(map(len, by_tabs))
+    space_widths = {len(_split(text, _SPACE)) for text in data}
+    if tab_widths == space_widths:
+        return False
+    for text in map(_opening, above):
+        tabbed = [cell for cell in _split(text, "\t") if cell]
+        spaced = _header_cells(text, _SPACE, max(space_widths))
+        known = headings.count_known(spaced)
+        if known > 1 and not any(map(is_number, spaced)):
+            if headings.count_known(tabbed) >= known and tab_widths == {len(tabbed)}:
+                return False
+            if space_widths == {len(spaced)}:
+                return True
+            if headings.count_known(tabbed) >= known:
+                return False
+    shared = [cell.split() for row in by_tabs for cell in row if not is_number(cell)]
+    return len(space_widths) == 1 and any(
+        len(pieces) > 1
+        and not any(map(headings.is_unit, pieces[1:]))
+        and (is_number(pieces[0]) or any("." in piece and is_number(piece) for piece in pieces))
+        for pieces in shared
+    )
 
 
 def _is_one_named_column(lines: list[Line], comments: list[Line]) -> bool:
@@ -159,7 +295,7 @@ def _delimiter(lines: list[Line]) -> str:
     cleanly, at_all = {}, {}
     for delimiter in _DELIMITERS:
         rows = [_split(line, delimiter) for line in sample]
-        rows = [row for row in rows if len(row) > 1 and any(map(is_number, row))]
+        rows = [row for row in rows if len(row) > 1 and any(map(_is_value, row))]
         at_all[delimiter] = len(rows)
         cleanly[delimiter] = sum(not any(map(_is_jumbled, row)) for row in rows)
     single = sum(is_number(line.strip()) for line in sample)
@@ -198,7 +334,7 @@ def _header(lines: list[Line], rows: list[Row], delimiter: str) -> tuple[Row | N
     header, start = None, 0
     for i, row in enumerate(rows[:_MOST_TITLE_LINES]):
         filled = [cell for cell in row.cells if cell]
-        numbers = sum(map(is_number, filled))
+        numbers = sum(map(_is_value, filled))
         if numbers and (header or (numbers == len(filled) and width(row) >= columns)):
             break
         if header and i == start and _is_unit_row(row, header):
@@ -220,7 +356,8 @@ def _names_columns(cells: list[str], columns: int, *, loosely: bool = False) -> 
 def _headings_in(text: str, delimiter: str, columns: int) -> list[str]:
     """A line as one heading per column. A typed header may use another delimiter than the data."""
     own = _header_cells(text, delimiter, columns)
-    if delimiter != _SPACE and len(own) > 1:
+    is_partly_spaced = delimiter == "\t" and width(Row(0, own)) < columns
+    if delimiter != _SPACE and len(own) > 1 and not is_partly_spaced:
         return own
     for other in (delimiter, *_DELIMITERS):
         cells = _header_cells(text, other, columns)
@@ -242,7 +379,7 @@ def _first_data_row(rows: list[Row]) -> int:
     model = next(row for row in reversed(rows) if width(row) == columns).cells
     for i, row in enumerate(rows):
         filled = [cell for cell in row.cells if cell]
-        words, numbers = sum(map(is_text, filled)), sum(map(is_number, filled))
+        words, numbers = sum(map(is_text, filled)), sum(map(_is_value, filled))
         outnumbered = words - sum(map(is_text, model)) > numbers
         if not words or (numbers and not outnumbered):
             return i
@@ -251,11 +388,14 @@ def _first_data_row(rows: list[Row]) -> int:
 
 def _commented_header(notes: list[Line], first: Row, delimiter: str) -> Row | None:
     """A header behind a comment sign, as numpy.savetxt writes it."""
+    listed = [(n, m) for n in notes[-_MOST_TITLE_LINES:] if (m := _COLUMN_NOTE.match(n.text[:200]))]
+    numbers, names = [int(m[1]) for _, m in listed], [m[2].strip() for _, m in listed]
+    if listed and numbers == [*range(numbers[0], numbers[0] + width(first))]:
+        return Row(listed[0][0].number, names) if headings.count_known(names) else None
     for line in reversed(notes[-_MOST_TITLE_LINES:]):
-        if sign := _COMMENT.match(line.text):
-            bare = re.sub(r"(?i)^\s*(?:columns?|fields|format)\s*:", "", line.text[sign.end() :])
+        if (bare := comment_text(line)) is not None:
             # In "#,x,y" the sign is itself the heading of the row numbers.
-            for text in [bare.strip()] + [line.text] * (delimiter in line.text[:2].strip(" ")):
+            for text in [bare] + [line.text] * (delimiter in line.text[:2].strip(" ")):
                 cells = _headings_in(text, delimiter, width(first))
                 fits = width(Row(0, cells)) == width(first) and not any(map(is_number, cells))
                 if fits and _names_columns(cells, width(first)):
@@ -266,7 +406,8 @@ def _commented_header(notes: list[Line], first: Row, delimiter: str) -> Row | No
 def _looks_like_header(above: Row, first: Row) -> bool:
     if width(first) == 1:
         return width(above) == 1 and not re.search(r"\w\s+\w", above.cells[0])
-    return width(above) == width(first)
+    is_one_heading = above.cells[-1].startswith(("(", "["))
+    return width(above) == width(first) and not (is_one_heading and width(first) == 2)
 
 
 def _refuse_possible_title(header: Row, body: list[Row]) -> None:

@@ -1,0 +1,39 @@
+"""The account of how a table was read."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from numpy.typing import NDArray
+
+
+@dataclass(frozen=True, eq=False)
+class Reading:
+    """How a file was read. Printed, it is one line, and a second if there are `doubts`."""
+
+    elements: int
+    columns: tuple[str, ...]
+    """What each used column was taken for, with its unit."""
+    unit: str
+    """The length unit of the file's positions."""
+    frame: str
+    form: tuple[str, ...] = ()
+    """The sheet, station or arrangement that was read."""
+    ignored: tuple[str, ...] = ()
+    """The columns that were not used, be they numbers or text."""
+    doubts: tuple[str, ...] = ()
+    """Numbers that were ignored, and what was assumed and could be wrong."""
+    extras: dict[str, NDArray[Any]] = field(default_factory=dict)
+    """Where the table gives them: "normals" (n, 3), "roll_deg" and "subarrays"."""
+
+    def __str__(self) -> str:
+        count = f"{self.elements:,} element{'s' * (self.elements != 1)}"
+        parts = [f"read {count}: {', '.join(self.columns)}", self.frame, *self.form]
+        if unsaid := [name for name in self.ignored if not any(name in d for d in self.doubts)]:
+            parts.append(f"not used: {listed(unsaid)}")
+        text = "; ".join(parts) + (f"\nnote: {'; '.join(self.doubts)}" if self.doubts else "")
+        return "".join(sign if sign.isprintable() or sign == "\n" else " " for sign in text)
+
+
+def listed(names: list[str], most: int = 12) -> str:
+    shown = ", ".join(name[:60] for name in names[:most])
+    return shown + (f" and {len(names) - most:,} more" if len(names) > most else "")
