@@ -86,6 +86,19 @@ def test_earth_centred(read, place, head, scale, extra):
     assert (array.weights == 1).all()
 
 
+def test_earth_centred_behind_a_row_number_and_with_a_stray_row(read):
+    point, axes = site(50, 10)
+    rows = point + LOCAL @ axes
+    assert_is_local(read("", [[i, *row] for i, row in enumerate(rows)])[0])
+    with pytest.raises(InputError, match="element 5 is not on the Earth's surface"):
+        read("x,y,z\n", [*rows, [0, 0, 0]])
+
+
+def test_headings_that_count_south_and_west(read):
+    head = "Lat (deg S),Lon (°W),Height above sea level (m)\n"
+    assert_is_local(read(head, angles(-23, -67) * [-1, -1, 1])[0])
+
+
 def test_a_layout_made_on_a_spherical_earth_is_level(read):
     _, axes = site(50, 10)
     grid = np.array([[2.5 * i, 2.5 * j, 6_371_000] for i in range(8) for j in range(8)])
@@ -174,6 +187,8 @@ def test_local_positions_stay_as_they_are(read):
         ("# centre at latitude, longitude 52.9, 6.9 (WGS84)\n", LOCAL),
         ("# coordsys=LOC\n", LOCAL / 1000 + [50, 10, 0]),
         ("x_m,y_m,z_m\n", LOCAL / 1000 + [50, 10, 0]),
+        ("east,north,up\n", LOCAL / 1000 + [50, 10, 0]),
+        ("# lat/lon of the centre: 52.9, 6.9\nx,y,z\n", LOCAL / 100 + [20, 30, 0]),
         ("# coordsys=XYZ\n", LOCAL),
     ]:
         array, reading = read(head, points)

@@ -109,6 +109,24 @@ def test_the_user_names_the_columns(read, text, columns):
     np.testing.assert_allclose(array.weights, [0.1, 1])
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "# columns are x, y, amplitude\n0.5,0,0.1\n1.5,0,1\n",
+        "# The columns are x (m), amplitude and phase (deg) of each element\n.5 .1 0\n1.5 1 0\n",
+        "# x y positions of the array\n0.5 0 0 0.1 0\n1.5 0 0 1 0\n",
+        "# coordinates: ENU\n0.5 0 0 0.1 0\n1.5 0 0 1 0\n",
+        "# x y z in mm\n500 0 0\n1500 0 0\n",
+        "# x, y (cm)\n50,0\n150,0\n",
+    ],
+)
+def test_a_comment_names_the_columns(read, text):
+    array, reading = read(text)
+    np.testing.assert_allclose(array.positions_wl, [[0.5, 0, 0], [1.5, 0, 0]])
+    assert array.weights[0] == (0.1 if "amplitude" in reading.columns else 1)
+    assert not reading.ignored
+
+
 def test_names_settle_a_lone_comma(read):
     assert read("0,5\n1,5\n", columns="x")[0].positions_wl[1].tolist() == [1.5, 0, 0]
     assert read("0,5\n1,5\n", columns="x,y")[0].positions_wl[1].tolist() == [1, 5, 0]
@@ -289,6 +307,7 @@ TAPER = np.outer(*[[0.4, 0.8, 1, 0.8, 0.4]] * 2)
         ("Phase (deg)\n" + lines(RAMP[:, :2], " "), {}, "a grid of phases"),
         ("Amplitude\n" + lines(TAPER[:, :3]), {}, "a grid of amplitudes"),
         (lines(RAMP), {}, "look like a panel's grid"),
+        (lines(180 * np.eye(5)), {}, "look like a panel's grid"),
         (lines(TAPER), {}, "look like a panel's grid"),
         ("Phase\n" + lines(RAMP), {"layout": PANEL}, "25 values, but the layout has 12"),
         (lines(PHASES), {"layout": PANEL}, "grid:phase_deg"),

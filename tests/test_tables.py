@@ -251,7 +251,7 @@ def test_what_is_not_a_small_file_is_refused_at_once(tmp_path, read):
 def test_long_lines_take_no_long_time(read, filler):
     start = time.perf_counter()
     with pytest.raises(InputError):
-        read(("x" + filler * 9000 + "?\n") * 5 + "1 2 3 4\n5 1 9 7\n")
+        read(("x" + filler * 9000 + "?\n") * 5 + "1 2 3 5\n5 1 9 7\n")
     assert time.perf_counter() - start < 3
 
 

@@ -25,6 +25,7 @@ class Columns:
 
     def __init__(self, table: Table, names: list[str]) -> None:
         self.table, self.names = table, names
+        self._cells_by_index: dict[int, list[Cell]] = {}
         self.line = (table.header or table.rows[0]).line
         try:
             found = headings.interpret(names)
@@ -64,7 +65,7 @@ class Columns:
         angles = np.array([numerals.degrees(cell, self._mark, compass) for cell in cells])
         for row in np.flatnonzero(np.abs(angles) > limit)[:1]:
             raise cells[row].error(f"a {column.role} lies within ±{limit}°")
-        return angles
+        return -np.abs(angles) if headings.counts_south_or_west(column) else angles
 
     def extras(self) -> dict[str, NDArray[Any]]:
         """Normals, rolls and subarrays, where the table gives them."""
@@ -183,6 +184,11 @@ class Columns:
         return np.asarray(turns * np.exp(1j * np.radians(rest)))
 
     def _cells(self, column: Column) -> list[Cell]:
+        if column.index not in self._cells_by_index:
+            self._cells_by_index[column.index] = self._without_units(column)
+        return self._cells_by_index[column.index]
+
+    def _without_units(self, column: Column) -> list[Cell]:
         """The column's cells, less a repeat of its unit."""
         is_degrees = column.role in {"phase", "roll"} and column.unit != "rad"
         unit = "°|deg" if is_degrees else column.unit

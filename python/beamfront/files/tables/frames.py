@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..._checks import Floats
+from ..._checks import Bools, Floats
 from ...errors import InputError
 from .. import geodesy
 from .numerals import rough_value
@@ -51,9 +51,15 @@ def mentioned(text: str) -> list[str]:
 
 def begins_with_site_positions(table: Table, start: int) -> bool:
     """Whether the numbers after the third are a dish's diameter or the like, and no weights."""
+    is_casa = any("coordsys" in note.text.casefold() for note in table.notes)
+    return is_casa or declared(table) not in {None, LOCAL} or is_earth_centred(table, start)
+
+
+def is_earth_centred(table: Table, start: int) -> bool:
+    """Whether three columns, from `start` on, put the first rows on the Earth's surface."""
     rows = [row.cells[start : start + 3] for row in table.rows[:100]]
     points = np.array([[rough_value(cell) for cell in (row + [""] * 3)[:3]] for row in rows])
-    return declared(table) is not None or _is_on_the_surface(points)
+    return bool(_on_the_surface(points).all())
 
 
 def from_lengths(
@@ -65,7 +71,13 @@ def from_lengths(
     """
     named = mentioned(remarks)
     if system != LOCAL or EARTH_CENTRED in named:
-        if system != UTM and _is_on_the_surface(points):
+        grounded = _on_the_surface(points)
+        if 0.5 < grounded.mean() < 1 and _lies_level(points[grounded]):
+            raise InputError(
+                f"element {grounded.argmin() + 1} is not on the Earth's surface, though the "
+                "others are Earth-centred positions; correct its row, or start it with #"
+            )
+        if system != UTM and grounded.all():
             if system == EARTH_CENTRED or EARTH_CENTRED in named:
                 return _from_earth_centred(points, normals, ())
             if _lies_level(points):
@@ -117,9 +129,9 @@ def latitude_comes_first(points: Floats, remarks: str, has_header: bool) -> bool
     )
 
 
-def _is_on_the_surface(points: Floats) -> bool:
+def _on_the_surface(points: Floats) -> Bools:
     radii = np.linalg.norm(points, axis=1)
-    return bool(_SURFACE_M[0] < radii.min() and radii.max() < _SURFACE_M[1])
+    return np.asarray((_SURFACE_M[0] < radii) & (radii < _SURFACE_M[1]))
 
 
 def _lies_level(points: Floats) -> bool:

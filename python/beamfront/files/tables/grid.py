@@ -19,7 +19,7 @@ _QUANTITY = re.compile(
 _POSITIONS = re.compile(
     r"(?i)(?<![a-z])(?:x|y|xyz|positions?|coordinates?|cent(?:re|er)s?)(?![a-z])"
 )
-_GRID_WORD = re.compile(r"(?i)(?<![a-z])(?:grid|matrix|map|table|distribution)(?![a-z])")
+_GRID_WORD = re.compile(r"(?i)(?<![a-z])(?:grid|matrix|map)(?![a-z])")
 _LABEL = re.compile(r"(?i)(?:[a-z]{0,6}[ _]?\d+|[a-z]{1,2})")
 
 
@@ -52,7 +52,7 @@ def title(table: Table, sites: int | None) -> str | None:
         return found[0]
     if fills_layout and all(map(is_complex, cells)):
         return "weight"
-    if not table.header and sites is None and len(cells) > 3 and _is_ramp_or_taper(table):
+    if not table.header and sites is None and len(cells) > 3 and _looks_like_a_grid(table):
         raise InputError(
             f"line {table.rows[0].line}: the numbers look like a panel's grid of phases or "
             "amplitudes; give --layout and --columns grid:phase_deg or grid:amplitude, or else "
@@ -155,14 +155,18 @@ def _is_design(table: Table) -> bool:
         return False
     z, amplitude, phase = values.T[2:5]
     is_scaled = amplitude.min() >= 0 and 0 < amplitude.max() <= 1
-    return bool(is_scaled and (not z.any() or np.abs(phase).max() > 6.3))
+    is_flat = not z.any() and amplitude.min() >= 0 and 0 < amplitude.max() < 20
+    return bool(is_flat or (is_scaled and (not phase.any() or np.abs(phase).max() > 6.3)))
 
 
-def _is_ramp_or_taper(table: Table) -> bool:
+def _looks_like_a_grid(table: Table) -> bool:
     """Steering phases are a row plus a column, and a separable taper is a row times a column."""
     values = numbers(table) if 3 < len(table.rows) <= 256 else None
     if values is None:
         return False
+    # Other phases range widely in every column, as z and amplitude do not.
+    if values.min() >= -180 and values.max() <= 360 and np.ptp(values, axis=0).min() >= 90:
+        return True
     twist = np.diff(np.diff(values, axis=0), axis=1)
     is_ramp = np.abs((twist + 180) % 360 - 180).max() < min(0.25, 0.002 * np.ptp(values[:, 1:4]))
     product = np.outer(values[:, 0], values[0])

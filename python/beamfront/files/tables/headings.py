@@ -38,8 +38,8 @@ _SECOND_NAMES = {
     "x": "e east easting position positions pos",
     "y": "n north northing",
     "z": "u up height h elevation altitude alt elev",
-    "amplitude": "weight weights w wgt wt a taper excitation excitations current gain power level "
-    + "complex coefficient coeff "
+    "amplitude": "weight weights w a taper excitation excitations current gain power level "
+    + "complex "
     + " ".join(ATTENUATIONS),
     "phase": "ph arg",
     "real": "i",
@@ -56,7 +56,7 @@ _FILLERS = {
     *("position", "positions", "pos", "coordinate", "coord", "location", "loc", "offset", "axis"),
     *("element", "antenna", "ant", "weight", "weights", "w", "excitation", "port", "part"),
     *("shift", "value", "relative", "rel", "normalized", "normalised", "norm", "local"),
-    *("setting", "settings", "decimal", "ellipsoidal"),
+    *("setting", "settings", "shifter", "decimal", "ellipsoidal", "amsl", "msl", "asl"),
 }
 _LINEAR = dict.fromkeys(["linear", "lin", "v", "volt", "volts"], "linear")
 _ANGLES = dict.fromkeys(["deg", "degs", "degree", "degrees", "grad"], "deg") | dict.fromkeys(
@@ -105,6 +105,10 @@ def unit_in(text: str, role: str) -> str:
     """The last word of `text` that is a unit of the quantity, or nothing."""
     found = [word for word in _words(text)[1:] if word in _UNITS[role]]
     return _UNITS[role][found[-1]] if found else ""
+
+
+def counts_south_or_west(column: Column) -> bool:
+    return bool(re.search(r"(?i)(?<![a-z])(?:[sw]|south|west)(?![a-z])", column.heading))
 
 
 def plain(heading: str) -> Column | None:
@@ -181,7 +185,9 @@ def _words(heading: str) -> list[str]:
     text = re.sub(r"(?i)^(?:normals?|n)[-_ ]?([xyz])$", r"n\1", _FRAME.sub(" ", text).strip())
     text = re.sub(r"(?i)^sub[-_ ]?arrays?(?:[-_ ]?(?:id|index|number|no\.?))?$", "subarray", text)
     text = re.sub(r"(?i)^roll[-_ ]angle", "roll", text)
-    text = re.sub(r"(?i)^(l[ao][tn].*(?:°|deg\w*)) ?[NE]\b", r"\1", text)
+    text = re.sub(r"(?i) above (?:the )?(?:(?:mean )?sea level|ground|ellipsoid)", "", text)
+    if re.match("(?i)lat|lon", text):
+        text = re.sub(r"(?i)(?<![a-z])(?:[nsew]|north|south|east|west)(?![a-z])", "", text)
     text = re.sub(r"(?i)\bd b\b", "db", text)
     text = unicodedata.normalize("NFKC", text).casefold()
     text = re.sub(r"(λ|lambda)_?0", r"\1", re.sub(r"^([xyz])([cmk]?m|wl)$", r"\1 \2", text))
@@ -213,9 +219,11 @@ def _column(index: int, heading: str) -> Column | None:
 def _idle_letters(words: set[str]) -> set[str]:
     """Names that mean a quantity only beside their partners: alone, n and i number the rows."""
     idle = set() if {"i", "q"} <= words else {"i", "q"}
+    has_latitude = words & {"lat", "latitude"}
     if not words & {"e", "east", "easting"}:
-        has_latitude = words & {"lat", "latitude"}
-        idle |= {"n", "u"} if has_latitude else {"n", "u", "h", "elevation", "elev"}
+        idle |= {"n", "u"} if has_latitude else {"n", "u", "h", "elevation"}
+    if not (has_latitude or "easting" in words) or words & {"u", "up", "h", "height"}:
+        idle.add("elev")
     return idle
 
 

@@ -3,9 +3,7 @@
 import io
 import math
 import re
-import struct
 import warnings
-import zlib
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
@@ -13,9 +11,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ... import limits
 from ...errors import InputError
-from . import headings, stations
+from . import headings, matlab_check, stations
 from .headings import AXES, GEODETIC, NORMALS, WEIGHTS
 from .numpy_file import MOST_NUMBERS, as_table, from_columns
 from .reading import listed
@@ -23,12 +20,6 @@ from .table import Line, Table
 
 Variables = dict[str, NDArray[Any]]
 
-_HEADER_BYTES = 128
-_MATRIX, _COMPRESSED = 14, 15
-_DATA_TYPES = {1, 2, 3, 4, 5, 6, 7, 9, 12, 13, 16, 17, 18}
-_CELL, _STRUCT, _OBJECT, _SPARSE, _OPAQUE = 1, 2, 3, 5, 17
-_COMPLEX_FLAG = 0x800
-_DEEPEST = 16
 _POSITIONS = re.compile(r"(?i)pos|xy|coord|loc|layout|enu|ecef|itrf|^r(?:_|$)")
 
 
@@ -41,7 +32,7 @@ def parse(data: bytes, station: list[str]) -> tuple[Table, list[str]]:
     if not variables:
         raise InputError("found no numbers; save a matrix, or vectors x, y and z, and no table")
     if sum(value.size for value in variables.values()) > MOST_NUMBERS:
-        raise _too_large()
+        raise matlab_check.too_large()
     parts = list(dict.fromkeys([*variables, *(name.partition(".")[0] for name in variables)]))
     part, station = stations.part_named(parts, station)
     if part:
@@ -136,11 +127,10 @@ def _are_numbers(items: list[Any]) -> bool:
 def _load(data: bytes) -> object:
     from scipy.io import loadmat
 
-    if data.startswith(b"MATLAB 7.3"):
+    if data[124:128] in {b"\0\2IM", b"\2\0MI"}:
         raise InputError("MATLAB's version 7.3 is not read; write it with save(name, '-v7')")
     try:
-        order = "<" if data[126:128] == b"IM" else ">"
-        _check_elements(memoryview(data)[_HEADER_BYTES:], order)
+        matlab_check.check(data)
         with warnings.catch_warnings(action="ignore"):
             file: Any = io.BytesIO(data)  # SciPy's stubs allow only paths.
             return loadmat(file, simplify_cells=True)
@@ -148,60 +138,3 @@ def _load(data: bytes) -> object:
         raise
     except Exception as error:  # SciPy has no one error for a damaged file.
         raise InputError(f"the MATLAB file is damaged: {str(error)[:200]}") from None
-
-
-def _check_elements(data: memoryview, order: str) -> None:
-    """SciPy trusts the sizes and type codes in a file, and a wrong code ends the process."""
-    room = limits.TEXT_FILE_BYTES
-    for kind, body in _elements(data, order):
-        inner = [(kind, body)]
-        if kind == _COMPRESSED:
-            unpacked = zlib.decompressobj().decompress(body, room + 1)
-            room -= len(unpacked)
-            if room < 0:
-                raise _too_large()
-            inner = list(_elements(memoryview(unpacked), order))
-        for _, matrix in inner:
-            _check_matrix(matrix, order, 0)
-
-
-def _check_matrix(data: memoryview, order: str, depth: int) -> None:
-    parts = list(_elements(data, order))
-    if not parts:
-        return
-    if depth > _DEEPEST or any(kind not in {*_DATA_TYPES, _MATRIX} for kind, _ in parts):
-        raise ValueError("it holds data of an unknown type")
-    flags = struct.unpack_from(f"{order}I", parts[0][1])[0]
-    kind = flags & 0xFF
-    if kind != _OPAQUE:
-        count = math.prod(np.frombuffer(parts[1][1], f"{order}u4").tolist())
-        if count > MOST_NUMBERS:
-            raise _too_large()
-    if kind not in {_CELL, _STRUCT, _OBJECT} and kind < 16:
-        needed = 4 + 2 * (kind == _SPARSE) + bool(flags & _COMPLEX_FLAG)
-        if len(parts) < needed or len(parts[0][1]) != 8 or _MATRIX in dict(parts):
-            raise ValueError("a variable lacks its numbers")
-    for part, body in parts:
-        if part == _MATRIX:
-            _check_matrix(body, order, depth + 1)
-
-
-def _elements(data: memoryview, order: str) -> Iterator[tuple[int, memoryview]]:
-    at = 0
-    while at < len(data):
-        kind, size = struct.unpack_from(f"{order}II", data, at)
-        if kind >> 16:  # Up to four bytes share the tag's eight.
-            yield kind & 0xFFFF, data[at + 4 : at + 4 + min(kind >> 16, 4)]
-            at += 8
-            continue
-        if at + 8 + size > len(data):
-            raise ValueError("it is cut short")
-        yield kind, data[at + 8 : at + 8 + size]
-        at += 8 + size + (0 if kind == _COMPRESSED else -size % 8)
-
-
-def _too_large() -> InputError:
-    return InputError(
-        f"the limit is {MOST_NUMBERS:,} numbers in {limits.TEXT_FILE_BYTES / 2**20:g} MiB; "
-        "save the array's variables in a file of their own"
-    )

@@ -25,6 +25,7 @@ _BY_COUNT = {
     5: "x y z amplitude phase",
     7: "x y z amplitude_1 phase_1 amplitude_2 phase_2",
 }
+_PROSE = {"of", "the", "for", "are", "positions", "coordinates"}
 _AUTOMATIC = re.compile(r"(?i)(?:v|var|col|column|field|spalte|unnamed:)[ _]?\d+")
 
 
@@ -155,7 +156,7 @@ def _by_place(table: Table, sites: int | None) -> tuple[Table, list[str]]:
     full = [row.cells for row in table.rows if width(row) == count]
     numeric = [i for i in range(count) if any(row[i] and not is_text(row[i]) for row in full)]
     start, span = (numeric[0], numeric[-1] - numeric[0] + 1) if numeric else (0, 0)
-    weights = _complex_columns([row[start : start + span] for row in full])
+    weights = _complex_columns([row[start : start + span] for row in full]) if span <= 5 else []
     commented = _partly_commented(table)
     doubt = "there is no header, so the columns were taken as {} (--columns says otherwise)"
     if weights and span - len(weights) <= 3:
@@ -165,6 +166,8 @@ def _by_place(table: Table, sites: int | None) -> tuple[Table, list[str]]:
             f"line {table.rows[0].line}: no header says what the numbers are; name the columns "
             "(--columns amplitude,phase_deg), or what a grid holds (--columns grid:phase_deg)"
         )
+    elif span > 3 and frames.is_earth_centred(table, start + 1) and full[0][start].isdigit():
+        names, start, doubt = [*"xyz"], start + 1, ""
     elif span >= 3 and frames.begins_with_site_positions(table, start):
         names, doubt = [*"xyz"], ""
     elif commented and _overrules_place(commented, span, start):
@@ -223,5 +226,7 @@ def _overrules_place(commented: list[str], span: int, start: int) -> bool:
         return False
     usual = [name.partition("_")[0] for name in _BY_COUNT.get(span, "").split()]
     pairs = list(zip(roles[start:], usual, strict=False))
+    if usual and any(cell.casefold() in _PROSE for cell in commented):
+        return False
     is_prose = len(commented) > start + span
     return not usual or any(a != b and (a or not is_prose) for a, b in pairs)

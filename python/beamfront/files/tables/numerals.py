@@ -12,6 +12,7 @@ from ...errors import InputError
 _PLAIN_SIGNS = str.maketrans("\u2212\u2013\u00a0\u202f\u2009\u2019dD", "--   'ee")
 _PLAIN_SIGNS |= {0xFEE0 + ord(sign): ord(sign) for sign in "+-.0123456789"}  # full-width forms
 _SIMPLE = re.compile(r"[+-]?(?:[0-9]+(?:[.,][0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?")
+_EVERYDAY = re.compile(r"-?[0-9]{1,99}(?:\.[0-9]+)?(?:e[+-]?[0-9]{1,2})?")
 _GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2}([.,' ])[0-9]{3}(?:\1[0-9]{3})*(?:(?!\1)([.,])[0-9]+)?")
 _EITHER_WAY = re.compile(r"[+-]?[1-9][0-9]{0,2}([.,])[0-9]{3}")
 _OTHER_MARK = {".": ",", ",": "."}
@@ -105,6 +106,8 @@ def decimal_mark(cells: Iterable[Cell], delimiter: str) -> str:
 
 
 def value(cell: Cell, mark: str) -> float:
+    if mark == "." and _EVERYDAY.fullmatch(cell.text):
+        return float(cell.text)
     if not cell.text:
         raise cell.error("the value is missing; fill it in, or remove the row")
     if not is_number(cell.text):

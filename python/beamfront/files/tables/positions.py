@@ -73,13 +73,14 @@ def _unnamed_angles(
 ) -> tuple[tuple[Floats, Floats] | None, tuple[str, ...]]:
     """Latitudes and longitudes in columns that do not say so, and the doubt about it."""
     is_said = system == frames.GEODETIC and frames.could_be_degrees(values, 1)
-    is_hinted = frames.GEODETIC in frames.mentioned(remarks) and frames.could_be_degrees(
-        values, 0.02
-    )
-    if not is_said and (system or not (is_hinted or frames.could_be_degrees(values, 0.01))):
+    is_plain_xy = all(column.word in AXES for column in columns.used)
+    if not is_said and (system or not is_plain_xy or not frames.could_be_degrees(values, 0.02)):
         return None, ()
+    # A remark with a number in it gives the place of the site, and not the system of the table.
+    is_hinted = frames.GEODETIC in frames.mentioned(re.sub(r"(?m)^.*\d\.\d.*$", "", remarks))
     # As metres, a site's degrees would make an array far smaller than a wavelength.
-    if not (is_said or is_hinted) and np.ptp(values[:, :2], axis=0).max() > (wavelength_m or 0) / 4:
+    is_tiny = np.ptp(values[:, :2], axis=0).max() < (wavelength_m or 0) / 4
+    if not (is_said or is_hinted or (is_tiny and frames.could_be_degrees(values, 0.002))):
         return None, ("x and y were taken as metres, but may be degrees (--columns lon,lat)",)
     in_order = frames.latitude_comes_first(values, remarks, columns.table.header is not None)
     names = "latitude and longitude" if in_order else "longitude and latitude"

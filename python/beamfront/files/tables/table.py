@@ -28,6 +28,10 @@ _MISSING = re.compile(rf"[+-]?(?:nan|inf|infinity)|n/?a|null|none|{_NOT_A_VALUE}
 _SUMMARY = re.compile(r"(?:(?:grand )?totals?|sum|summe|gesamt|mean|average):?", re.IGNORECASE)
 _RULE = re.compile(r"[-=_*+|:\s]*|```\w*")
 _SPACED_COMPLEX = re.compile(r"(?<=[\d.]) ([+-]) {1,8}(?=[\d.,]+(?:[eE][+-]?\d+)?[ij]\b)")
+_LEAD_IN = re.compile(
+    r"(?i)^(?:the )?(?:col(?:umn)?s?|fields|format|order)(?: ?[:=]| (?:are|is|hold|give)\b:?)\s*"
+)
+_SHARED_UNIT = re.compile(r"(?i)(x[ ,]{1,9}y(?:[ ,]{1,9}z)?)(?: in | ?[(\[](?:in )?)(\w+)[)\]]?")
 _COLUMN_NOTE = re.compile(r"(?i)\W*col(?:umn)?\.? ?(\d{1,2}) ?[-:=.)]? *(\S.*)")
 _QUOTED = re.compile(r'(?:^|(?<=[,;|\s]))"(?:[^"]|"")*+("?)')
 
@@ -65,9 +69,7 @@ def parse(text: str, *, named: int = 0, delimiter: str | None = None) -> Table:
     lines, comments = _content(text)
     is_typed = delimiter is None
     delimiter = delimiter or _find_delimiter(lines, comments, named)
-    if text.count(delimiter) > MOST_CELLS and len(re.findall(r"\d[^\d.]", text)) > MOST_CELLS:
-        raise InputError(f"over {MOST_CELLS:,} cells: the limit is {limits.ELEMENTS:,} elements")
-    rows = [Row(line.number, _split(line.text, delimiter)) for line in lines]
+    rows = _rows(lines, delimiter)
     if not any(any(map(_is_value, row.cells)) for row in rows):
         raise InputError("found no rows of numbers; the table needs one row per element")
     if labelled := _labelled_rows(rows):
@@ -118,10 +120,17 @@ def transposed(table: Table, *, has_labels: bool = False) -> Table:
 
 
 def comment_text(line: Line) -> str | None:
-    """What follows the comment sign and any "columns:", or None if the line is no comment."""
+    """The list in a comment such as "The columns are x and y in mm"; None if it is no comment."""
     sign = _COMMENT.match(line.text)
-    lead = r"(?i)^\s*(?:columns?(?: are)?|fields|format)\s*[:=]"
-    return re.sub(lead, "", line.text[sign.end() :]).strip() if sign else None
+    if not sign:
+        return None
+    text = _LEAD_IN.sub("", line.text[sign.end() :].strip(), count=1)
+    text = re.sub(r"(?i) (?:of|for) (?:each|every) \w+\.?$", "", text)
+    text = re.sub(r",? and ", ", ", text) if re.match(r"(?i)[^,]*,|x\b", text) else text
+    if shared := _SHARED_UNIT.fullmatch(text):
+        axes, unit = re.findall(r"(?i)[xyz]", shared[1]), shared[2]
+        return ",".join(f"{axis} ({unit})" for axis in axes) if headings.is_unit(unit) else text
+    return text
 
 
 def heading_cells(text: str) -> list[str]:
@@ -141,7 +150,10 @@ def _is_value(cell: str) -> bool:
 
 def width(row: Row) -> int:
     """The number of cells up to the last one that holds something."""
-    return max((i + 1 for i, cell in enumerate(row.cells) if cell), default=0)
+    count = len(row.cells)
+    while count and not row.cells[count - 1]:
+        count -= 1
+    return count
 
 
 def _content(text: str) -> tuple[list[Line], list[Line]]:
@@ -163,6 +175,19 @@ def _content(text: str) -> tuple[list[Line], list[Line]]:
         elif line.strip(' \t\f\v,;|"\u00a0') and not _is_rule(line):
             lines.append(Line(number, line if '"' in line else _END_COMMENT.sub("", line)))
     return lines, comments
+
+
+def _rows(lines: list[Line], delimiter: str) -> list[Row]:
+    rows, count = [], 0
+    for line in lines:
+        rows.append(Row(line.number, _split(line.text, delimiter)))
+        count += len(rows[-1].cells)
+        if count > MOST_CELLS or len(rows[-1].cells) > limits.ELEMENTS + _MOST_LABELS:
+            raise InputError(
+                f"line {line.number}: over {count - 1:,} cells; the limit is {limits.ELEMENTS:,} "
+                f"elements and {MOST_CELLS:,} cells"
+            )
+    return rows
 
 
 def _check_long_line(line: Line) -> None:
@@ -202,7 +227,7 @@ def _labelled_rows(rows: list[Row]) -> list[Row]:
     body = [row for row in labelled if row.line >= first.line or width(row) == width(first)]
     words = [column.word for _, column in named]
     # Elements too are named E, N and W, or all "antenna position".
-    is_plain = any(not c.rank or len(c.word) > 1 for _, c in named) or words[:2] == ["e", "n"]
+    is_plain = any(not c.rank or len(c.word) > 2 for _, c in named) or words[:2] == ["e", "n"]
     is_distinct = len({row.cells[0] for row in body}) == len(body) and not {"n", "w"} <= {*words}
     has_labels = all(row.cells[0] for row in body if row.line >= first.line)
     is_most = len(body) <= min(2 * len(named) + 1, _MOST_LABELS)

@@ -108,8 +108,10 @@ def _has_positions(rows: list[tuple[object, ...]]) -> bool:
 
 def _as_text(rows: list[tuple[object, ...]]) -> str:
     """Tab-separated lines, numbered as the sheet's rows are."""
-    lines = (
-        "\t".join(" ".join(cell_text(cell).replace('"', "\u2033").split()) for cell in row)
+    lines = [
+        "\t".join(" ".join(cell_text(cell).replace('"', "\u2033").split()) for cell in row).rstrip()
         for row in rows
-    )
-    return "\n".join(lines)
+    ]
+    # A sheet leaves out the empty cells at the end of a row.
+    tabs = min(max((line.count("\t") for line in lines), default=0), 64)
+    return "\n".join(line and line + "\t" * (tabs - line.count("\t")) for line in lines)
