@@ -21,8 +21,9 @@ public:
     explicit PythonMetric(py::function function) : function_(std::move(function)) {}
 
     [[nodiscard]] double value(Pattern& pattern) const override {
-        const py::gil_scoped_acquire hold;
-        return function_(*to_python(pattern.array()), scanned_beam(pattern.array())).cast<double>();
+        const HeldGil hold;
+        const py::tuple beam = py::make_tuple(scanned_beam(pattern.array()));
+        return call_python(function_, to_python(pattern.array()) + beam).cast<double>();
     }
     [[nodiscard]] bool single_threaded() const override { return true; }
 

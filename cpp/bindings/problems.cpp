@@ -24,9 +24,9 @@ public:
     [[nodiscard]] bool batched() const override { return true; }
 
     void evaluate(MatrixView x, double* f, double* g) const override {
-        const py::gil_scoped_acquire hold;
+        const HeldGil hold;
         const auto [objectives, constraints] =
-            function_(to_numpy(x)).cast<std::pair<Doubles, Doubles>>();
+            call_python(function_, py::make_tuple(to_numpy(x))).cast<std::pair<Doubles, Doubles>>();
         std::ranges::copy(span_of(objectives), f);
         std::ranges::copy(span_of(constraints), g);
     }

@@ -10,6 +10,7 @@ import numpy as np
 
 from .. import _checks, pareto
 from .._checks import Floats
+from .._progress import showing_progress
 from ..errors import InputError
 from ..solve.algorithms import Algorithm
 from ..solve.optimize import optimize, resolve
@@ -85,11 +86,11 @@ def compare(
     run = partial(_run, task, 1 if executor is not None and threads is None else threads)
     jobs = [(how, first + k) for how in settings.values() for k in range(count)]
     finished: Iterable[Result] = map(run, jobs) if executor is None else executor.map(run, jobs)
-    if progress:
-        from tqdm import tqdm
-
-        finished = tqdm(finished, total=len(jobs), unit="run", leave=False, disable=None)
-    done = list(finished)
+    done = []
+    with showing_progress("compare", len(jobs), "runs", wanted=progress) as meter:
+        for result in finished:
+            done.append(result)
+            meter.done = len(done)
     results = {name: done[i * count : (i + 1) * count] for i, name in enumerate(settings)}
     return _judge(task, results)
 

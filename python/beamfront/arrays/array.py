@@ -11,6 +11,7 @@ from .. import _checks, _core, limits
 from .._checks import Complexes, Floats
 from ..errors import InputError
 from .elements import Element, angles, as_element
+from .length_unit import LengthUnit
 from .view import View, checked_view
 
 if TYPE_CHECKING:
@@ -42,6 +43,11 @@ class Analysis:
 
     def as_dict(self) -> dict[str, Any]:
         return asdict(self)
+
+    def _repr_html_(self) -> str:
+        from ..report.notebook import analysis_html
+
+        return analysis_html(self)
 
     def __str__(self) -> str:
         return "\n".join(
@@ -91,6 +97,7 @@ class Array:
     """
 
     _asked_view: str | None = None
+    _length_unit: LengthUnit | None = None
 
     def __init__(
         self,
@@ -216,6 +223,11 @@ class Array:
 
             return analyze(self, conditions)
         return Analysis(**self._native().analyze(), view=self.view, view_extent=str(self._view))
+
+    def _repr_html_(self) -> str:
+        from ..report.notebook import array_html
+
+        return array_html(self)
 
     def __len__(self) -> int:
         return len(self._positions)

@@ -64,14 +64,22 @@ def write_design(
     frequency: float | str | None = None,
     wavelength: float | str | None = None,
     speed: float | str | None = None,
+    unit: str | None = None,
     overwrite: bool = False,
 ) -> None:
-    """Write CSV at full precision: in wavelengths, or in metres given a frequency or wavelength."""
+    """Write CSV at full precision, in wavelengths.
+
+    Given a frequency or a wavelength, the positions are in `unit`, or else in metres.
+    """
     if not isinstance(array, Array):
         raise InputTypeError(f"array = {_checks.show(array)}: must be an Array")
     wavelength_m = units.wavelength_m(frequency, wavelength, speed)
-    header = [f"{axis}_{'wl' if wavelength_m is None else 'm'}" for axis in "xyz"]
-    columns = list(array.positions_wl.T * (wavelength_m or 1))
+    name = units.length_unit(("m" if wavelength_m else "wl") if unit is None else unit)
+    if name != "wl" and wavelength_m is None:
+        raise InputError(f'unit = "{unit}": give a frequency or a wavelength to convert to it')
+    header = [f"{axis}_{name}" for axis in "xyz"]
+    per_wl = wavelength_m / units.METRES[name] if wavelength_m and name != "wl" else 1
+    columns = list(array.positions_wl.T * per_wl)
     ports = [""] if array.element.ports == 1 else ["_1", "_2"]
     for port, weights in zip(ports, array.weights.reshape(len(array), -1).T, strict=True):
         phase = np.angle(weights, deg=True)

@@ -23,6 +23,7 @@ from ..synthesis.synthesis import Synthesis
 from ..synthesis.zdt import Zdt
 from . import units
 from .design import read_design
+from .spec_unit import unit_of_spec
 from .text import read_text
 
 _KEYS = (
@@ -108,6 +109,8 @@ def from_tables(
     with _at("[pick]"):
         problem.pick = as_pick(reader.pick(problem, tables.get("pick", {}))).check(problem.names)
     _read_algorithms(tables, problem)
+    if isinstance(problem, Synthesis):
+        problem.length_unit = unit_of_spec(tables, wave)
     with _at("[tolerance]"):
         return Spec(problem, reader.tolerance(tables.get("tolerance", {})), wave)
 

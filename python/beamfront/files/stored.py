@@ -13,6 +13,7 @@ from ..solve.algorithms import KINDS
 from ..solve.result import Result
 from ..synthesis.problem import BaseProblem, Problem
 from .spec import from_tables
+from .spec_unit import named_unit
 
 _FACTS = {
     "seed": int,
@@ -33,6 +34,8 @@ def save_result(path: PathLike, result: Result, *, overwrite: bool = False) -> N
         "names": result.problem.names,
         "algorithm": result.algorithm.describe(),
     }
+    if unit := result.problem.length_unit:
+        header["length_unit"] = {"name": unit.name, "wave": unit.wave}
     matrices = {"X": result.X, "F": result.F, "measured": result.measured, "G": result.G}
     _container.write(path, "result", header, matrices, overwrite=overwrite)
 
@@ -42,6 +45,8 @@ def load_result(path: PathLike) -> Result:
     header, matrices = _container.read(path, "result")
     try:
         problem = _problem(header["problem"])._as_stored(matrices["G"].shape[1])
+        if "length_unit" in header:
+            problem.length_unit = named_unit(**header["length_unit"])
         X = problem._batch(matrices["X"])
         measured, G = matrices["measured"], matrices["G"]
         fits = measured.shape == (len(X), len(problem.names)) and G.shape == (

@@ -12,7 +12,7 @@ from ..errors import InputTypeError
 from ..solve.result import Result
 from . import _figure
 from ._marks import limits_of
-from ._scales import Scale, axis_label, units_of
+from ._scales import Scale, axis_label, second_axis, units_of
 
 if TYPE_CHECKING:
     from matplotlib.artist import Artist
@@ -45,6 +45,9 @@ def front(result: Result, *, index: int | None = None, ax: Axes | None = None) -
     else:
         entries = _scatter(panel, result.F, pick, scales, labels)
         entries += _limit_lines(panel, scales[:2], bounds)
+        for axis, name in zip("xy", problem.objectives, strict=False):
+            if (unit := problem.length_unit) and units[name] == "wl":
+                second_axis(panel, axis, _figure.plain(axis_label(name, unit.name)), unit.per_wl)
     notes = [problem.title, "" if result.feasible.all() else "no design meets the requirements"]
     title = _figure.plain(": ".join(filter(None, notes)))
     panel.set_title(title, loc="left", fontsize="medium")

@@ -262,7 +262,9 @@ def _figures(array: Array) -> list[str] | None:
         found["peak_phi_deg"] = found["peak_phi_deg"] or None
     forms = {"deg": "z.3f", "wl": ".3f"}
     return [
-        "" if found[key] is None else quantity(found[key], unit, forms.get(unit, ""))
+        ""
+        if found[key] is None
+        else quantity(found[key], unit, forms.get(unit, ""), array._length_unit)
         for key, (_, unit) in _FIGURES.items()
     ]
 

@@ -211,7 +211,7 @@ function layoutPanels({amplitudes, turns, ports, places}) {
   return {on, panels: panels.length ? panels : [{values: on, title: ""}]};
 }
 
-function drawLayout(parent, view, antenna) {
+function drawLayout(parent, view, antenna, perWl) {
   parent.replaceChildren();
   const {on, panels} = layoutPanels(antenna), count = on.filter(Boolean).length;
   const summary = count < on.length ?
@@ -224,7 +224,8 @@ function drawLayout(parent, view, antenna) {
             view.dimensions > 1 ? {class: panels.length === 4 ? "tiles wide" : "tiles"} : {});
   const cells = panels.map(() => addHtml(holder, "div"));
   const draw = view.dimensions > 1 ? drawPlaneLayout : drawLineLayout;
-  panels.forEach((panel, i) => draw(cells[i], view, antenna.places, panel));
+  const places = antenna.places.map((place) => place.map((length) => length * perWl));
+  panels.forEach((panel, i) => draw(cells[i], view, places, panel));
 }
 
 function extentOf(places, axis) {

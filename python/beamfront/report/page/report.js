@@ -68,6 +68,10 @@ class Report {
       const miss = Math.max(low === null ? 0 : low - value, high === null ? 0 : value - high);
       const isJudged = (low !== null || high !== null) && !Number.isNaN(value);
       figure.textContent = quantity(value, suffix);
+      if (this.data.length && suffix === " λ" && Number.isFinite(value)) {
+        const {perWl, name} = this.data.length;
+        figure.textContent += ` (${quantity(value * perWl, ` ${name}`)})`;
+      }
       verdict.className = !isJudged ? "" : miss > 0 ? "missed" : "met";
       verdict.textContent = !isJudged ? "" : miss > 0 ? `misses by ${numeral(miss, 3)}` : "met";
     });
@@ -106,7 +110,7 @@ class Report {
     const rivals = this.rivals.filter((rival) => rival.isDrawn && rival.row !== this.row);
     drawPattern(byId("pattern"), data.view, [{antenna, label: this.name, colour: BLUE}, ...rivals],
                 this.zoom);
-    drawLayout(byId("layout"), data.view, antenna);
+    drawLayout(byId("layout"), data.view, antenna, data.length?.perWl ?? 1);
     this.conditions?.show(antenna);
   }
 
