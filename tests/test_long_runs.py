@@ -5,6 +5,7 @@ import pickle
 import signal
 import subprocess
 import sys
+import textwrap
 import time
 from concurrent.futures import ThreadPoolExecutor
 
@@ -105,6 +106,67 @@ def test_a_process_forked_after_a_threaded_run_works():
         raise SystemExit(os.waitstatus_to_exitcode(os.wait()[1]))
     """
     assert subprocess.run([sys.executable, "-c", script], timeout=60).returncode == 0
+
+
+def python(script, *arguments):
+    command = [sys.executable, "-c", textwrap.dedent(script), *arguments]
+    done = subprocess.run(command, capture_output=True, text=True, timeout=120)
+    return done.returncode, done.stdout.split(), done.stderr
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs libgomp")
+@pytest.mark.parametrize("imported", ["before", "after"])
+def test_a_fork_after_another_library_used_openmp_works(imported):
+    script = """
+        import ctypes, os, signal, sys
+        if sys.argv[1] == "before":
+            import beamfront
+        try:
+            gomp = ctypes.CDLL("libgomp.so.1")
+        except OSError:
+            sys.exit(77)
+        gomp.GOMP_parallel(ctypes.cast(ctypes.CDLL(None).getpid, ctypes.c_void_p), None, 2, 0)
+        if os.fork() == 0:
+            signal.alarm(50)
+            import beamfront as bf
+            bf.optimize(bf.cases.load("han2017"), bf.algorithms.NSGA2(generations=3), threads=2)
+            print(bf._core.team_was_lost_in_fork(), flush=True)
+            os._exit(0)
+        sys.exit(os.waitstatus_to_exitcode(os.wait()[1]))
+    """
+    status, output, _ = python(script, imported)
+    if status == 77:
+        pytest.skip("libgomp is not installed")
+    assert status == 0
+    assert output == ["False"] or imported == "after"
+
+
+def test_daemon_threads_end_with_the_program():
+    script = """
+        import threading, beamfront as bf
+        in_python = bf.Problem(lambda X: X, [0, 0], [1, 1], 2)
+        metric = bf.Synthesis(bf.SpacedLinear(8, (0.5, 1)), lambda a: bf.PeakSidelobe()(a))
+        def work(problem, begun):
+            bf.optimize(problem, bf.algorithms.NSGA2(generations=1))
+            begun.set()
+            bf.optimize(problem, bf.algorithms.NSGA2(generations=10**7))
+        for problem in (bf.cases.load("han2017"), in_python, metric):
+            begun = threading.Event()
+            threading.Thread(target=work, args=(problem, begun), daemon=True).start()
+            begun.wait()
+    """
+    assert python(script) == (0, [], "")
+
+
+def test_a_convex_run_outlives_the_main_thread():
+    script = """
+        import threading, beamfront as bf, beamfront.solve.convex
+        def work():
+            threading.main_thread().join()
+            print(bf.optimize(bf.cases.load("chen2020-linear"), seed=1).complete)
+        threading.Thread(target=work).start()
+    """
+    assert python(script) == (0, ["True"], "")
 
 
 def test_the_baseline_kernels_give_the_same_figures():

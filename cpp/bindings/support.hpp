@@ -8,6 +8,7 @@
 #include <memory>
 #include <optional>
 
+#include "bindings/gil.hpp"
 #include "pareto/survival.hpp"
 #include "problems/space.hpp"
 #include "runtime/cancel.hpp"
@@ -104,24 +105,6 @@ inline py::tuple to_python(const Array& array) {
         weights.mutable_data()[i] = array.true_weight(i / array.ports, i % array.ports);
     return py::make_tuple(to_numpy(array.positions), weights,
                           to_numpy_as<std::int64_t>(array.sites));
-}
-
-// Runs work with the GIL released. Ctrl-C stops it and comes out as KeyboardInterrupt.
-template <class Work>
-auto without_gil(const Work& work) {
-    std::optional<py::error_already_set> signal;
-    const CancelScope scope([&] {
-        const py::gil_scoped_acquire hold;
-        if (PyErr_CheckSignals() != 0) signal.emplace();
-        return signal.has_value();
-    });
-    try {
-        const py::gil_scoped_release release;
-        return work();
-    } catch (...) {
-        if (signal) throw std::move(*signal);
-        throw;
-    }
 }
 
 }  // namespace beamfront

@@ -3,8 +3,10 @@
 #include <utility>
 
 #include "pattern/workspace.hpp"
+#include "runtime/cancel.hpp"
 #include "runtime/parallel.hpp"
 #include "runtime/random.hpp"
+#include "runtime/tally.hpp"
 
 namespace beamfront {
 namespace {
@@ -51,11 +53,14 @@ Matrix measure_faulty_copies(const Array& array, const std::vector<SharedMetric>
                              const Errors& errors, size_t trials, std::uint64_t seed) {
     Matrix values(trials, metrics.size());
     const bool serial = std::ranges::any_of(metrics, &Metric::single_threaded);
+    const CountedLoop counted(trials);
     parallel_for(trials, serial ? 0 : 1000 * real(array.size()), [&](size_t trial) {
+        poll();
         thread_local PatternWorkspace patterns;
         const Array copy = faulty_copy(array, errors, Stream(seed).branch(trial));
         Pattern& pattern = patterns.load(copy, kTrial);
         for (size_t i = 0; i < metrics.size(); ++i) values[trial][i] = metrics[i]->value(pattern);
+        counted.add(1);
     });
     return values;
 }

@@ -2,18 +2,19 @@
 
 #include <algorithm>
 #include <atomic>
+#include <chrono>
+#include <condition_variable>
 #include <exception>
 #include <mutex>
 #include <utility>
 
 #include "runtime/cancel.hpp"
+#include "runtime/fork.hpp"
 #include "runtime/matrix.hpp"
+#include "runtime/tally.hpp"
 
 #ifdef _OPENMP
 #include <omp.h>
-#endif
-#if defined(_OPENMP) && !defined(_WIN32)
-#include <pthread.h>
 #endif
 
 namespace beamfront {
@@ -31,17 +32,6 @@ size_t items_in(double nanoseconds, double nanoseconds_each) {
 
 #ifdef _OPENMP
 thread_local bool inside_team = false;
-std::atomic<bool> team_was_started = false;
-std::atomic<bool> team_is_lost = false;
-
-// A forked child inherits libgomp's record of the team but none of its threads, and would wait for
-// them forever. It runs on one thread instead.
-void note_team_start() {
-    if (team_was_started.load(std::memory_order_relaxed) || team_was_started.exchange(true)) return;
-#ifndef _WIN32
-    pthread_atfork(nullptr, nullptr, [] { team_is_lost = true; });
-#endif
-}
 
 // Hands out chunks that shrink toward the end, so that the threads finish together.
 class SharedLoop {
@@ -72,10 +62,27 @@ public:
             }
             begin = next_;
         }
-        --working_;
+        if (--working_ == 0 && listening_) {
+            const std::scoped_lock lock(mutex_);
+            idle_.notify_one();
+        }
     }
 
-    [[nodiscard]] bool busy() const { return working_ > 0; }
+    // Only the calling thread can hear Ctrl-C, so it keeps listening while the others finish.
+    void listen(CancelScope& scope) {
+        using namespace std::chrono_literals;
+        const auto is_idle = [&] { return working_ == 0; };
+        // Most waits are shorter than waking up would take.
+        const auto spin_until = std::chrono::steady_clock::now() + 200us;
+        while (std::chrono::steady_clock::now() < spin_until) {
+            if (is_idle()) return;
+        }
+        listening_ = true;
+        while (!scope.stopped()) {
+            std::unique_lock lock(mutex_);
+            if (idle_.wait_for(lock, 20ms, is_idle)) return;
+        }
+    }
 
     void rethrow() const {
         if (error_) std::rethrow_exception(error_);
@@ -86,13 +93,14 @@ private:
     std::atomic<size_t> next_ = 0;
     std::atomic<size_t> first_failure_;
     std::atomic<int> working_ = 0;
+    std::atomic<bool> listening_ = false;
     std::mutex mutex_;
+    std::condition_variable idle_;
     std::exception_ptr error_;
 };
 
 void run_team(size_t count, double nanoseconds_each, int threads,
               FunctionRef<void(size_t, size_t)> body) {
-    note_team_start();
     SharedLoop loop(count, nanoseconds_each, threads);
     CancelScope* scope = CancelScope::current();
 #pragma omp parallel num_threads(threads)
@@ -102,12 +110,7 @@ void run_team(size_t count, double nanoseconds_each, int threads,
         loop.work(body);
         inside_team = false;
         CancelScope::current() = own;
-        // Only the calling thread can hear Ctrl-C, so it keeps listening while long items finish.
-        if (omp_get_thread_num() == 0 && scope != nullptr && nanoseconds_each > kLongestChunkNs) {
-            while (loop.busy() && !scope->stopped()) {
-                std::this_thread::sleep_for(std::chrono::microseconds(50));
-            }
-        }
+        if (omp_get_thread_num() == 0 && scope != nullptr) loop.listen(*scope);
     }
     loop.rethrow();
     poll();
@@ -126,7 +129,7 @@ bool built_with_openmp() {
 
 int thread_count() {
 #ifdef _OPENMP
-    if (team_is_lost || inside_team) return 1;
+    if (inside_team || team_was_lost_in_fork()) return 1;
     return requested_threads > 0 ? requested_threads : omp_get_max_threads();
 #else
     return 1;
@@ -138,16 +141,21 @@ int set_thread_count(int threads) { return std::exchange(requested_threads, thre
 void parallel_ranges(size_t count, double nanoseconds_each,
                      FunctionRef<void(size_t, size_t)> body) {
     if (real(count) * nanoseconds_each < kWorthThreadsNs) return body(0, count);
+    const CountedLoop counted(count);
+    const auto run_and_count = [&](size_t begin, size_t end) {
+        body(begin, end);
+        counted.add(end - begin);
+    };
 #ifdef _OPENMP
     const double useful =
         std::min(real(count), 2 * real(count) * nanoseconds_each / kWorthThreadsNs);
     const int threads = static_cast<int>(std::min(real(thread_count()), useful));
-    if (threads > 1) return run_team(count, nanoseconds_each, threads, body);
+    if (threads > 1) return run_team(count, nanoseconds_each, threads, run_and_count);
 #endif
     const size_t chunk = items_in(kLongestChunkNs, nanoseconds_each);
     for (size_t begin = 0; begin < count; begin += chunk) {
         poll();
-        body(begin, std::min(count, begin + chunk));
+        run_and_count(begin, std::min(count, begin + chunk));
     }
 }
 

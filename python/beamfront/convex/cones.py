@@ -1,7 +1,7 @@
 """A second-order cone program in dense blocks, and its solution by Clarabel."""
 
 import threading
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future
 from dataclasses import dataclass
 from typing import Any
 
@@ -102,11 +102,22 @@ def _settings(variables: int, accuracy: float) -> Any:
 
 def _solve_interruptibly(solver: Any) -> Any:
     """Solve on a helper thread: the caller's stays in Python, where Ctrl-C can reach it."""
+    # Signals reach only the main thread, and no thread may be started once that has ended.
+    main = threading.main_thread()
+    if threading.current_thread() is not main or not main.is_alive():
+        return solver.solve()
     abandoned = threading.Event()
     solver.set_termination_callback(lambda _: abandoned.is_set())
-    helper = ThreadPoolExecutor(1)
+    solving: Future[Any] = Future()
+
+    def work() -> None:
+        try:
+            solving.set_result(solver.solve())
+        except BaseException as error:
+            solving.set_exception(error)
+
     try:
-        solving = helper.submit(solver.solve)
+        threading.Thread(target=work, daemon=False).start()
         while True:
             try:
                 return solving.result(timeout=0.1)
@@ -114,4 +125,3 @@ def _solve_interruptibly(solver: Any) -> Any:
                 continue
     finally:
         abandoned.set()
-        helper.shutdown(wait=False)

@@ -1,5 +1,6 @@
 """The convex solver as a resumable run."""
 
+import os
 import threading
 import time
 from collections.abc import Iterator, Mapping
@@ -29,6 +30,12 @@ class _SerialBlas:
     def __init__(self) -> None:
         self._libraries = ThreadpoolController()
         self._lock, self._limit, self._runs = threading.Lock(), ExitStack(), 0
+        if hasattr(os, "register_at_fork"):
+            os.register_at_fork(after_in_child=self._renew_lock)
+
+    def _renew_lock(self) -> None:
+        """A thread that held the lock at a fork does not exist in the child."""
+        self._lock = threading.Lock()
 
     @contextmanager
     def __call__(self) -> Iterator[None]:
