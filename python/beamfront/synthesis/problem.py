@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from .. import _checks, _core, limits
 from .._checks import Floats
+from ..arrays.length_unit import LengthUnit
 from ..errors import InputError, InputTypeError
 from .pick import Pick
 
@@ -28,6 +29,8 @@ class BaseProblem:
     pick: Pick = Pick()
     algorithm: str | None = None
     presets: Mapping[str, Mapping[str, Any]] = {}
+    length_unit: LengthUnit | None = None
+    """The physical unit of a spec that has a frequency or a wavelength."""
 
     @property
     def n_objectives(self) -> int:
@@ -60,6 +63,10 @@ class BaseProblem:
         if x.shape != self.lower.shape:
             raise InputError(f"start has shape {x.shape}: a decision vector has {self.lower.shape}")
         return _checks.within("start", x, self.lower, self.upper).copy(), ""
+
+    def _canonical(self, X: Floats) -> Floats:
+        """The decision vectors that a result holds for those of a search."""
+        return X
 
     def _focus(self) -> tuple[int | None, float, list[tuple[int, float, float]]]:
         """The pick as the core takes it: a column, its sign, and limits on columns."""
