@@ -18,7 +18,7 @@ def contents(folder):
 
 
 def test_run_writes_what_it_prints(cli):
-    Path("mine.toml").write_text(cli("cases", "han2017")[1])
+    Path("mine.toml").write_text(cli("cases", "han2017")[1], "utf-8")
     status, output, errors = cli("run", "mine.toml", *QUICK)
     assert (status, errors) == (0, "")
     assert list(contents("beamfront-out/mine")) == RESULTS
@@ -60,7 +60,7 @@ def test_a_full_disk_loses_no_earlier_result(cli, monkeypatch):
 
 def test_an_impossible_requirement_ends_with_status_3(cli):
     Path("s.toml").write_text(
-        bf.cases.spec("han2017") + '[[require]]\nmetric="aperture"\nat_most=5'
+        bf.cases.spec("han2017") + '[[require]]\nmetric="aperture"\nat_most=5', "utf-8"
     )
     status, _, errors = cli("run", "s.toml", *QUICK, "--out", "out")
     assert status == 3
@@ -89,7 +89,7 @@ def test_a_label_cannot_become_a_formula(cli):
     spec = bf.cases.spec("dong-sparse").replace(
         '[[minimize]]\nmetric = "aperture"', '[[minimize]]\nmetric = "aperture"\nlabel = "=1+1"'
     )
-    Path("s.toml").write_text(spec)
+    Path("s.toml").write_text(spec, "utf-8")
     cli("run", "s.toml", *QUICK, "--out", "out")
     assert Path("out/front.csv").read_text().split(",")[1] == "'=1+1"
 
@@ -114,7 +114,7 @@ def test_compare_cases_and_info(cli):
         ("run han2017 --population many", "many"),
         ("run han2017 --threads -2", "threads = -2"),
         ("run han2017 --algorithm nsga2 --effort 2", "--effort"),
-        ("run han2017 --out file/below", "file/below"),
+        ("run han2017 --out file/below", str(Path("file/below"))),
         ("analyze file", "file"),
         ("analyze absent.csv", "absent.csv"),
         ("pick file", "file: damaged"),

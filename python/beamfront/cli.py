@@ -1,15 +1,13 @@
 """The command line: its arguments and its exit statuses."""
 
 import importlib
-import io
-import os
-import sys
 from argparse import ArgumentParser, ArgumentTypeError
 from collections.abc import Sequence
 from pathlib import Path
 from typing import NoReturn
 
 from ._version import __version__
+from .commands.streams import forgiving_streams, say
 from .errors import InputError
 
 BAD_INPUT = 2
@@ -125,7 +123,10 @@ def _parser() -> ArgumentParser:
         pick.add_argument(flag, action="append", default=[], metavar="METRIC=NUMBER")
     pick.add_argument("--out", type=Path, metavar="FILE.csv", help="write the design")
     pick.add_argument("--report", type=Path, metavar="FILE.html", help="write a report on it")
-    _add_wave(pick, "write the positions in metres")
+    _add_wave(pick, "write the positions in metres; default: in wavelengths")
+    pick.add_argument(
+        "--unit", metavar="mm", help="of the written positions, at the spec's frequency by default"
+    )
     _add_plot(pick, "its pattern")
 
     errors = command("tolerance", "inspect.show_tolerance", "measure a design under random errors")
@@ -155,25 +156,28 @@ def _parser() -> ArgumentParser:
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        # A user's label must not crash a terminal that cannot show it.
-        sys.stdout.reconfigure(errors="backslashreplace")
+    with forgiving_streams() as output:
+        status = _carry_out(arguments)
+        output.flush()
+        if output.failure is None:
+            return status
+        say(f"standard output: {output.failure.strerror}")
+        return status or BAD_INPUT
+
+
+def _carry_out(arguments: Sequence[str] | None) -> int:
     try:
         options = _parser().parse_args(arguments)
         module, function = options.action.split(".")
         status: int = getattr(
             importlib.import_module(f".commands.{module}", __package__), function
         )(options)
-        sys.stdout.flush()
         return status
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 0
     except (InputError, OSError) as error:
         named = isinstance(error, OSError) and error.filename
         message = f"{error.filename}: {error.strerror}" if named else str(error)  # type: ignore[union-attr]
-        print("beamfront: " + " ".join(message.splitlines()), file=sys.stderr)
+        say(message)
         return BAD_INPUT
     except KeyboardInterrupt:
-        print("beamfront: stopped", file=sys.stderr)
+        say("stopped")
         return INTERRUPTED

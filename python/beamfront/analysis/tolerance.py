@@ -7,6 +7,7 @@ import numpy as np
 
 from .. import _checks, _core, limits
 from .._checks import Floats
+from .._progress import showing_progress
 from .._threads import using_threads
 from ..arrays.array import Array
 from ..arrays.conditions import Conditions, checked_conditions
@@ -25,7 +26,7 @@ ERRORS = {
 """The kinds of error, each with its largest size."""
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Tolerance:
     """Each metric's value in every trial. `limits` holds the required (low, high)."""
 
@@ -70,6 +71,13 @@ class Tolerance:
             rows.append(["all limits", "", "", "", "", f"{self.overall_yield:.1%}"])
         return format_table(["metric", "nominal", "5%", "median", "95%", "yield"], rows)
 
+    __repr__ = __str__
+
+    def _repr_html_(self) -> str:
+        from ..report.notebook import tolerance_html
+
+        return tolerance_html(self)
+
 
 def tolerance(
     array: Array,
@@ -84,6 +92,7 @@ def tolerance(
     seed: int | None = None,
     threads: int | None = None,
     conditions: Conditions | None = None,
+    progress: bool = False,
 ) -> Tolerance:
     """Measure `trials` copies of an array with random errors.
 
@@ -91,7 +100,7 @@ def tolerance(
     each axis of the array's line, plane or volume, and `out_of_plane_wl` along each other axis.
     `failure_rate` is the chance that an element is dead. `metrics` lists metrics and requirements,
     or is a Synthesis, whose requirements and pick set the limits for the yield. Each trial counts
-    with its worst case over `conditions`, or over those of the Synthesis.
+    with its worst case over `conditions`, or over those of the Synthesis. `progress` shows a bar.
     """
     if not isinstance(array, Array):
         raise InputTypeError(f"array = {_checks.show(array)}: must be an Array")
@@ -106,7 +115,10 @@ def tolerance(
         measures = [metrics._native_metric(metric, array) for metric in named.values()]
     else:
         measures = [m._native_over(array, checked_conditions(conditions)) for m in named.values()]
-    with using_threads(threads):
+    with (
+        using_threads(threads),
+        showing_progress("tolerance", count, "trials", is_one_loop=True, wanted=progress),
+    ):
         nominal = _core.measure(native, measures)
         samples = _core.measure_faulty(native, measures, list(errors.values()), count, seed)
     if not out_of_plane_wl:

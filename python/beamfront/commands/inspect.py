@@ -6,6 +6,7 @@ import tomllib
 from argparse import Namespace
 
 from .. import _checks, _core, cases, plot
+from .._progress import showing_progress
 from .._version import __version__
 from ..analysis.table import format_table
 from ..analysis.tolerance import ERRORS, tolerance
@@ -59,13 +60,14 @@ def analyze(options: Namespace) -> int:
         check_free(options.plot, options.overwrite)
     array, conditions = _design(options), _conditions(options)
     try:
-        figures = array.analyze(conditions)
+        with showing_progress("analyzing"):
+            figures = array.analyze(conditions)
     except InputError as error:
         raise InputError(f"{options.file}: {error}") from None
     if options.plot:
-        save_figure(
-            options.plot, plot.envelope(array, conditions) if conditions else plot.pattern(array)
-        )
+        with showing_progress("plot"):
+            figure = plot.envelope(array, conditions) if conditions else plot.pattern(array)
+            save_figure(options.plot, figure)
     print(json.dumps(figures.as_dict(), indent=2) if options.json else figures)
     return 0
 
@@ -94,6 +96,7 @@ def show_tolerance(options: Namespace) -> int:
         trials=options.trials,
         seed=options.seed,
         conditions=_conditions(options),
+        progress=True,
         **errors,
     )
     print(f"{outcome}\n\n{outcome.trials} trials, seed {outcome.seed}")
@@ -133,15 +136,22 @@ def pick(options: Namespace) -> int:
     spec = spec_of(result)
     result.problem.pick = rule
     if options.out:
-        write_picked(options.out, result, index, **wave_of(options))
+        wave, own = wave_of(options), result.problem.length_unit
+        if options.unit and own and not any(wave.values()):
+            wave = own.wave
+        write_picked(options.out, result, index, unit=options.unit, **wave)
     if options.plot:
-        if isinstance(result.problem, Synthesis):
-            save_figure(options.plot, plot.pattern(result.design(index), result.problem))
-        else:
-            save_figure(options.plot, plot.front(result))
+        with showing_progress("plot"):
+            if isinstance(result.problem, Synthesis):
+                save_figure(options.plot, plot.pattern(result.design(index), result.problem))
+            else:
+                save_figure(options.plot, plot.front(result))
     if options.report:
         command = f"beamfront run spec.toml --seed {result.seed}" if spec else ""
-        plot.report(options.report, result, index=index, spec=spec, command=command, overwrite=True)
+        with showing_progress("report"):
+            plot.report(
+                options.report, result, index=index, spec=spec, command=command, overwrite=True
+            )
     return print_design(result, index)
 
 

@@ -1,124 +1,114 @@
 """beamfront run: optimize a case or spec, and write the results into a folder."""
 
-import itertools
 import shlex
-import shutil
-import sys
+import time
 from argparse import Namespace
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from .. import plot
 from .._atomic import atomic_write
+from .._progress import showing_progress
+from .._stopping import interrupts_held, time_limit
 from .._threads import using_threads
 from ..analysis.tolerance import Tolerance, tolerance
 from ..errors import InputError
 from ..files.front import write_front
 from ..files.stored import load_result, save_result
-from ..solve.algorithms import default_name
+from ..plot._statistics import percent
+from ..solve.algorithms import Algorithm, default_name
 from ..solve.checkpoint import Checkpoint
 from ..solve.optimize import Interrupted, optimize
 from ..solve.result import Result
 from ..synthesis.synthesis import Synthesis
-from .shared import Target, print_design, spec_of, write_picked
+from . import folder as folders
+from .folder import CHECKPOINT, REPORT
+from .shared import Target, print_design, spec_of, status_of, write_picked
+from .streams import say
 
 INTERRUPTED = 130
-_RESULTS = ("best.csv", "front.csv", "result.npz", "report.html")
-_CHECKPOINT = "checkpoint.npz"
 # Errors of a carefully built array, for a spec with no [tolerance] of its own.
-_USUAL_ERRORS = {"position_wl": 0.002, "amplitude_db": 0.1, "phase_deg": 1.0}
+_USUAL_ERRORS: dict[str, Any] = {"position_wl": 0.002, "amplitude_db": 0.1, "phase_deg": 1.0}
 _IMPLIED_ELEMENTS = ("isotropic", "two-port")
-_LEAST_FREE_BYTES = 2**20
+# A study that the spec does not ask for may take this long, or as long as the search did.
+_UNASKED_STUDY_SECONDS = 30.0
+_FEWEST_TRIALS = 20
+# After Ctrl-C, a file that takes much longer than this is left for --resume to write.
+_LAST_FILE_SECONDS = 0.2
+
+
+class _CutShortError(Exception):
+    pass
 
 
 def run(options: Namespace) -> int:
     target = Target.named(options.problem)
-    problem = target.spec.problem
-    folder = options.out or _default_folder(target.name, options.resume or options.overwrite)
-    checkpoint = folder / _CHECKPOINT
+    reuse = options.resume or options.overwrite
+    with (
+        using_threads(options.threads),
+        folders.claimed(options.out, target.name, reuse) as folder,
+    ):
+        return _run_in(folder, target, options)
+
+
+def _run_in(folder: Path, target: Target, options: Namespace) -> int:
+    problem, checkpoint = target.spec.problem, folder / CHECKPOINT
     resume = options.resume and checkpoint.exists()
-    saved = Checkpoint.load(checkpoint, problem) if resume else None
-    if saved is None:
-        settings = target.settings(options.algorithm or default_name(problem), options)
-    elif options.algorithm in (None, saved.settings.name):
-        settings = target.settings(saved.settings, options)
-    else:
-        settings = target.settings(options.algorithm, options)
-    if options.resume and not resume and (folder / "result.npz").exists() and not options.overwrite:
-        return _show_finished(folder, target, options)
+    settings = _settings(target, Checkpoint.load(checkpoint, problem) if resume else None, options)
     if options.resume and not resume:
-        print(
-            f"beamfront: {folder} has no {_CHECKPOINT}, so the run starts afresh", file=sys.stderr
-        )
+        if (folder / "result.npz").exists() and not options.overwrite:
+            return _show_finished(folder, target, options)
+        say(f"{folder} has no {CHECKPOINT}, so the run starts afresh")
     start = None if options.start is None else target.design_in(options.start)
-    created = _prepare(folder, options.overwrite, resume)
-    # A checkpoint that is to be replaced is kept until the new run has proved valid.
+    folders.check_writable(folder, problem, options.overwrite, resume)
+    try:
+        with _checkpoint_guarded(checkpoint, resume):
+            result = optimize(
+                problem,
+                settings,
+                seed=options.seed,
+                progress=True,
+                checkpoint=checkpoint,
+                resume=resume,
+                start=start,
+            )
+    except Interrupted as stop:
+        if stop._ready is None:
+            say(f"stopped; the checkpoint is in {folder}. Add --resume to go on")
+            return INTERRUPTED
+        outcome = _Outcome(folder, target, stop._ready, options.start)
+        with suppress(KeyboardInterrupt):
+            outcome.write_results()
+        return outcome.stop("the front so far is", "go on")
+    return _Outcome(folder, target, result, options.start).finish()
+
+
+def _settings(target: Target, saved: Checkpoint | None, options: Namespace) -> Algorithm:
+    if saved is not None and options.algorithm in (None, saved.settings.name):
+        return target.settings(saved.settings, options)
+    return target.settings(options.algorithm or default_name(target.spec.problem), options)
+
+
+@contextmanager
+def _checkpoint_guarded(checkpoint: Path, resume: bool) -> Iterator[None]:
+    """A checkpoint that is to be replaced comes back if the new run is refused or makes none."""
     stale = checkpoint.read_bytes() if checkpoint.exists() and not resume else None
     if stale is not None:
         checkpoint.unlink()
     try:
-        result = optimize(
-            problem,
-            settings,
-            seed=options.seed,
-            threads=options.threads,
-            progress=True,
-            checkpoint=checkpoint,
-            resume=resume,
-            start=start,
-        )
-    except Interrupted as stop:
-        if stop.result is not None:
-            _write(folder, target, stop.result, None, options.start)
-        kept = "the front so far is" if stop.result is not None else "the checkpoint is"
-        print(f"beamfront: stopped; {kept} in {folder}. Add --resume to go on", file=sys.stderr)
-        return INTERRUPTED
+        yield
     except InputError:
-        if stale is not None:
+        # Resuming would only meet the same refusal.
+        if not resume:
+            checkpoint.unlink(missing_ok=True)
+        raise
+    finally:
+        if stale is not None and not checkpoint.exists():
             with atomic_write(checkpoint, overwrite=True) as file:
                 file.write(stale)
-        if created:
-            shutil.rmtree(folder, ignore_errors=True)
-        raise
-    with using_threads(options.threads):
-        _write(folder, target, result, _tolerance(target, result), options.start)
-        checkpoint.unlink()
-        status = print_design(result, result.index())
-    print(f"\nwrote {', '.join(_RESULTS)} in {folder}")
-    if isinstance(problem, Synthesis) and problem.space.element.kind not in _IMPLIED_ELEMENTS:
-        print("best.csv does not hold the element pattern; give it to analyze with --element")
-    return status
-
-
-def _default_folder(name: str, reuse: bool) -> Path:
-    """The first of name, name-2, ... that is free, or with `reuse` the one before it."""
-    folders = (Path("beamfront-out", name if k == 1 else f"{name}-{k}") for k in itertools.count(1))
-    last = None
-    for folder in folders:
-        if not folder.exists():
-            break
-        last = folder
-    return last if reuse and last else folder
-
-
-def _prepare(folder: Path, overwrite: bool, resume: bool) -> bool:
-    """Make sure that the results can be written without loss. Returns whether the folder is new."""
-    present = [name for name in (_CHECKPOINT, *_RESULTS) if (folder / name).exists()]
-    if present and not (overwrite or resume):
-        advice = "--resume to go on, " if present[0] == _CHECKPOINT else ""
-        raise InputError(
-            f"{folder / present[0]} exists; add {advice}--overwrite to replace it, "
-            "or choose another --out"
-        )
-    for name in present:
-        if (folder / name).is_dir():
-            raise InputError(f"{folder / name} is a folder, so no result can be written there")
-    created = not folder.exists()
-    folder.mkdir(parents=True, exist_ok=True)
-    if (free := shutil.disk_usage(folder).free) < _LEAST_FREE_BYTES:
-        raise InputError(
-            f"{folder}: only {free:,} bytes are free; results need {_LEAST_FREE_BYTES:,}"
-        )
-    return created
 
 
 def _show_finished(folder: Path, target: Target, options: Namespace) -> int:
@@ -132,47 +122,132 @@ def _show_finished(folder: Path, target: Target, options: Namespace) -> int:
     )
     if not same or not result.complete:
         raise InputError(
-            f"{folder} has no {_CHECKPOINT}, and {path} is not this run's finished result"
+            f"{folder} has no {CHECKPOINT}, and {path} is not this run's finished result"
         )
     print(f"the run in {folder} has already finished")
     return print_design(result, result.index())
 
 
-def _tolerance(target: Target, result: Result) -> Tolerance | None:
-    if not isinstance(result.problem, Synthesis):
-        return None
-    array, given = result.design(result.index()), target.spec.tolerance
-    # A trial's cost grows with the square of the element count.
-    trials = max(50, min(1000 if array._view.is_cut else 300, int(2e8 / len(array) ** 2)))
-    if result.problem.conditions is not None:
-        trials = 50
-    errors = {} if given.keys() - {"trials"} else _USUAL_ERRORS
-    return tolerance(
-        array, result.problem, seed=result.seed, **({"trials": trials} | errors | given)
-    )
-
-
-def _write(
-    folder: Path, target: Target, result: Result, errors: Tolerance | None, start: Path | None
-) -> None:
-    """Write all four files aside first, so that a full disk leaves the earlier set whole."""
-    staging = folder / ".staging"
-    shutil.rmtree(staging, ignore_errors=True)
-    staging.mkdir()
+@contextmanager
+def _optional(step: str) -> Iterator[None]:
+    """The results are on disk by now, and no fault in a later step may hide that."""
     try:
-        save_result(staging / "result.npz", result)
-        write_picked(staging / "best.csv", result, result.index())
-        write_front(staging / "front.csv", result)
+        yield
+    except Exception as error:
+        reason = error if isinstance(error, InputError | OSError) else repr(error)
+        say(f"{step} failed, but the results are written: {reason}")
+
+
+@dataclass
+class _Outcome:
+    """What follows the search, the most valuable first."""
+
+    folder: Path
+    target: Target
+    result: Result
+    start: Path | None
+    study: Tolerance | None = None
+    is_report_due: bool = True
+
+    def finish(self) -> int:
+        result, problem = self.result, self.result.problem
+        try:
+            self.write_results()
+            with _optional("analyzing the design"):
+                print_design(result, result.index())
+            with _optional("the tolerance study"):
+                self.study_tolerances()
+            self.is_report_due = False
+            with _optional("the report"), showing_progress("report"):
+                self.write_report()
+        except KeyboardInterrupt:
+            return self.stop("the search's results are", "finish")
+        (self.folder / CHECKPOINT).unlink(missing_ok=True)
+        written = [n for n in folders.result_names(problem) if (self.folder / n).exists()]
+        print(f"\nwrote {', '.join(written)} in {self.folder}")
+        if isinstance(problem, Synthesis) and problem.space.element.kind not in _IMPLIED_ELEMENTS:
+            print("best.csv does not hold the element pattern; give it to analyze with --element")
+        return status_of(result, result.index())
+
+    def stop(self, kept: str, remaining: str) -> int:
+        if self.is_report_due:
+            with suppress(Exception, KeyboardInterrupt), time_limit(_LAST_FILE_SECONDS):
+                self.write_report()
+        names = folders.result_names(self.result.problem)
+        absent = [name for name in names if not (self.folder / name).exists()]
+        missing = f", without {' or '.join(absent)}" if absent else ""
+        say(f"stopped; {kept} in {self.folder}{missing}. Add --resume to {remaining}")
+        return INTERRUPTED
+
+    def write_results(self) -> None:
+        """Ctrl-C cuts short only front.csv, which can be long. It is raised again at the end."""
+        result, unit = self.result, self.result.problem.length_unit
+        with (
+            interrupts_held() as heard,
+            showing_progress("writing"),
+            folders.replacing_results(self.folder) as staging,
+        ):
+            save_result(staging / "result.npz", result)
+            write_picked(staging / "best.csv", result, result.index())
+            if unit and (name := folders.physical_name(result.problem)):
+                write_picked(staging / name, result, result.index(), unit=unit.name, **unit.wave)
+            with suppress(_CutShortError):
+                write_front(staging / "front.csv", result, self._rows_of_front(heard))
+        if heard:
+            raise KeyboardInterrupt
+
+    def _rows_of_front(self, interrupts: list[int]) -> Iterator[int]:
+        began = time.perf_counter()
+        for row in range(len(self.result)):
+            is_stopping = interrupts or not self.result.complete
+            if is_stopping and time.perf_counter() - began > 2 * _LAST_FILE_SECONDS:
+                raise _CutShortError
+            yield row
+
+    def study_tolerances(self) -> None:
+        result, given = self.result, self.target.spec.tolerance
+        problem = result.problem
+        if not isinstance(problem, Synthesis):
+            return
+        array = result.design(result.index())
+        # A trial's cost grows with the square of the element count.
+        trials = max(50, min(1000 if array._view.is_cut else 300, int(2e8 / len(array) ** 2)))
+        if problem.conditions is not None:
+            trials = 50
+        is_assumed = not given.keys() - {"trials"}
+        options: dict[str, Any] = {"trials": trials} | (_USUAL_ERRORS if is_assumed else {}) | given
+        if not given:
+            options["trials"] = self._affordable(problem, trials)
+            if options["trials"] < _FEWEST_TRIALS:
+                print("\nno tolerance study, as it would take long; add [tolerance] to ask for one")
+                return
+        self.study = tolerance(array, problem, seed=result.seed, progress=True, **options)
+        if self.study.yields:
+            sizes = ", ".join(f"{k} {size:g}" for k, size in self.study.errors.items() if size)
+            print(
+                f"\nyield {percent(self.study.overall_yield)} in {self.study.trials:,} trials "
+                f"with {'assumed' if is_assumed else 'the'} errors: {sizes or 'none'}"
+            )
+
+    def _affordable(self, problem: Synthesis, trials: int) -> int:
+        seconds = max(_UNASKED_STUDY_SECONDS, self.result.seconds)
+        array, began = self.result.design(self.result.index()), time.perf_counter()
+        try:
+            # This measures twice: the design itself, and one trial.
+            with time_limit(2 * seconds / _FEWEST_TRIALS), showing_progress("tolerance"):
+                tolerance(array, problem, seed=self.result.seed, trials=1, **_USUAL_ERRORS)
+        except TimeoutError:
+            return 0
+        return min(trials, int(2 * seconds / (time.perf_counter() - began)))
+
+    def write_report(self) -> None:
         plot.report(
-            staging / "report.html",
-            result,
-            published=target.published,
-            tolerance=errors,
-            spec=spec_of(result, tolerance=target.spec.tolerance),
-            command=f"beamfront run spec.toml --seed {result.seed}"
-            + (f" --start {shlex.quote(start.name)}" if start else ""),
+            self.folder / REPORT,
+            self.result,
+            published=self.target.published,
+            tolerance=self.study,
+            spec=spec_of(self.result, tolerance=self.target.spec.tolerance),
+            command=f"beamfront run spec.toml --seed {self.result.seed}"
+            + (f" --start {shlex.quote(self.start.name)}" if self.start else ""),
+            overwrite=True,
         )
-        for name in _RESULTS:
-            (staging / name).replace(folder / name)
-    finally:
-        shutil.rmtree(staging, ignore_errors=True)

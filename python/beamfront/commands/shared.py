@@ -1,7 +1,6 @@
 """What several commands have in common."""
 
 import dataclasses
-import sys
 from argparse import Namespace
 from dataclasses import dataclass
 from pathlib import Path
@@ -9,6 +8,7 @@ from typing import Any
 
 from .. import _checks, cases
 from .._atomic import atomic_write
+from .._progress import showing_progress
 from ..arrays.array import Array
 from ..errors import InputError
 from ..files import spec
@@ -16,11 +16,13 @@ from ..files.design import read_design, write_design
 from ..files.front import write_front
 from ..files.toml import toml_text
 from ..metrics import KINDS
+from ..metrics.base import Worst
 from ..solve.algorithms import Algorithm
 from ..solve.optimize import resolve
 from ..solve.result import Result
 from ..synthesis.problem import Problem
 from ..synthesis.synthesis import Synthesis
+from .streams import say
 
 INFEASIBLE = 3
 
@@ -58,7 +60,10 @@ class Target:
             raise InputError(
                 f"--{key} {given[key]}: the algorithm {settings.name} has no such setting"
             )
-        return dataclasses.replace(settings, **given)
+        changed = dataclasses.replace(settings, **given)
+        if "effort" in given and getattr(changed, "generations", None) is not None:
+            say(f"--effort {given['effort']:g} is ignored, as the number of generations is set")
+        return changed
 
 
 def wave_of(options: Namespace) -> dict[str, Any]:
@@ -84,7 +89,10 @@ def spec_of(result: Result, **tables: dict[str, Any]) -> str:
     if isinstance(result.problem, Problem) or any(m.kind not in KINDS for m in metrics):
         return ""
     given = {name: table for name, table in tables.items() if table}
-    return toml_text(result.problem.describe() | {"algorithm": result.algorithm.describe()} | given)
+    wave = result.problem.length_unit.wave if result.problem.length_unit else {}
+    return toml_text(
+        wave | result.problem.describe() | {"algorithm": result.algorithm.describe()} | given
+    )
 
 
 def save_figure(path: Path, figure: Any) -> None:
@@ -104,21 +112,37 @@ def print_design(result: Result, index: int) -> int:
         f"design {index} from a front of {len(result)} "
         f"({result.algorithm.name}, seed {result.seed}, {result.seconds:.1f} s)"
     )
-    is_conditioned = isinstance(problem, Synthesis) and problem.conditions is not None
-    worst = problem._worst_cases(result.design(index)) if isinstance(problem, Synthesis) else {}
-    for name, values in result.values.items():
-        where = f"  worst, {worst[name].where}" if name in worst else ""
-        print(f"{name:<18} {values[index]:z.6g} {units.get(name, '')}".rstrip() + where)
-    if is_conditioned:
-        print("\nbefore scanning, at the design frequency:", end="")
-    if isinstance(problem, Synthesis):
-        print(f"\n{result.design(index).analyze()}")
-    misses = result.misses(index)
+    misses, unit = result.misses(index), problem.length_unit
+    worst: dict[str, Worst] = {}
+    figures = ""
     notes = [result.note] if result.note else []
     if misses:
         notes = [
             "no design meets the requirements; the nearest misses " + "; ".join(misses + notes)
         ]
+    if isinstance(problem, Synthesis):
+        try:
+            with showing_progress("analyzing"):
+                worst = problem._worst_cases(result.design(index))
+                analysis = result.design(index).analyze()
+        except InputError as error:
+            notes.append(f"the design has no further figures: {error}")
+        else:
+            lead = "before scanning, at the design frequency:\n" if problem.conditions else ""
+            figures = f"\n{lead}{analysis}"
+            if unit:
+                figures += f"\n{'aperture':<18} {unit.show(analysis.aperture_wl)}"
+                figures += f"\n{'wavelength':<18} {unit.show(1)}"
+    for name, values in result.values.items():
+        line = f"{name:<18} {values[index]:z.6g} {units.get(name, '')}".rstrip()
+        line += f" ({unit.show(values[index])})" if unit and units.get(name) == "wl" else ""
+        print(line + (f"  worst, {worst[name].where}" if name in worst else ""))
+    if figures:
+        print(figures, flush=True)
     for note in notes:
-        print(f"beamfront: {note}", file=sys.stderr)
-    return INFEASIBLE if misses else 0
+        say(note)
+    return status_of(result, index)
+
+
+def status_of(result: Result, index: int) -> int:
+    return INFEASIBLE if result.misses(index) else 0

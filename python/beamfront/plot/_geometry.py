@@ -37,6 +37,7 @@ class Frame:
     def __init__(self, array: Array) -> None:
         self.native, self.view = array._native(), array._view
         self.axes, self.is_cut, self.is_xyz = self.view.axes, self.view.is_cut, self.view.is_xyz
+        self.length_name = array._length_unit.name if array._length_unit else "λ"
 
     @property
     def sides(self) -> tuple[int, ...]:
@@ -56,7 +57,8 @@ class Frame:
 
     @property
     def position_labels(self) -> tuple[str, str]:
-        return ("x (λ)", "y (λ)") if self.is_xyz else ("Along the array (λ)", "Across it (λ)")
+        first, second = ("x", "y") if self.is_xyz else ("Along the array", "Across it")
+        return f"{first} ({self.length_name})", f"{second} ({self.length_name})"
 
     def above(self, u: Floats, v: Floats, side: int = 1) -> Floats:
         """The directions over (u, v). Points outside visible space move to its rim."""

@@ -13,6 +13,7 @@ from ..arrays.array import Array
 from . import _figure
 from ._geometry import Frame
 from ._sampling import checked_array
+from ._scales import second_axis
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -31,7 +32,8 @@ def layout(
     """
     weights = checked_array("array", array).weights.reshape(len(array), -1)
     frame = Frame(array)
-    places = array.positions_wl @ frame.axes[:2].T
+    unit = array._length_unit
+    places = array.positions_wl @ frame.axes[:2].T * (unit.per_wl if unit else 1)
     # The shift keeps rounding noise from splitting a phase of 180 degrees into +180 and -180.
     phases = 180 - (180 - np.angle(weights, deg=True) + 1e-6) % 360 + 1e-6
     values = {"on": np.ones(weights.shape), "amplitude": np.abs(weights), "phase": phases}
@@ -45,6 +47,7 @@ def layout(
     views = views if ax is None else views[: len(_figure.given_axes(ax))]
     is_line = frame.view.dimensions == 1
     size = (8, 1.5 if views[0][0] == "on" else 2.3) if is_line else (5.6, 4.7)
+    size = (size[0], size[1] + (0.5 if unit else 0))
     figure, axes = _figure.panels(ax, len(views), size, columns=1 if is_line else 2)
 
     for i, (panel, (kind, port)) in enumerate(zip(axes, views, strict=True)):
@@ -55,14 +58,17 @@ def layout(
         notes = notes if i else [_count(array, frame), *notes]
         xlabel, ylabel = frame.position_labels
         _figure.dress(panel, xlabel, _LABELS[kind] if is_line else ylabel, ", ".join(notes))
+        if unit:
+            second_axis(panel, "x", "Wavelengths", 1 / unit.per_wl)
     return figure
 
 
 def _count(array: Array, frame: Frame) -> str:
     on = int(array.active.sum())
     text = f"{on:,} elements" if on == len(array) else f"{on:,} of {len(array):,} elements on"
-    heights = array.positions_wl[:, 2]
-    depth = f", z from {heights.min():.3g} to {heights.max():.3g} λ"
+    unit = array._length_unit
+    heights = array.positions_wl[:, 2] * (unit.per_wl if unit else 1)
+    depth = f", z from {heights.min():.3g} to {heights.max():.3g} {frame.length_name}"
     return text + depth if frame.view.dimensions == 3 else text
 
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,6 +11,9 @@ from numpy.typing import ArrayLike
 from .._checks import Floats
 from ..synthesis.problem import BaseProblem
 from ..synthesis.synthesis import Synthesis
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 UNIT_SIGNS = {"deg": "°", "deg^2": " deg²", "wl": " λ"}
 # No hardware holds a null this deep, so such values may not squeeze the others into a corner.
@@ -116,6 +120,15 @@ def units_of(problem: BaseProblem) -> dict[str, str]:
 
 def axis_label(name: str, unit: str) -> str:
     return f"{name} ({UNIT_SIGNS.get(unit, unit).strip()})" if unit else name
+
+
+def second_axis(ax: "Axes", axis: str, label: str, factor: float) -> None:
+    """The same lengths in another unit, along the top or the right."""
+    both_ways = (lambda v: np.multiply(v, factor), lambda v: np.divide(v, factor))
+    if axis == "x":
+        ax.secondary_xaxis("top", functions=both_ways).set_xlabel(label)
+    else:
+        ax.secondary_yaxis("right", functions=both_ways).set_ylabel(label)
 
 
 def _spans_decades(sizes: Floats, limits: Sequence[float]) -> bool:

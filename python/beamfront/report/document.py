@@ -57,6 +57,10 @@ def report(
     rivals, rival_values = _measured(result, published)
     values = np.vstack([result.measured, rival_values])
     data = chart_data.payload(result, pick, rivals, values, tolerance)
+    if length := result.problem.length_unit:
+        data["length"] = {"name": length.name, "perWl": length.per_wl}
+        for column in [*data["columns"], *data["histograms"]]:
+            column["label"] = column["label"].replace("(λ)", f"({length})")
     comparison = (
         sections.published_section(result, pick, list(rivals), rival_values) if rivals else ""
     )
@@ -64,10 +68,10 @@ def report(
     page = Template(_asset("report.html")).substitute(
         title=html.escape(result.problem.title or "beamfront report"),
         summary=sections.summary(result),
-        status=sections.status(result, pick),
+        status=sections.status(result, pick, tolerance),
         requirements=sections.requirements(result, pick),
         published=comparison,
-        tolerance=sections.tolerance_section(tolerance, pick) if tolerance else "",
+        tolerance=sections.tolerance_section(tolerance, pick, length) if tolerance else "",
         reproduce=sections.reproduce(result, spec, command),
         style=_asset("report.css"),
         # With no "<" in it, no text of a user's can end the script element.

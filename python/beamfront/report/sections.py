@@ -4,12 +4,15 @@ from __future__ import annotations
 
 import json
 import math
+import re
+from dataclasses import replace
 from html import escape
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from .._checks import Floats
+from ..arrays.length_unit import LengthUnit
 from ..plot._marks import limits_of
 from ..plot._scales import UNIT_SIGNS, units_of
 from ..plot._statistics import percent, tolerance_summary
@@ -22,6 +25,7 @@ if TYPE_CHECKING:
 
 _LONGEST_DESCRIPTION = 20_000
 _FOR_THE_PICK = " for the pick"
+_LOW_YIELD = 0.9
 
 
 class Demand(NamedTuple):
@@ -40,7 +44,13 @@ def demands(problem: BaseProblem) -> list[Demand]:
     if isinstance(problem, Synthesis):
         rules[:0] = [(problem.name_of(r.metric), r.bounds, "") for r in problem.requirements]
     for name, bounds, scope in rules:
-        rows.append(Demand(names.index(name), _bounds(bounds, units[name]) + scope, *bounds))
+        rows.append(
+            Demand(
+                names.index(name),
+                _bounds(bounds, units[name], problem.length_unit) + scope,
+                *bounds,
+            )
+        )
     return rows
 
 
@@ -48,11 +58,13 @@ def unit_suffix(unit: str) -> str:
     return UNIT_SIGNS.get(unit, f" {unit}".rstrip())
 
 
-def quantity(value: float, unit: str, form: str = "") -> str:
+def quantity(value: float, unit: str, form: str = "", length: LengthUnit | None = None) -> str:
+    """A length in wavelengths is given in the unit `length` too."""
     if math.isnan(value):
         return "–"
     digits = format(value, form or ("z.2f" if unit.startswith("dB") else "z.5g"))
-    return digits.replace("inf", "∞").replace("-", "−") + unit_suffix(unit)
+    also = f" ({length.show(value)})" if length and unit == "wl" and math.isfinite(value) else ""
+    return digits.replace("inf", "∞").replace("-", "−") + unit_suffix(unit) + also
 
 
 def summary(result: Result) -> str:
@@ -62,10 +74,12 @@ def summary(result: Result) -> str:
     facts = [designs, result.algorithm.name, effort, f"seed {result.seed}"]
     if isinstance(result.problem, Synthesis):
         facts.append(f"view: {result.view}, {result.problem.space._layout._view}")
+    if result.problem.length_unit:
+        facts.append(str(result.problem.length_unit))
     return escape(" · ".join(facts))
 
 
-def status(result: Result, pick: int) -> str:
+def status(result: Result, pick: int, tolerance: Tolerance | None = None) -> str:
     notices = []
     if misses := result.misses(pick):
         lead = f"The pick, design {pick}, misses:"
@@ -73,6 +87,8 @@ def status(result: Result, pick: int) -> str:
             lead = f"No design meets the requirements. The nearest, design {pick}, misses:"
         items = "".join(f"<li>{escape(miss)}</li>" for miss in misses)
         notices.append(("bad", f"<strong>{lead}</strong><ul>{items}</ul>"))
+    elif tolerance is not None and tolerance.overall_yield < _LOW_YIELD:
+        notices.append(("warn", _low_yield(tolerance, pick, result.problem.length_unit)))
     elif result.problem.n_constraints or result.problem.pick.bounds:
         notices.append(("good", f"<strong>The pick, design {pick}, meets every limit.</strong>"))
     if not result.complete:
@@ -83,6 +99,22 @@ def status(result: Result, pick: int) -> str:
     return "".join(f'<div class="notice {kind}">{text}</div>' for kind, text in notices)
 
 
+def _low_yield(tolerance: Tolerance, pick: int, length: LengthUnit | None) -> str:
+    weak = [f"{name} {percent(share)}" for name, share in tolerance.yields.items() if share < 1]
+    return (
+        f"<strong>The pick, design {pick}, is within its limits as designed, but its yield is "
+        f"{percent(tolerance.overall_yield)}.</strong> {escape(_trials(tolerance, length))} "
+        f"Yield by limit: {escape(', '.join(weak))}. "
+        'See <a href="#tolerance">the tolerances</a>.'
+    )
+
+
+def _trials(tolerance: Tolerance, length: LengthUnit | None) -> str:
+    """How many trials there were, and with which errors."""
+    text = tolerance_summary(replace(tolerance, limits={}))
+    return re.sub(r"\S+ λ", lambda size: quantity(float(size[0][:-2]), "wl", "g", length), text)
+
+
 def requirements(result: Result, pick: int) -> str:
     names, units = result.problem.names, units_of(result.problem)
     rows = []
@@ -90,7 +122,9 @@ def requirements(result: Result, pick: int) -> str:
         name = names[demand.column]
         asked = escape(demand.text).replace(_FOR_THE_PICK, f"<small>{_FOR_THE_PICK}</small>")
         value = result.measured[pick, demand.column]
-        achieved = _achieved(value, units[name], demand.low, demand.high)
+        achieved = _achieved(
+            value, units[name], result.problem.length_unit, demand.low, demand.high
+        )
         rows.append(f"<th>{escape(name)}</th><td>{asked}</td>{achieved}")
     return _table("requirements", ["Metric", "Asked", "Achieved"], rows)
 
@@ -101,7 +135,7 @@ def published_section(result: Result, pick: int, rivals: list[str], rival_values
     rows = []
     for label, values in [*designs, *zip(rivals, rival_values, strict=True)]:
         cells = [
-            _achieved(value, units[name], *limits.get(name, ()))
+            _achieved(value, units[name], result.problem.length_unit, *limits.get(name, ()))
             for name, value in zip(units, values, strict=True)
         ]
         rows.append(f"<th>{escape(label)}</th>{''.join(cells)}")
@@ -112,15 +146,24 @@ def published_section(result: Result, pick: int, rivals: list[str], rival_values
     )
 
 
-def tolerance_section(tolerance: Tolerance, pick: int) -> str:
+def tolerance_section(tolerance: Tolerance, pick: int, length: LengthUnit | None) -> str:
+    overall = f" Overall yield {percent(tolerance.overall_yield)}." if tolerance.yields else ""
+    return (
+        f'<section id="tolerance"><h2>Tolerances of design {pick}</h2>'
+        f"<p>{escape(_trials(tolerance, length))}{overall}</p>{spread(tolerance, length)}"
+        '<div id="histograms" class="tiles"></div></section>'
+    )
+
+
+def spread(tolerance: Tolerance, length: LengthUnit | None = None) -> str:
     rows = []
     for name, samples in tolerance.samples.items():
         unit, known = tolerance.units[name], samples[~np.isnan(samples)]
-        spread = np.full(3, np.nan)
+        marks = np.full(3, np.nan)
         if known.size:
-            spread = np.quantile(known, [0.05, 0.5, 0.95], method="inverted_cdf")
-        cells = [quantity(value, unit) for value in (tolerance.nominal[name], *spread)]
-        cells.append(_bounds(tolerance.limits.get(name, (-math.inf, math.inf)), unit))
+            marks = np.quantile(known, [0.05, 0.5, 0.95], method="inverted_cdf")
+        cells = [quantity(value, unit, "", length) for value in (tolerance.nominal[name], *marks)]
+        cells.append(_bounds(tolerance.limits.get(name, (-math.inf, math.inf)), unit, length))
         cells.append(percent(tolerance.yields[name]) if name in tolerance.yields else "")
         rows.append(f"<th>{escape(name)}</th>" + "".join(f"<td>{escape(c)}</td>" for c in cells))
     headings = [
@@ -132,11 +175,7 @@ def tolerance_section(tolerance: Tolerance, pick: int) -> str:
         "Limit",
         "Yield",
     ]
-    return (
-        f'<section id="tolerance"><h2>Tolerances of design {pick}</h2>'
-        f"<p>{escape(tolerance_summary(tolerance))}</p>{_table('spread', headings, rows)}"
-        '<div id="histograms" class="tiles"></div></section>'
-    )
+    return _table("spread", headings, rows)
 
 
 def reproduce(result: Result, spec: str, command: str) -> str:
@@ -159,21 +198,27 @@ def reproduce(result: Result, spec: str, command: str) -> str:
     return f"<dl>{''.join(parts)}</dl>"
 
 
-def _bounds(bounds: tuple[float, float], unit: str) -> str:
+def _bounds(bounds: tuple[float, float], unit: str, length: LengthUnit | None) -> str:
     sides = [
         (sign, limit) for sign, limit in zip("≥≤", bounds, strict=True) if math.isfinite(limit)
     ]
-    return " and ".join(f"{sign} {quantity(limit, unit, 'g')}" for sign, limit in sides)
+    return " and ".join(f"{sign} {quantity(limit, unit, 'g', length)}" for sign, limit in sides)
 
 
-def _achieved(value: float, unit: str, low: float = -math.inf, high: float = math.inf) -> str:
+def _achieved(
+    value: float,
+    unit: str,
+    length: LengthUnit | None,
+    low: float = -math.inf,
+    high: float = math.inf,
+) -> str:
     verdict = "<span></span>"
     if (math.isfinite(low) or math.isfinite(high)) and not math.isnan(value):
         verdict = '<span class="met">met</span>'
         if not low <= value <= high:
             miss = low - value if value < low else value - high
             verdict = f'<span class="missed">misses by {quantity(miss, "", ".3g")}</span>'
-    return f"<td><b>{escape(quantity(value, unit))}</b> {verdict}</td>"
+    return f"<td><b>{escape(quantity(value, unit, '', length))}</b> {verdict}</td>"
 
 
 def _table(name: str, headings: list[str], rows: list[str]) -> str:

@@ -1,18 +1,19 @@
 """Running an algorithm on a problem."""
 
-import signal
-import threading
 import time
-from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from .. import _checks
+from .. import _checks, _core
 from .._atomic import PathLike
+from .._checks import Floats
+from .._progress import showing_progress
+from .._stopping import interrupts_held, time_limit
 from .._threads import using_threads
 from .._version import __version__
 from ..errors import InputError, InputTypeError
@@ -21,15 +22,18 @@ from ..synthesis.pymoo import as_problem
 from ..synthesis.synthesis import Synthesis
 from .algorithms import Algorithm, by_name, default_name
 from .notes import notes_on
+from .preflight import check_limits
 from .result import Result
-from .runner import Runner, Start
+from .runner import Runner, Start, already_measured
 
 _SLICE_SECONDS = 0.1
 _CHECKPOINT_SECONDS = 1.0
 # Saving may take at most this share of a run.
 _CHECKPOINT_SHARE = 0.02
 # After Ctrl-C, measuring the front may take about this long; of a large one, a part is kept.
-_LAST_SECONDS = 0.3
+_LAST_SECONDS = 0.25
+# If not even one design is measured by then, that is left until the result is asked for.
+_LAST_DESIGN_SECONDS = 0.5
 
 
 class Interrupted(KeyboardInterrupt):
@@ -37,7 +41,17 @@ class Interrupted(KeyboardInterrupt):
 
     def __init__(self, result: Result | None = None) -> None:
         super().__init__()
-        self.result = result
+        self._ready = result
+        self._measure: Callable[[], Result] | None = None
+
+    @property
+    def result(self) -> Result | None:
+        if self._ready is None and self._measure is not None:
+            self._ready = self._measure()
+        return self._ready
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Interrupted, (self.result,)
 
 
 @dataclass(frozen=True)
@@ -61,6 +75,20 @@ def resolve(problem: BaseProblem, algorithm: Algorithm | str | None) -> Algorith
     return by_name(default_name(problem) if algorithm is None else algorithm, problem)
 
 
+def _with_effort(settings: Algorithm, effort: float | None) -> Algorithm:
+    if effort is None:
+        return settings
+    place = f"effort = {_checks.show(effort)}"
+    if not hasattr(settings, "effort"):
+        raise InputError(
+            f"{place}: the algorithm {settings.name} has no such setting; set its generations"
+        )
+    if (generations := getattr(settings, "generations", None)) is not None:
+        raise InputError(f"{place} and generations = {generations}: give only one")
+    changes: dict[str, Any] = {"effort": effort}
+    return replace(settings, **changes)
+
+
 def optimize(
     problem: Any,
     algorithm: Algorithm | str | None = None,
@@ -72,15 +100,17 @@ def optimize(
     checkpoint: PathLike | None = None,
     resume: bool = False,
     start: Any = None,
+    effort: float | None = None,
 ) -> Result:
     """Find the trade-off front of a Synthesis, a Problem, a case or a pymoo problem.
 
-    A seed fixes the result bit for bit at any number of `threads`. `progress` shows a bar if
-    standard error is a terminal. `callback` is called after every generation and stops the run by
+    A seed fixes the result bit for bit at any number of `threads`. `progress` shows a bar on a
+    terminal or in a notebook. `callback` is called after every generation and stops the run by
     returning True. The run is saved to the file `checkpoint` about once a second, and with `resume`
     goes on from it. Ctrl-C raises Interrupted, which holds the front so far.
 
     `start` is an Array, or a decision vector, to begin from. It dominates no design of the result.
+    `effort` scales the work of the default algorithms: 0.1 for a first look, 10 for a final design.
     """
     task = as_problem(problem)
     if callback is not None and not callable(callback):
@@ -95,7 +125,7 @@ def optimize(
         from .checkpoint import Checkpoint
 
         saved = Checkpoint.load(checkpoint, task)
-        saved.check(settings, seed, begin)
+        saved.check(_with_effort(settings or saved.settings, effort), seed, begin)
         settings, seed, begin = saved.settings, saved.seed, saved.start
         task = task._as_stored(saved.constraints)
     elif checkpoint is not None and Path(checkpoint).exists():
@@ -103,18 +133,20 @@ def optimize(
             f"{checkpoint} exists; pass resume=True, or remove it to start afresh"
         )
     with using_threads(threads):
-        run = _Run(task, settings or resolve(task, None), _checks.seed(seed), checkpoint, begin)
-        if saved is not None:
-            saved.restore(run.runner)
-            run.started -= saved.seconds
+        with showing_progress("preparing", wanted=progress):
+            settings = _with_effort(settings or resolve(task, None), effort)
+            run = _Run(task, settings, _checks.seed(seed), checkpoint, begin)
+            if saved is not None:
+                saved.restore(run.runner)
+                run.started -= saved.seconds
+            elif isinstance(task, Synthesis):
+                check_limits(task)
         try:
             run.finish(progress, callback)
-            return run.result()
+            with showing_progress("measuring the front", 1, wanted=progress):
+                return run.result()
         except KeyboardInterrupt:
-            with _signals_ignored():
-                run.save()
-            front = run.result(_LAST_SECONDS) if len(run.runner.solutions()) else None
-            raise Interrupted(front) from None
+            raise run.interrupted() from None
 
 
 class _Run:
@@ -141,13 +173,11 @@ class _Run:
         runner = self.runner
         # Saving first shows a full disk or a locked folder before any work is done.
         self.save()
-        with ExitStack() as stack:
-            bar = stack.enter_context(self._bar()) if progress else None
+        name, total = self.settings.name, runner.steps
+        with showing_progress(name, total, done=runner.done, wanted=progress) as meter:
             while not runner.finished:
                 runner.advance(0 if callback else _SLICE_SECONDS)
-                if bar is not None:
-                    bar.total = runner.steps
-                    bar.update(runner.done - bar.n)
+                meter.total, meter.done = runner.steps, runner.done
                 if time.perf_counter() >= self.next_save:
                     self.save()
                 if callback and len(runner.solutions()):
@@ -158,17 +188,16 @@ class _Run:
                         break
         self.save()
 
-    def _bar(self) -> Any:
-        from tqdm import tqdm
-
-        return tqdm(
-            desc=self.settings.name,
-            total=self.runner.steps,
-            initial=self.runner.done,
-            unit="step",
-            leave=False,
-            disable=None,
-        )
+    def interrupted(self) -> Interrupted:
+        stop = Interrupted()
+        # A second Ctrl-C must not cost the checkpoint.
+        with interrupts_held():
+            self.save()
+        if len(self.runner.solutions()):
+            stop._measure = self.result
+            with suppress(TimeoutError, KeyboardInterrupt), time_limit(_LAST_DESIGN_SECONDS):
+                stop._ready = self.result(_LAST_SECONDS)
+        return stop
 
     def save(self) -> None:
         if self.checkpoint is None:
@@ -189,15 +218,19 @@ class _Run:
         self.next_save = ended + max(_CHECKPOINT_SECONDS, (ended - began) / _CHECKPOINT_SHARE)
 
     def result(self, seconds: float | None = None) -> Result:
-        X, native = self.runner.solutions(), self.problem._native()
-        if seconds is not None:
-            began = time.perf_counter()
-            native.measure(X[:2])
-            affordable = int(2 * seconds / (time.perf_counter() - began))
-            X = X[:: -(-len(X) // max(affordable, 1))]
+        """The front so far, or the part of it that can be measured within `seconds`."""
+        found, native = self.problem._canonical(self.runner.solutions()), self.problem._native()
         if self.start is not None:
-            X = np.vstack([X, self.start.x])
-        measured, G = native.measure(X)
+            found = np.vstack([found, self.start.x])
+        if seconds is None:
+            X, (measured, G) = found, native.measure(found)
+        elif known := already_measured(
+            self.runner, len(self.problem.names), self.problem.n_constraints
+        ):
+            rest = native.measure(found[len(known[0]) :])
+            X, (measured, G) = found, map(np.vstack, zip(known, rest, strict=True))
+        else:
+            X, measured, G = _measure_some(native, found, seconds, self.start is not None)
         front = Result(
             self.problem,
             self.settings,
@@ -207,25 +240,34 @@ class _Run:
             G,
             self.runner.evaluations,
             time.perf_counter() - self.started,
-            self.runner.finished,
+            self.runner.finished and len(X) == len(found),
             __version__,
         )._front()
         notes = [self.runner.note(), self.start.note if self.start else ""]
         if isinstance(self.problem, Synthesis):
             picked = front.index()
-            notes += notes_on(self.problem, front.X[picked], front.measured[picked])
+            try:
+                notes += notes_on(self.problem, front.X[picked], front.measured[picked])
+            except (InputError, TimeoutError) as error:
+                notes.append(f"the picked design's beam was not checked: {error}")
+        if _core.team_was_lost_in_fork():
+            notes.append("it ran on one thread, as this process was forked after OpenMP was loaded")
         return replace(front, note="; ".join(filter(None, notes)))
 
 
-@contextmanager
-def _signals_ignored() -> Iterator[None]:
-    """A second Ctrl-C must not cost the checkpoint."""
-    earlier = signal.getsignal(signal.SIGINT)
-    if threading.current_thread() is not threading.main_thread() or earlier is None:
-        yield
-        return
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGINT, earlier)
+def _measure_some(
+    native: _core.Problem, X: Floats, seconds: float, ends_with_start: bool
+) -> tuple[Floats, Floats, Floats]:
+    """The first row, the user's start, and as many others, evenly spread, as there is time for."""
+    began = time.perf_counter()
+    rows = [0, len(X) - 1] if ends_with_start else [0]
+    parts = [native.measure(X[rows])]
+    spent = time.perf_counter() - began
+    others = np.arange(1, len(X) - ends_with_start)
+    if len(others) and (affordable := int((seconds - spent) / max(spent, 1e-9))) > 0:
+        others = others[:: -(-len(others) // affordable)]
+        with suppress(TimeoutError):
+            parts.append(native.measure(X[others]))
+            rows += others.tolist()
+    measured, G = map(np.vstack, zip(*parts, strict=True))
+    return X[rows], measured, G

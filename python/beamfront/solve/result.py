@@ -3,7 +3,7 @@
 import dataclasses
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -14,6 +14,9 @@ from ..synthesis.pick import Pick, as_pick
 from ..synthesis.problem import BaseProblem
 from ..synthesis.synthesis import Synthesis
 from .algorithms import Algorithm
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -68,10 +71,49 @@ class Result:
         state = "feasible" if self.feasible.all() else "infeasible"
         return f"Result({len(self)} {state} designs, {self.algorithm.name}, seed={self.seed})"
 
+    def _repr_html_(self) -> str:
+        from ..report.notebook import result_html
+
+        return result_html(self)
+
+    def plot(self, index: int | None = None) -> "Figure":
+        """The front, with the pattern and the layout of row `index` (default: the pick)."""
+        from matplotlib import pyplot
+
+        from ..plot._overview import draw_result
+
+        row = self.index() if index is None else self._row(index)
+        figure = pyplot.figure(layout="constrained")
+        draw_result(figure, self, row)
+        return figure
+
+    def to_pandas(self) -> Any:
+        """A DataFrame like front.csv: each metric, `feasible`, and the decision vector x1, x2, ...
+
+        Its index is the row that `design` takes.
+        """
+        try:
+            import pandas
+        except ModuleNotFoundError as error:
+            raise ModuleNotFoundError("to_pandas needs pandas: pip install pandas") from error
+        parts = [
+            pandas.DataFrame(self.measured, columns=self.problem.names, copy=True),
+            pandas.DataFrame({"feasible": self.feasible}),
+            pandas.DataFrame(
+                self.X, columns=[f"x{i + 1}" for i in range(self.X.shape[1])], copy=True
+            ),
+        ]
+        return pandas.concat(parts, axis=1).rename_axis("index")
+
     def design(self, index: int) -> Any:
         """Row `index` as an Array, or as a decision vector unless the problem is a Synthesis."""
-        row = _checks.integer("index", index, -len(self), len(self) - 1)
-        return self.problem.design(self.X[row])
+        design = self.problem.design(self.X[self._row(index)])
+        if self.problem.length_unit is not None:
+            design._length_unit = self.problem.length_unit
+        return design
+
+    def _row(self, index: int) -> int:
+        return _checks.integer("index", index, -len(self), len(self) - 1)
 
     def pick(
         self,

@@ -4,6 +4,8 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Protocol
 
+import numpy as np
+
 from .. import _core
 from .._checks import Floats
 
@@ -86,3 +88,14 @@ class NativeRunner:
 
     def note(self) -> str:
         return "; ".join(self.notes)
+
+
+def already_measured(runner: Runner, values: int, constraints: int) -> tuple[Floats, Floats] | None:
+    """The values and G of a run's solutions, if it keeps them at full accuracy as memetic does."""
+    X, rows = runner.solutions(), runner.state().get("front")
+    # A row holds a decision vector, its values, its G, its rank and its crowding.
+    ends = np.cumsum([X.shape[1], values, constraints])
+    if rows is None or rows.shape[1] != ends[-1] + 2:
+        return None
+    kept, measured, G, _ = np.split(rows, ends, axis=1)
+    return (measured, G) if np.array_equal(kept, X) else None
