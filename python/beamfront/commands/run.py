@@ -147,7 +147,8 @@ class _Outcome:
     result: Result
     start: Path | None
     study: Tolerance | None = None
-    is_report_due: bool = True
+    is_report_quick: bool = False
+    """Whether one is worth trying after Ctrl-C. It takes longer than the other files."""
 
     def finish(self) -> int:
         result, problem = self.result, self.result.problem
@@ -157,7 +158,7 @@ class _Outcome:
                 print_design(result, result.index())
             with _optional("the tolerance study"):
                 self.study_tolerances()
-            self.is_report_due = False
+            self.is_report_quick = False
             with _optional("the report"), showing_progress("report"):
                 self.write_report()
         except KeyboardInterrupt:
@@ -170,7 +171,7 @@ class _Outcome:
         return status_of(result, result.index())
 
     def stop(self, kept: str, remaining: str) -> int:
-        if self.is_report_due:
+        if self.is_report_quick:
             with suppress(Exception, KeyboardInterrupt), time_limit(_LAST_FILE_SECONDS):
                 self.write_report()
         names = folders.result_names(self.result.problem)
@@ -182,6 +183,7 @@ class _Outcome:
     def write_results(self) -> None:
         """Ctrl-C cuts short only front.csv, which can be long. It is raised again at the end."""
         result, unit = self.result, self.result.problem.length_unit
+        began = time.process_time()
         with (
             interrupts_held() as heard,
             showing_progress("writing"),
@@ -193,6 +195,7 @@ class _Outcome:
                 write_picked(staging / name, result, result.index(), unit=unit.name, **unit.wave)
             with suppress(_CutShortError):
                 write_front(staging / "front.csv", result, self._rows_of_front(heard))
+        self.is_report_quick = time.process_time() - began < _LAST_FILE_SECONDS / 2
         if heard:
             raise KeyboardInterrupt
 
