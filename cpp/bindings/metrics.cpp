@@ -22,10 +22,10 @@ public:
     explicit PythonMetric(py::function function) : function_(std::move(function)) {}
 
     [[nodiscard]] double value(Pattern& pattern) const override {
-        const py::gil_scoped_acquire hold;
-        return function_(*to_python(pattern.array()), scanned_beam(pattern.array()),
-                         pattern.array().frequency)
-            .cast<double>();
+        const HeldGil hold;
+        const Array& array = pattern.array();
+        const py::tuple condition = py::make_tuple(scanned_beam(array), array.frequency);
+        return call_python(function_, to_python(array) + condition).cast<double>();
     }
     [[nodiscard]] bool single_threaded() const override { return true; }
 

@@ -13,6 +13,7 @@ from ..errors import InputError
 from .directions import as_direction as as_direction
 from .directions import unit_vectors as unit_vectors
 from .elements import Element, angles, as_element
+from .length_unit import LengthUnit
 from .mount import Mount
 from .view import View, checked_view
 
@@ -74,6 +75,11 @@ class Analysis:
         )
         return {name: v for name, v in asdict(self).items() if v is not None or name not in special}
 
+    def _repr_html_(self) -> str:
+        from ..report.notebook import analysis_html
+
+        return analysis_html(self)
+
     def __str__(self) -> str:
         return "\n".join(
             f"{name:<18} {value if isinstance(value, int | str) else format(value, 'z.4f')}"
@@ -109,6 +115,7 @@ class Array:
     """
 
     _asked_view: str | None = None
+    _length_unit: LengthUnit | None = None
 
     def __init__(
         self,
@@ -357,6 +364,11 @@ class Array:
                 native, [_core.Metric("realized-gain", {})]
             )[0]
         return Analysis(**figures, view=self.view, view_extent=str(self._view))
+
+    def _repr_html_(self) -> str:
+        from ..report.notebook import array_html
+
+        return array_html(self)
 
     def __len__(self) -> int:
         return len(self._positions)

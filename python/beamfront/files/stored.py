@@ -15,6 +15,7 @@ from ..synthesis.problem import BaseProblem, Problem
 from ..synthesis.synthesis import Synthesis
 from .element_table import restored, stored_parts
 from .spec import from_tables
+from .spec_unit import named_unit
 
 _FACTS = {
     "seed": int,
@@ -35,6 +36,8 @@ def save_result(path: PathLike, result: Result, *, overwrite: bool = False) -> N
         "names": result.problem.names,
         "algorithm": result.algorithm.describe(),
     }
+    if unit := result.problem.length_unit:
+        header["length_unit"] = {"name": unit.name, "wave": unit.wave}
     matrices = {"X": result.X, "F": result.F, "measured": result.measured, "G": result.G}
     if isinstance(result.problem, Synthesis):
         about, patterns = stored_parts(result.problem.space.element)
@@ -47,6 +50,8 @@ def load_result(path: PathLike) -> Result:
     header, matrices = _container.read(path, "result")
     try:
         problem = _problem(header, matrices)._as_stored(matrices["G"].shape[1])
+        if "length_unit" in header:
+            problem.length_unit = named_unit(**header["length_unit"])
         X = problem._batch(matrices["X"])
         measured, G = matrices["measured"], matrices["G"]
         fits = measured.shape == (len(X), len(problem.names)) and G.shape == (

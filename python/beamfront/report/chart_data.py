@@ -287,7 +287,9 @@ def _figures(array: Array) -> list[str] | None:
         found["peak_phi_deg"] = found["peak_phi_deg"] or None
     forms = {"deg": "z.3f", "wl": ".3f"}
     return [
-        "" if found.get(key) is None else quantity(found[key], unit, forms.get(unit, ""))
+        ""
+        if found.get(key) is None
+        else quantity(found[key], unit, forms.get(unit, ""), array._length_unit)
         for key, (_, unit) in _FIGURES.items()
     ]
 
