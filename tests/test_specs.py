@@ -159,7 +159,7 @@ def test_a_stored_result_comes_back_whole(problem, tmp_path):
     path = tmp_path / "result.npz"
     bf.save_result(path, result)
     with np.load(path, allow_pickle=False) as parts:
-        assert parts["format_version"] == 1
+        assert parts["format_version"] == 2
         assert all(parts[name].dtype != object for name in parts)
     loaded = bf.load_result(path)
     assert (loaded.seed, loaded.algorithm, loaded.index()) == (
@@ -176,6 +176,6 @@ def test_a_stored_result_comes_back_whole(problem, tmp_path):
 
 
 def test_a_newer_format_is_refused(tmp_path):
-    np.savez(tmp_path / "new.npz", format_version=2)
-    with pytest.raises(ValueError, match="format version 2 comes from a newer"):
+    np.savez(tmp_path / "new.npz", format_version=3)
+    with pytest.raises(ValueError, match="format version 3 comes from a newer"):
         bf.load_result(tmp_path / "new.npz")

@@ -8,6 +8,7 @@ from ._version import __version__ as __version__
 from .errors import InfeasibleError as InfeasibleError
 from .errors import InputError as InputError
 from .errors import PatternWarning as PatternWarning
+from .errors import TableWarning as TableWarning
 
 # Chooses the instruction set now, so that a bad BEAMFRONT_SIMD is reported at import.
 _core.simd()
@@ -109,5 +110,5 @@ else:
 
 
 def __dir__() -> list[str]:
-    errors = ["InfeasibleError", "InputError", "PatternWarning"]
+    errors = ["InfeasibleError", "InputError", "PatternWarning", "TableWarning"]
     return [*errors, "__version__", *_HOMES, *_metrics(), *_MODULES]

@@ -52,13 +52,21 @@ def _add_table(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--unit", metavar="mm", help="of positions whose header names none; wl, m, mm, ..."
     )
+    parser.add_argument("--columns", metavar="skip,x_mm,y_mm", help="what each column is")
     parser.add_argument(
-        "--element", help="isotropic, cosine, dipole, or '{kind = \"cosine\", q = 1.5}'"
+        "--station", action="append", metavar="NAME", help="one of many stations, or a sheet"
+    )
+    parser.add_argument("--layout", metavar="FILE", help="positions for a table of weights alone")
+    parser.add_argument(
+        "--element",
+        action="append",
+        metavar="KIND|FILE",
+        help="cosine, dipole, patch, 3gpp, '{kind = \"cosine\", q = 1.5}' or a solver's pattern "
+        "file; repeat it for one file per element",
     )
     parser.add_argument(
         "--view", metavar="cut|front|sphere", help="where to measure; default: by the layout"
     )
-    _add_conditions(parser)
 
 
 def _add_conditions(parser: ArgumentParser) -> None:
@@ -80,6 +88,34 @@ def _add_conditions(parser: ArgumentParser) -> None:
 def _add_plot(parser: ArgumentParser, what: str) -> None:
     parser.add_argument("--plot", type=_picture, metavar="FILE.png", help=f"draw {what}")
     parser.add_argument("--overwrite", action="store_true", help="replace existing files")
+
+
+def _add_export(parser: ArgumentParser) -> None:
+    _add_table(parser)
+    parser.add_argument("--format", required=True, metavar="hfss|cst|nec")
+    parser.add_argument(
+        "--ports",
+        nargs="+",
+        metavar="NAME",
+        help="one name for each element, or one in which {n} counts from 1: 'Port{n}:1'",
+    )
+    parser.add_argument("--out", type=Path, required=True, metavar="FILE")
+    parser.add_argument("--overwrite", action="store_true", help="replace the file")
+
+
+def _add_beams(parser: ArgumentParser) -> None:
+    parser.add_argument("problem", metavar="CASE|SPEC.toml")
+    for flag in ("--theta-deg", "--phi-deg"):
+        parser.add_argument(
+            flag, nargs="+", metavar="DEG", help=f"angles, or a range: {flag}=-45:45:31"
+        )
+    parser.add_argument("--list", type=Path, metavar="FILE", help="a table of theta, or theta, phi")
+    parser.add_argument("--algorithm", metavar="NAME")
+    parser.add_argument("--effort", type=float, metavar="X", help="for each beam; default: 0.25")
+    parser.add_argument("--seed", type=int, metavar="N")
+    parser.add_argument("--threads", type=int, metavar="N", help="default: all cores")
+    parser.add_argument("--out", type=Path, default=Path("beams.csv"), metavar="FILE.csv")
+    parser.add_argument("--overwrite", action="store_true", help="replace the file")
 
 
 def _parser() -> ArgumentParser:
@@ -111,6 +147,7 @@ def _parser() -> ArgumentParser:
 
     analyze = command("analyze", "inspect.analyze", "print the figures of a design or layout")
     _add_table(analyze)
+    _add_conditions(analyze)
     analyze.add_argument("--json", action="store_true")
     _add_plot(analyze, "the pattern")
 
@@ -131,6 +168,7 @@ def _parser() -> ArgumentParser:
 
     errors = command("tolerance", "inspect.show_tolerance", "measure a design under random errors")
     _add_table(errors)
+    _add_conditions(errors)
     errors.add_argument(
         "--problem", metavar="CASE|SPEC.toml", help="whose metrics and limits to use"
     )
@@ -139,6 +177,9 @@ def _parser() -> ArgumentParser:
     errors.add_argument("--failure-rate", type=float, default=0, metavar="P")
     errors.add_argument("--trials", type=int, default=1000, metavar="N")
     errors.add_argument("--seed", type=int, metavar="N")
+
+    _add_export(command("export", "export.run", "write a design's weights for a field solver"))
+    _add_beams(command("beams", "beams.run", "solve many beams, and write one table of them"))
 
     compare = command("compare", "compare.run", "compare algorithms over several seeds")
     _add_search(compare)

@@ -253,12 +253,14 @@ class Array:
             beam or self._beam,
             self._asked_view,
         )
+        copy._length_unit = self._length_unit
         return copy
 
     def _aimed(self, beam: object, view: str | None) -> "Array":
         """A copy with this intended beam and view."""
         copy = object.__new__(Array)
         copy._fill(self._positions, self._weights, self._mount, beam, view)
+        copy._length_unit = self._length_unit
         return copy
 
     def _with_radiating(

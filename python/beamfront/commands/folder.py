@@ -8,11 +8,14 @@ from pathlib import Path
 
 from ..errors import InputError
 from ..files.stored import load_result
+from ..files.whole_design import is_plain
 from ..synthesis.problem import BaseProblem
+from ..synthesis.synthesis import Synthesis
 from .lock import sole_writer
 
 CHECKPOINT = "checkpoint.npz"
 REPORT = "report.html"
+WHOLE = "best.npz"
 _LEAST_FREE_BYTES = 2**20
 
 
@@ -22,7 +25,13 @@ def physical_name(problem: BaseProblem) -> str | None:
 
 
 def result_names(problem: BaseProblem) -> list[str]:
-    return [*filter(None, ["best.csv", physical_name(problem), "front.csv", "result.npz", REPORT])]
+    designs = ["best.csv", physical_name(problem), WHOLE if needs_whole(problem) else None]
+    return [*filter(None, designs), "front.csv", "result.npz", REPORT]
+
+
+def needs_whole(problem: BaseProblem) -> bool:
+    """Whether best.csv alone would leave out some of the design."""
+    return isinstance(problem, Synthesis) and not is_plain(problem.space._layout)
 
 
 @contextmanager
@@ -91,7 +100,7 @@ def replacing_results(folder: Path) -> Iterator[Path]:
         # What described the earlier design must not stay beside the new one.
         outdated = [REPORT, "front.csv"]
         with suppress(InputError, OSError):
-            outdated += filter(None, [physical_name(load_result(folder / "result.npz").problem)])
+            outdated += result_names(load_result(folder / "result.npz").problem)
         for name in outdated:
             if not (staging / name).exists():
                 (folder / name).unlink(missing_ok=True)

@@ -11,54 +11,19 @@ from .._version import __version__
 from ..analysis.table import format_table
 from ..analysis.tolerance import ERRORS, tolerance
 from ..arrays.array import Array
-from ..arrays.conditions import Conditions
 from ..errors import InputError
-from ..files.design import read_design
 from ..files.stored import load_result
-from ..files.units import design_frequency_hz
+from ..files.whole_design import is_whole
 from ..synthesis.pick import Pick
 from ..synthesis.synthesis import Synthesis
+from .given import array_of, conditions_of
 from .shared import Target, check_free, print_design, save_figure, spec_of, wave_of, write_picked
-
-
-def _design(options: Namespace) -> Array:
-    element = options.element
-    if element is not None and element.lstrip().startswith("{"):
-        try:
-            element = tomllib.loads(f"element = {element}")["element"]
-        except ValueError as error:
-            raise InputError(f"--element {element}: not a TOML table ({error})") from None
-    array = read_design(options.file, unit=options.unit, element=element, **wave_of(options))
-    return Array(array.positions_wl, array.weights, array.element, view=options.view)
-
-
-def _conditions(options: Namespace) -> Conditions | None:
-    def values(words: list[str] | None) -> list[float | str] | None:
-        return (
-            None
-            if words is None
-            else [_number_or_text(word) for word in ",".join(words).split(",")]
-        )
-
-    if options.scan_deg is None and options.band is None:
-        return None
-    frequency = design_frequency_hz(**wave_of(options))
-    return Conditions(
-        values(options.scan_deg), values(options.band), options.steering, None, frequency
-    )
-
-
-def _number_or_text(word: str) -> float | str:
-    try:
-        return float(word)
-    except ValueError:
-        return word
 
 
 def analyze(options: Namespace) -> int:
     if options.plot:
         check_free(options.plot, options.overwrite)
-    array, conditions = _design(options), _conditions(options)
+    array, conditions = array_of(options), conditions_of(options)
     try:
         with showing_progress("analyzing"):
             figures = array.analyze(conditions)
@@ -72,30 +37,40 @@ def analyze(options: Namespace) -> int:
     return 0
 
 
+def _mounted_as_in(problem: Synthesis, array: Array, options: Namespace) -> Array:
+    """What the file and the flags leave unsaid comes from the problem."""
+    space = problem.space
+    has_own = options.element or is_whole(options.file)
+    mounting = {key: getattr(array, key) for key in ("normals", "roll_deg", "subarrays")}
+    for key, value in mounting.items():
+        mounting[key] = getattr(space, key, None) if value is None else value
+    is_unaimed = problem._scans and array.positions_wl[:, 2].any()
+    return Array(
+        array.positions_wl,
+        array.weights,
+        array.element if has_own else space.element,
+        beam_deg=None if is_unaimed else space.beam_deg,
+        view=array._asked_view or space.view,
+        shifters=array.shifters or getattr(space, "shifters", None),
+        **mounting,
+    )
+
+
 def show_tolerance(options: Namespace) -> int:
-    array, problem = _design(options), None
+    array, problem = array_of(options), None
     if options.problem:
         named = Target.named(options.problem).spec.problem
         if not isinstance(named, Synthesis):
             raise InputError(f"--problem {options.problem}: it describes no array")
         problem = named
-        element = array.element if options.element else problem.space.element
-        array = Array(
-            array.positions_wl,
-            array.weights,
-            element,
-            beam_deg=None
-            if problem._scans and array.positions_wl[:, 2].any()
-            else problem.space.beam_deg,
-            view=options.view or problem.space.view,
-        )
+        array = _mounted_as_in(problem, array, options)
     errors = {name: getattr(options, name) for name in ERRORS}
     outcome = tolerance(
         array,
         problem,
         trials=options.trials,
         seed=options.seed,
-        conditions=_conditions(options),
+        conditions=conditions_of(options),
         progress=True,
         **errors,
     )

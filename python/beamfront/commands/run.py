@@ -25,14 +25,13 @@ from ..solve.optimize import Interrupted, optimize
 from ..solve.result import Result
 from ..synthesis.synthesis import Synthesis
 from . import folder as folders
-from .folder import CHECKPOINT, REPORT
+from .folder import CHECKPOINT, REPORT, WHOLE
 from .shared import Target, print_design, spec_of, status_of, write_picked
 from .streams import say
 
 INTERRUPTED = 130
 # Errors of a carefully built array, for a spec with no [tolerance] of its own.
 _USUAL_ERRORS: dict[str, Any] = {"position_wl": 0.002, "amplitude_db": 0.1, "phase_deg": 1.0}
-_IMPLIED_ELEMENTS = ("isotropic", "two-port")
 # A study that the spec does not ask for may take this long, or as long as the search did.
 _UNASKED_STUDY_SECONDS = 30.0
 _FEWEST_TRIALS = 20
@@ -166,8 +165,8 @@ class _Outcome:
         (self.folder / CHECKPOINT).unlink(missing_ok=True)
         written = [n for n in folders.result_names(problem) if (self.folder / n).exists()]
         print(f"\nwrote {', '.join(written)} in {self.folder}")
-        if isinstance(problem, Synthesis) and problem.space.element.kind not in _IMPLIED_ELEMENTS:
-            print("best.csv does not hold the element pattern; give it to analyze with --element")
+        if folders.needs_whole(problem):
+            print(f"best.csv does not hold the element pattern or the view; {WHOLE} does")
         return status_of(result, result.index())
 
     def stop(self, kept: str, remaining: str) -> int:
@@ -191,6 +190,8 @@ class _Outcome:
         ):
             save_result(staging / "result.npz", result)
             write_picked(staging / "best.csv", result, result.index())
+            if folders.needs_whole(result.problem):
+                write_picked(staging / WHOLE, result, result.index())
             if unit and (name := folders.physical_name(result.problem)):
                 write_picked(staging / name, result, result.index(), unit=unit.name, **unit.wave)
             with suppress(_CutShortError):

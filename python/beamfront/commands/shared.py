@@ -12,7 +12,7 @@ from .._progress import showing_progress
 from ..arrays.array import Array
 from ..errors import InputError
 from ..files import spec
-from ..files.design import read_design, write_design
+from ..files.design import Reading, read_table, write_design
 from ..files.front import write_front
 from ..files.toml import toml_text
 from ..metrics import KINDS
@@ -42,14 +42,19 @@ class Target:
             return cls(word, spec.load(cases._path(word)), cases.published(word))
         if not path.exists() and not path.suffix and len(path.parts) <= 1:
             _checks.choice("case", word, cases.names())
-        return cls(path.stem, spec.load(path), {})
+        loaded = spec.load(path)
+        for name, reading in loaded.readings.items():
+            say_how_read(name, reading)
+        return cls(path.stem, loaded, {})
 
     def design_in(self, path: Path) -> Array:
         """A design file, in the spec's units."""
         problem = self.spec.problem
         if not isinstance(problem, Synthesis):
             raise InputError(f"--start {path}: {self.name} is not a problem about an array")
-        return read_design(path, **self.spec.wave)
+        array, reading = read_table(path, **self.spec.wave)
+        say_how_read(path, reading)
+        return array
 
     def settings(self, base: Algorithm | str, options: Namespace) -> Algorithm:
         """An algorithm, or the preset of that name, with the changes that the options ask for."""
@@ -64,6 +69,11 @@ class Target:
         if "effort" in given and getattr(changed, "generations", None) is not None:
             say(f"--effort {given['effort']:g} is ignored, as the number of generations is set")
         return changed
+
+
+def say_how_read(path: Path | str, reading: Reading) -> None:
+    for line in str(reading).splitlines():
+        say(f"{path}: {line}")
 
 
 def wave_of(options: Namespace) -> dict[str, Any]:

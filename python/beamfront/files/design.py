@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -12,7 +13,7 @@ from .._atomic import PathLike, atomic_write
 from ..arrays.array import Array, as_positions
 from ..arrays.elements import Element, as_element
 from ..errors import InputError, InputTypeError, TableWarning
-from . import units
+from . import units, whole_design
 from .tables import formats, naming, stations
 from .tables.contents import contents
 from .tables.reading import Reading
@@ -39,6 +40,8 @@ def read_design(
 ) -> Array:
     """The array in a table of positions and weights: text, .xlsx, .mat, .npy or Acoular's XML.
 
+    An .npz from `write_design` brings its element, beam and view as well.
+
     Positions in a physical unit need a `frequency` or a `wavelength`. Where the headings give no
     unit it is `unit`, or else metres if there is a frequency or a wavelength.
 
@@ -58,8 +61,7 @@ def read_design(
         station=station,
         layout=layout,
     )
-    if reading.doubts:
-        warnings.warn(f"{path}: {'; '.join(reading.doubts)}", TableWarning, stacklevel=2)
+    warn_of(path, reading)
     return array
 
 
@@ -81,6 +83,13 @@ def read_table(
     pattern = None if element is None else as_element(element)
     names, wanted, sites = naming.given(columns), stations.wanted(station), _sites(layout)
     file = Path(path)
+    if whole_design.is_whole(file):
+        for name, value in {"columns": columns, "station": station, "layout": layout}.items():
+            if value is not None:
+                raise InputError(f"{path} is a whole design and no table, so it takes no {name}")
+        return _whole(path, pattern)
+    if columns is None:
+        _refuse_pattern_file(path)
     document = formats.opened(read_bytes(file), path)
     try:
         table, wanted = formats.table_in(document, len(names.names) if names else 0, wanted)
@@ -96,9 +105,47 @@ def read_table(
                 f'the table has weights for {weights.ndim} port(s), but element = "{pattern.kind}" '
                 f"has {pattern.ports}"
             )
-        return Array(positions, weights, pattern), reading
+        reading = _with_usable_extras(reading, pattern, weights)
+        return Array(positions, weights, pattern, **reading.extras), reading
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
+
+
+def warn_of(path: PathLike, reading: Reading) -> None:
+    """Call this from a public function: the warning points at that function's caller."""
+    if reading.doubts:
+        warnings.warn(f"{path}: {'; '.join(reading.doubts)}", TableWarning, stacklevel=3)
+
+
+def _whole(path: PathLike, element: Element | None) -> tuple[Array, Reading]:
+    array = whole_design.read_whole(path, element)
+    parts = ("positions", "weights", f"element {array.element.kind}", "beam", "view")
+    return array, Reading(len(array), parts, "wl", "a whole design")
+
+
+def _refuse_pattern_file(path: PathLike) -> None:
+    from .patterns import format_of
+
+    if name := format_of(path):
+        raise InputError(
+            f"{path} is an element's pattern ({name}), not a layout; give it as --element, as "
+            "element = { file = ... } in a spec, or to read_element"
+        )
+
+
+def _with_usable_extras(
+    reading: Reading, element: Element | None, weights: _checks.Complexes | None
+) -> Reading:
+    if weights is not None and weights.ndim == 2:
+        unused, reason = list(reading.extras), "two-port elements take none"
+    elif element is not None and element._count > 1:
+        unused = [name for name in reading.extras if name != "subarrays"]
+        reason = "embedded patterns are in the array's axes already"
+    else:
+        return reading
+    doubts = [f"{name} ignored, as {reason}" for name in unused]
+    kept = {name: value for name, value in reading.extras.items() if name not in unused}
+    return replace(reading, extras=kept, doubts=(*reading.doubts, *doubts))
 
 
 def write_design(
@@ -111,9 +158,10 @@ def write_design(
     unit: str | None = None,
     overwrite: bool = False,
 ) -> None:
-    """Write CSV at full precision, in wavelengths.
+    """Write CSV at full precision, in wavelengths, with any normals, rolls and subarrays.
 
-    Given a frequency or a wavelength, the positions are in `unit`, or else in metres.
+    Given a frequency or a wavelength, the positions are in `unit`, or else in metres. A name that
+    ends in .npz gets the whole design instead: in wavelengths, with its element, beam and view.
     """
     if not isinstance(array, Array):
         raise InputTypeError(f"array = {_checks.show(array)}: must be an Array")
@@ -121,6 +169,11 @@ def write_design(
     name = units.length_unit(("m" if wavelength_m else "wl") if unit is None else unit)
     if name != "wl" and wavelength_m is None:
         raise InputError(f'unit = "{unit}": give a frequency or a wavelength to convert to it')
+    if whole_design.is_whole(path):
+        if name != "wl":
+            raise InputError(f"{path}: a whole design is in wavelengths; write CSV for {name}")
+        whole_design.write_whole(path, array, overwrite)
+        return
     header = [f"{axis}_{name}" for axis in "xyz"]
     per_wl = wavelength_m / units.METRES[name] if wavelength_m and name != "wl" else 1
     columns = list(array.positions_wl.T * per_wl)
@@ -130,6 +183,11 @@ def write_design(
         is_zero = (weights == 0) | ((phase < 0) & (phase > -_PHASE_NOISE_DEG))
         header += [f"amplitude{port}", f"phase{port}_deg"]
         columns += [np.abs(weights), np.where(is_zero, 0, phase % 360)]
+    mounting = {"nx,ny,nz": array.normals, "roll_deg": array.roll_deg, "subarray": array.subarrays}
+    for names, values in mounting.items():
+        if values is not None:
+            header += names.split(",")
+            columns.append(values)
     # Adding 0 turns -0.0 into 0.0.
     rows = (np.column_stack(columns) + 0.0).tolist()
     lines = [header, *([repr(value).removesuffix(".0") for value in row] for row in rows)]

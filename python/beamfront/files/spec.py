@@ -1,11 +1,9 @@
 """Spec files: a Synthesis in TOML. docs/spec.md lists the keys."""
 
 import inspect
-import re
-import tomllib
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -26,10 +24,11 @@ from ..synthesis.problem import BaseProblem
 from ..synthesis.synthesis import Synthesis
 from ..synthesis.zdt import Zdt
 from . import units
-from .design import read_design
+from .design import Reading, read_table, warn_of
 from .element_table import element_from
 from .spec_unit import unit_of_spec
 from .text import read_text
+from .toml import parse_toml
 
 _KEYS = (
     *("title", "frequency", "wavelength", "speed", "test_problem", "array", "conditions"),
@@ -50,28 +49,27 @@ class Spec:
     """Keywords for `tolerance`."""
     wave: dict[str, Any]
     """Keywords for `read_design`."""
+    readings: dict[Path, Reading]
+    """How each layout file was read."""
 
 
 def read_spec(path: PathLike) -> BaseProblem:
     """The problem that a spec file describes, ready for `optimize`."""
-    return load(path).problem
+    spec = load(path)
+    for name, reading in spec.readings.items():
+        warn_of(name, reading)
+    return spec.problem
 
 
 def load(path: PathLike) -> Spec:
     text = read_text(path)
     with _at(f"{path}:"):
-        try:
-            tables = tomllib.loads(text)
-        except ValueError as error:
-            raise InputError(f"not valid TOML: {error}{_quoted_line(text, error)}") from None
-        except RecursionError:
-            raise InputError("not valid TOML: it is nested too deeply") from None
-        return from_tables(tables, Path(path).parent)
+        return from_tables(parse_toml(text), Path(path).parent)
 
 
-def _quoted_line(text: str, error: ValueError) -> str:
-    line = re.search(r"at line (\d+)", str(error))
-    return ": " + _checks.show(text.split("\n")[int(line[1]) - 1].strip()) if line else ""
+def element_of(table: Mapping[str, Any], folder: Path, wave: Mapping[str, Any]) -> Any:
+    """An element as a spec gives it: it may name files, and lengths in physical units."""
+    return _Reader(units.wavelength_m(**wave), dict(wave), folder, False).element(table)
 
 
 @contextmanager
@@ -117,7 +115,7 @@ def from_tables(
     if isinstance(problem, Synthesis):
         problem.length_unit = unit_of_spec(tables, wave)
     with _at("[tolerance]"):
-        return Spec(problem, reader.tolerance(tables.get("tolerance", {})), wave)
+        return Spec(problem, reader.tolerance(tables.get("tolerance", {})), wave, reader.readings)
 
 
 def _scaled(name: str, value: object, factor: float) -> object:
@@ -165,6 +163,7 @@ class _Reader:
     wave: dict[str, Any]
     folder: Path | None
     stored: bool
+    readings: dict[Path, Reading] = field(default_factory=dict)
 
     def synthesis(self, tables: Mapping[str, Any]) -> Synthesis:
         if "array" not in tables:
@@ -208,7 +207,10 @@ class _Reader:
             if fields and "positions_wl" not in fields:
                 hint = '; kind = "thinned" does' * kind.startswith("thinned")
                 raise InputError(f"{kind} lays out its own elements and takes no layout{hint}")
-            table = self.layout(table.pop("layout")) | table
+            table = (
+                self.layout(table.pop("layout"), "subarrays" in fields, table.get("element"))
+                | table
+            )
         elif kind in ("free-weights", "stepped-weights", "thinned") and "positions_wl" not in table:
             for key in table:
                 _checks.choice("key", key, ["kind", "layout", *fields])
@@ -228,24 +230,32 @@ class _Reader:
             return self.in_wavelengths(dict(table))
         return element_from(table, self.located, units.design_frequency_hz(**self.wave))
 
-    def layout(self, given: object) -> dict[str, Any]:
-        """The keys of a design space that a layout stands for."""
+    def layout_file(self, table: dict[str, Any], groups: bool, element: Any) -> dict[str, Any]:
+        for key in table:
+            _checks.choice("layout key", key, ["file", "unit", "columns", "station"])
+        name = table.pop("file")
+        if not isinstance(name, str) or "\0" in name or self.folder is None:
+            raise InputError(f"layout file = {_checks.show(name)}: must be a file's name")
+        path = self.folder / name
+        embedded = element if getattr(element, "_count", 1) > 1 else None
+        try:
+            found, reading = read_table(path, element=embedded, **table, **self.wave)
+        except OSError as error:
+            raise InputError(f'layout "{path}": {error.strerror}') from None
+        keys = {key: getattr(found, key) for key in ("normals", "roll_deg", "subarrays")}
+        if not groups and keys.pop("subarrays") is not None:
+            doubt = "subarrays ignored, as this kind of array has none"
+            reading = replace(reading, doubts=(*reading.doubts, doubt))
+        self.readings[path] = reading
+        return {"positions_wl": found.positions_wl} | {
+            key: value for key, value in keys.items() if value is not None
+        }
+
+    def layout(self, given: object, groups: bool, element: Any) -> dict[str, Any]:
+        """The keys of a design space that a layout stands for. `groups` if it takes subarrays."""
         table = {"file": given} if isinstance(given, str) else _table("layout", given)
         if "file" in table:
-            for key in table:
-                _checks.choice("layout key", key, ["file", "unit"])
-            name = table["file"]
-            if not isinstance(name, str) or "\0" in name or self.folder is None:
-                raise InputError(f"layout file = {_checks.show(name)}: must be a file's name")
-            try:
-                found = read_design(self.folder / name, unit=table.get("unit"), **self.wave)
-                return {"positions_wl": found.positions_wl} | {
-                    key: getattr(found, key)
-                    for key in ("normals", "roll_deg", "subarrays")
-                    if getattr(found, key) is not None
-                }
-            except OSError as error:
-                raise InputError(f'layout "{self.folder / name}": {error.strerror}') from None
+            return self.layout_file(table, groups, element)
         make = layouts.KINDS[_checks.choice("layout kind", table.pop("kind", None), layouts.KINDS)]
         normal = table.pop("facing", None)
         table, parameters = self.in_wavelengths(table), inspect.signature(make).parameters

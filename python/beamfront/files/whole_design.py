@@ -1,21 +1,25 @@
 """design.npz: an array with its element, normals, subarrays, beam and view."""
 
+from pathlib import Path
+
 import numpy as np
 
 from .. import _container
 from .._atomic import PathLike
 from ..arrays.array import Array
+from ..arrays.elements import Element
+from ..errors import InputError
 from .element_table import restored, stored_parts
 
 
 def is_plain(array: Array) -> bool:
     """Whether a table of positions and weights says all about it."""
-    mount = array._mount
-    return (
-        array.element.kind in ("isotropic", "two-port")
-        and mount.subarrays is None
-        and not array._asked_view
-    )
+    is_implied = array.element.kind in ("isotropic", "two-port")
+    return is_implied and not array.shifters and not array._asked_view
+
+
+def is_whole(path: PathLike) -> bool:
+    return Path(path).suffix.lower() == ".npz"
 
 
 def write_whole(path: PathLike, array: Array, overwrite: bool) -> None:
@@ -39,7 +43,8 @@ def write_whole(path: PathLike, array: Array, overwrite: bool) -> None:
     _container.write(path, "design", header, matrices, overwrite=overwrite)
 
 
-def read_whole(path: PathLike) -> Array:
+def read_whole(path: PathLike, element: Element | None = None) -> Array:
+    """An `element` stands in for the stored one."""
     header, matrices = _container.read(path, "design")
     try:
         weights = matrices["weights"].view(complex)
@@ -50,8 +55,10 @@ def read_whole(path: PathLike) -> Array:
         return Array(
             matrices["positions_wl"],
             weights[:, 0] if weights.shape[1] == 1 else weights,
-            restored(header["element"], header, matrices),
+            element or restored(header["element"], header, matrices),
             **options,
         )
     except (KeyError, TypeError, ValueError) as error:
+        if element is not None and isinstance(error, InputError):
+            raise InputError(f"{path}: {error}") from None
         raise _container.damaged(path, "design", error) from None

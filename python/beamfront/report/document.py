@@ -102,13 +102,7 @@ def _measured(
     for label, given in published.items():
         array = checked_array(f"published[{label!r}]", given)
         beam = array.beam_deg or problem.space.beam_deg
-        rivals[str(label)] = Array(
-            array.positions_wl,
-            array.weights,
-            array.element,
-            beam_deg=beam,
-            view=array._asked_view or problem.space.view,
-        )
+        rivals[str(label)] = array._aimed(beam, array._asked_view or problem.space.view)
     rows = [
         [_value(problem, m, array) for m in problem.metrics.values()] for array in rivals.values()
     ]

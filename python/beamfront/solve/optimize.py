@@ -125,6 +125,9 @@ def optimize(
         from .checkpoint import Checkpoint
 
         saved = Checkpoint.load(checkpoint, task)
+        # A name asks for the algorithm alone: its presets may have changed since.
+        if algorithm == saved.settings.name:
+            settings = None
         saved.check(_with_effort(settings or saved.settings, effort), seed, begin)
         settings, seed, begin = saved.settings, saved.seed, saved.start
         task = task._as_stored(saved.constraints)

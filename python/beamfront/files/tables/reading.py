@@ -3,8 +3,6 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from numpy.typing import NDArray
-
 
 @dataclass(frozen=True, eq=False)
 class Reading:
@@ -22,7 +20,7 @@ class Reading:
     """The columns that were not used, be they numbers or text."""
     doubts: tuple[str, ...] = ()
     """Numbers that were ignored, and what was assumed and could be wrong."""
-    extras: dict[str, NDArray[Any]] = field(default_factory=dict)
+    extras: dict[str, Any] = field(default_factory=dict)
     """Where the table gives them: "normals" (n, 3), "roll_deg" and "subarrays"."""
 
     def __str__(self) -> str:
