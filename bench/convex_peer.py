@@ -1,9 +1,11 @@
 """chen2020-planar: beamfront's convex solver against an exchange loop in CVXPY with Clarabel.
 
-The peer is what a careful user would write: one vectorized cone constraint, scaled and
-orthogonalized null rows, a coarse first grid, slack directions dropped, and a tie-break toward
-small weights. It borrows beamfront's lobe finder and stops at the same tolerance, so the two differ
-only in how they solve.
+The peer is what a skilled user would write. The layout is symmetric about its centre, so its
+variables are real, each set of them a conjugate-symmetric weighting with a real pattern. The ports
+are mixed so that one forms the beam, with one such set. The other sets the polarization of the
+nulls, with two. Null rows are scaled and orthogonalized, the first grid is coarse, slack directions
+are dropped, and a tie-break favours small weights. It borrows beamfront's lobe finder and stops at
+the same tolerance, so the two differ only in how they solve.
 """
 
 import time
@@ -20,6 +22,8 @@ TOLERANCE_DB = bf.algorithms.Convex().tolerance_db
 AGREEMENT_DB = 0.02
 GRID_STEP = 0.12
 MOST_ROUNDS = 40
+# A direction is dropped once its field is under this share of the level.
+SLACK = 0.5
 # The optimum is nearly flat, and without this the lobes between samples take many rounds to settle.
 TIE_BREAK = 0.01
 
@@ -38,10 +42,18 @@ def first_directions(beam: np.ndarray, radius: float) -> np.ndarray:
     return np.concatenate([inside, ring, centre + radius * ring[::3]])
 
 
+def conjugate_symmetric(sites: np.ndarray) -> np.ndarray:
+    """Orthonormal columns whose real combinations are the weights with a real pattern."""
+    assert np.allclose(sites, -sites[::-1])
+    own = np.eye(len(sites))[:, : len(sites) // 2]
+    return np.hstack([own + own[::-1], 1j * (own - own[::-1])]) / 2**0.5
+
+
 def peer_design(problem: bf.Synthesis) -> tuple[bf.Array, float]:
     """The design, and the seconds that its last round took."""
     space, sidelobe = problem.space, problem.minimize[0]
     sites = space.site_positions_wl
+    basis = conjugate_symmetric(sites)
     null, cap = requirement(problem, bf.NullDepth), requirement(problem, bf.WeightPower)
     theta, phi, tilt, ellipticity = np.transpose(
         requirement(problem, bf.PolarizationError).metric.targets
@@ -50,47 +62,52 @@ def peer_design(problem: bf.Synthesis) -> tuple[bf.Array, float]:
     def steering(uv: np.ndarray) -> np.ndarray:
         """Both ports have the gain of a short x dipole, and their fields are orthogonal."""
         phases = np.outer(uv.real, sites[:, 0]) + np.outer(uv.imag, sites[:, 1])
-        return np.sqrt(np.maximum(1 - uv.real**2, 0))[:, None] * np.exp(2j * np.pi * phases)
+        gain = np.sqrt(np.maximum(1 - uv.real**2, 0))
+        return gain[:, None] * (np.exp(2j * np.pi * phases) @ basis).real
 
     def as_uv(theta_deg: np.ndarray, phi_deg: np.ndarray) -> np.ndarray:
         return unit_vectors(theta_deg, phi_deg) @ [1, 1j, 0]
 
-    weights, level = cp.Variable((len(sites), 2), complex=True), cp.Variable()
-
-    def norms(rows: np.ndarray) -> cp.Expression:
-        fields = rows @ weights
-        return cp.norm(cp.hstack([cp.real(fields), cp.imag(fields)]), axis=1)
-
     # The first target is the beam. At each other one the ports must have the right ratio.
     ports = np.linalg.solve(space.element.response(theta, phi), jones(tilt, ellipticity)[..., None])
     ports = ports[..., 0] / np.linalg.norm(ports, axis=1)
+    mix = np.array([ports[0], [-ports[0, 1].conj(), ports[0, 0].conj()]])
+    along, across = (ports[1:] @ mix.conj().T).T
     rows = steering(as_uv(theta, phi))
-    ratios = np.hstack([ports[1:, 1:] * rows[1:], -ports[1:, :1] * rows[1:]])
+    main, side, level = cp.Variable(len(sites)), cp.Variable((len(sites), 2)), cp.Variable()
+
+    def within(rows: np.ndarray, bound: cp.Expression) -> cp.Constraint:
+        fields = cp.hstack([(rows @ main)[:, None], rows @ side])
+        return cp.SOC(bound * np.ones(len(rows)), fields, axis=1)
+
+    wanted, nothing = np.r_[0, across / along][:, None] * rows, np.zeros_like(rows)
+    ratios = np.block([[wanted.real, -rows, nothing], [wanted.imag, nothing, -rows]])
     margin = 1 - 2e-5
-    parts = cp.hstack([cp.real(weights), cp.imag(weights)])
-    goal = cp.Minimize(level + TIE_BREAK * cp.sum_squares(parts))
+    variables = cp.hstack([main, side[:, 0], side[:, 1]])
+    goal = cp.Minimize(level + TIE_BREAK * cp.sum_squares(variables))
     fixed = [
-        rows[0] @ weights == ports[0],
-        orth(ratios.T, 1e-13).T @ cp.vec(weights, order="F") == 0,
-        norms(steering(as_uv(*np.transpose(null.metric.points))) / 10 ** (null.at_most / 20))
-        <= margin,
-        cp.norm(parts, "fro") <= margin * cap.at_most**0.5,
+        rows[0] @ main == 1,
+        orth(ratios.T, 1e-13).T @ variables == 0,
+        within(
+            steering(as_uv(*np.transpose(null.metric.points))) / 10 ** (null.at_most / 20), margin
+        ),
+        cp.norm(variables) <= margin * cap.at_most**0.5,
     ]
-    seeds = first_directions(unit_vectors(*space.beam_deg), sidelobe.beyond_uv)
-    added = np.zeros(0, complex)
+    kept = first_directions(unit_vectors(*space.beam_deg), sidelobe.beyond_uv)
     for _ in range(MOST_ROUNDS):
         started = time.perf_counter()
-        sampled = norms(steering(np.concatenate([seeds, added]))) <= level
-        cp.Problem(goal, [*fixed, sampled]).solve(
+        sampled = steering(kept)
+        cp.Problem(goal, [*fixed, within(sampled, level)]).solve(
             cp.CLARABEL, tol_gap_abs=1e-6, tol_gap_rel=1e-5, tol_feas=1e-7, max_threads=1
         )
-        array = bf.Array(sites, weights.value, space.element, beam_deg=space.beam_deg)
+        channels = np.column_stack([main.value, side.value @ [1, 1j]])
+        array = bf.Array(sites, basis @ channels @ mix, space.element, beam_deg=space.beam_deg)
         toward, powers = lobes_of(sidelobe, array)
         heights = np.sqrt(powers) / level.value
         if 20 * np.log10(heights.max()) <= TOLERANCE_DB:
             return array, time.perf_counter() - started
-        close = np.linalg.norm(steering(added) @ weights.value, axis=1) > 0.8 * level.value
-        added = np.concatenate([added[close], toward[heights > 1, :2] @ [1, 1j]])
+        close = np.linalg.norm(sampled @ channels, axis=1) > SLACK * level.value
+        kept = np.concatenate([kept[close], toward[heights > 1, :2] @ [1, 1j]])
     raise RuntimeError(f"the peer did not converge in {MOST_ROUNDS} rounds")
 
 
