@@ -69,7 +69,8 @@ def _angles(flag: str, words: list[str]) -> list[float]:
             raise InputError(f"{flag} {word}: write an angle, or FROM:TO:COUNT")
         _checks.floats(flag, numbers)
         if len(numbers) == 3:
-            count = _checks.integer(f"the count of {flag}", numbers[2], 1, limits.METRIC_ROWS)
+            given = int(numbers[2]) if numbers[2].is_integer() else numbers[2]
+            count = _checks.integer(f"the count of {flag}", given, 1, limits.METRIC_ROWS)
             numbers = np.linspace(numbers[0], numbers[1], count).tolist()
         angles += numbers
     return angles
