@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 import surface
-from test_docs import run_examples
+from doc_examples import run_examples
 
 import beamfront as bf
 
