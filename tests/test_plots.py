@@ -164,6 +164,26 @@ def test_layout_shows_what_varies():
     assert [dots.get_offsets().tolist() for dots in ax.collections] == [[[1, 0]], [[0, 0], [0, 2]]]
 
 
+def test_a_curved_layout_is_drawn_from_a_side_that_shows_it():
+    arc = layouts.arc(9, 4)
+    (ax,) = bf.plot.layout(bf.Array(arc, element="patch", normals="outward", view="cut")).axes
+    assert ax.collections[1].get_offsets().data == pytest.approx(arc[:, [0, 2]])
+    assert ax.get_ylabel() == "z (λ)"
+    for arc_deg in (90, 360):
+        (ax,) = bf.plot.layout(bf.Array(layouts.cylinder((8, 4), 2.5, 0.5, arc_deg))).axes
+        assert len(np.unique(ax.collections[1].get_offsets().data.round(2), axis=0)) == 32
+
+
+def test_polar_axes_give_each_region_and_mask_one_legend_entry():
+    mask = bf.MaskExcess([[-90, -30, -20], [30, 90, -25]])
+    space = bf.FreeWeights(layouts.linear(8))
+    problem = bf.Synthesis(space, bf.PeakSidelobe(beyond_deg=20), require=mask.at_most(0))
+    (ax,) = bf.plot.polar(bf.Array(layouts.linear(8)), problem).axes
+    labels = [text.get_text() for text in ax.get_legend().get_texts()]
+    assert labels == ["peak-sidelobe region", "mask-excess ≤ 0 dB"]
+    assert [set(line.get_ydata().round(6)) for line in ax.lines[1:]] == [{-20}, {-25}]
+
+
 def test_polarization_of_a_known_ellipse():
     # In the phi = 0 cut, port 1 radiates V and port 2 radiates H.
     h, v = jones(30, -15)

@@ -70,7 +70,13 @@ def dress(ax: Axes, xlabel: str = "", ylabel: str = "", title: str = "") -> None
     ax.spines[["top", "right"]].set_visible(False)
 
 
-def legend(ax: Axes, entries: Sequence[tuple[Artist, str]], columns: int = 3, **style: Any) -> None:
+def legend(
+    ax: Axes,
+    entries: Sequence[tuple[Artist, str]],
+    columns: int = 3,
+    bottom: float = 0,
+    **style: Any,
+) -> None:
     """A legend below the axes, where it hides nothing."""
     from matplotlib.transforms import offset_copy
 
@@ -80,7 +86,7 @@ def legend(ax: Axes, entries: Sequence[tuple[Artist, str]], columns: int = 3, **
             [artist for artist, _ in entries],
             ["label"] * len(entries),
             loc="upper center",
-            bbox_to_anchor=(0.5, 0),
+            bbox_to_anchor=(0.5, bottom),
             bbox_transform=below,
             ncols=columns,
             fontsize="small",

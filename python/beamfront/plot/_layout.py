@@ -12,6 +12,7 @@ from .._checks import Bools, Floats
 from ..arrays.array import Array
 from . import _figure
 from ._geometry import Frame
+from ._projection import projection_of
 from ._sampling import checked_array
 from ._scales import second_axis
 
@@ -33,7 +34,8 @@ def layout(
     weights = checked_array("array", array).weights.reshape(len(array), -1)
     frame = Frame(array)
     unit = array._length_unit
-    places = array.positions_wl @ frame.axes[:2].T * (unit.per_wl if unit else 1)
+    projection = projection_of(array, frame)
+    places = array.positions_wl @ projection.axes.T * (unit.per_wl if unit else 1)
     # The shift keeps rounding noise from splitting a phase of 180 degrees into +180 and -180.
     phases = 180 - (180 - np.angle(weights, deg=True) + 1e-6) % 360 + 1e-6
     values = {"on": np.ones(weights.shape), "amplitude": np.abs(weights), "phase": phases}
@@ -55,21 +57,18 @@ def layout(
         draw = _draw_line if is_line else _draw_plane
         draw(panel, places, values[kind][:, port], on, kind)
         notes = [f"port {port + 1}"] if len(ports) > 1 and kind != "on" else []
-        notes = notes if i else [_count(array, frame), *notes]
-        xlabel, ylabel = frame.position_labels
+        notes = notes if i else [_count(array, projection.seen_from), *notes]
+        xlabel, ylabel = projection.labels
         _figure.dress(panel, xlabel, _LABELS[kind] if is_line else ylabel, ", ".join(notes))
         if unit:
             second_axis(panel, "x", "Wavelengths", 1 / unit.per_wl)
     return figure
 
 
-def _count(array: Array, frame: Frame) -> str:
+def _count(array: Array, seen_from: str) -> str:
     on = int(array.active.sum())
     text = f"{on:,} elements" if on == len(array) else f"{on:,} of {len(array):,} elements on"
-    unit = array._length_unit
-    heights = array.positions_wl[:, 2] * (unit.per_wl if unit else 1)
-    depth = f", z from {heights.min():.3g} to {heights.max():.3g} {frame.length_name}"
-    return text + depth if frame.view.dimensions == 3 else text
+    return f"{text}, seen from {seen_from}" if seen_from else text
 
 
 def _draw_line(ax: Axes, places: Floats, values: Floats, on: Bools, kind: str) -> None:

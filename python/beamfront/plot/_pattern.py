@@ -110,38 +110,46 @@ def polar(
     angles = sampler.cut_angles(cut)
     angles, levels = _thinned(angles, sampler.levels_db(cut.directions(angles)))
     panel.plot(np.radians(angles), np.maximum(levels, floor), color=_figure.BLUE, lw=1.3, zorder=3)
-    entries = []
-    for mark in _marks.on_cut(problem, cut, sampler):
-        runs = [run for run, _ in mark.curves]
-        runs += [
-            [[start, level], [stop, level]]
-            for start, stop, level in mark.spans
-            if level is not None
-        ]
-        runs += [[[angle, floor], [angle, 0]] for angle, _ in mark.points]
-        for number, run in enumerate(runs):
-            steps = np.linspace(0, len(run) - 1, 60 * len(run) - 59)
-            along, heights = (
-                np.interp(steps, np.arange(len(run)), side) for side in np.transpose(run)
-            )
-            (line,) = panel.plot(
-                np.radians(along),
-                np.maximum(heights, floor),
-                color=_marks.COLOURS[mark.kind],
-                lw=1.2,
-            )
-            entries += [] if number else [(line, mark.label)]
+    entries = [
+        (_draw_polar_mark(panel, mark, floor), mark.label)
+        for mark in _marks.on_cut(problem, cut, sampler)
+    ]
     panel.set(
         theta_zero_location="N",
         theta_direction=-1,
         ylim=(floor, 2),
         thetalim=np.radians([-cut.reach_deg, cut.reach_deg]),
     )
-    panel.set_title(
-        _figure.plain(f"{_LEVEL} against {cut.axis_label}"), loc="left", fontsize="medium"
-    )
-    _figure.legend(panel, entries)
+    # Half a disc fills only the middle half of its square axes.
+    margin = 0.25 if cut.reach_deg == 90 else 0
+    title = _figure.plain(f"{_LEVEL} against {cut.axis_label}")
+    panel.set_title(title, loc="left", fontsize="medium", y=1 - margin, pad=28)
+    _figure.legend(panel, entries, bottom=margin)
     return figure
+
+
+def _draw_polar_mark(ax: Axes, mark: Mark, floor: float) -> Artist:
+    """Returns the artist that stands for the mark in a legend."""
+    colour = _marks.COLOURS[mark.kind]
+    runs = list(mark.curves)
+    drawn: list[Artist] = []
+    for start, stop, level in mark.spans:
+        if level is not None:
+            runs.append(([[start, level], [stop, level]], int(mark.shaded)))
+        elif mark.shaded:
+            angles = np.radians(np.linspace(start, stop, 61))
+            alpha = 0.07 if mark.kind == "sidelobe" else 0.25
+            drawn.append(ax.fill_between(angles, floor, 2, color=colour, alpha=alpha, linewidth=0))
+    runs += [([[angle, floor], [angle, 0]], 0) for angle, _ in mark.points]
+    for run, side in runs:
+        steps = np.linspace(0, len(run) - 1, 60 * len(run) - 59)
+        along, levels = (np.interp(steps, np.arange(len(run)), part) for part in np.transpose(run))
+        angles, levels = np.radians(along), np.maximum(levels, floor)
+        if side:
+            edge = 2 if side > 0 else floor
+            ax.fill_between(angles, levels, edge, color=colour, alpha=0.1, linewidth=0)
+        drawn += ax.plot(angles, levels, color=colour, lw=1.2)
+    return drawn[-1]
 
 
 def pattern_3d(array: Array, *, floor_db: float = -40, ax: Axes | None = None) -> Figure:
@@ -249,7 +257,8 @@ def _draw_cut_mark(ax: Axes, mark: Mark) -> Artist:
         ax.fill_between(
             angles, levels, 10 if side > 0 else -300, color=colour, alpha=0.1, linewidth=0
         )
-        limits += ax.plot(angles, levels, color=colour, lw=1.4, zorder=4)
+        # Under the pattern, which a narrow corridor would hide.
+        limits += ax.plot(angles, levels, color=colour, lw=1.2, zorder=2.5)
     for angle, level in mark.points:
         drawn.append(ax.axvline(angle, color=colour, linewidth=0.9, linestyle=":"))
         if level is not None:

@@ -17,6 +17,7 @@ from ..arrays.array import Array, unit_vectors
 from ..arrays.conditions import Conditions
 from ..plot import _marks
 from ..plot._geometry import Frame
+from ..plot._projection import projection_of
 from ..plot._sampling import Sampler, element_power
 from ..plot._scales import Scale, axis_label, histogram, units_of
 from ..plot._statistics import tolerance_scale
@@ -165,14 +166,16 @@ def _spread(count: int, most: int, pick: int) -> list[int]:
 
 
 def _view(problem: Synthesis, frame: Frame, design: Sampler) -> Data:
-    beam = frame.view.beam
+    beam, projection = frame.view.beam, projection_of(design.array, frame)
     cuts = {cut: _marks.on_cut(problem, cut, design) for cut in frame.cuts(beam)}
     return {
         "dimensions": frame.view.dimensions,
         "axes": frame.axes.tolist(),
         "beam": beam.tolist(),
         "mapLabels": frame.map_labels,
-        "positionLabels": frame.position_labels,
+        "positionAxes": (projection.axes @ frame.axes.T).tolist(),
+        "positionLabels": projection.labels,
+        "seenFrom": projection.seen_from,
         "colours": _marks.COLOURS,
         "mapColours": _marks.MAP_COLOURS,
         "cuts": [

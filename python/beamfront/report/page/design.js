@@ -224,14 +224,15 @@ function drawLayout(parent, view, antenna, perWl) {
   const summary = count < on.length ?
     `${count} of ${on.length} elements on; the others are hollow.` :
     `${count} elements.`;
-  const depth = view.dimensions === 3 ? " Seen from +z." : "";
+  const depth = view.seenFrom ? ` Seen from ${view.seenFrom}.` : "";
   addHtml(parent, "div", {class: "hint", id: "element-count"}, summary + depth);
   const holder =
     addHtml(parent, "div",
             view.dimensions > 1 ? {class: panels.length === 4 ? "tiles wide" : "tiles"} : {});
   const cells = panels.map(() => addHtml(holder, "div"));
   const draw = view.dimensions > 1 ? drawPlaneLayout : drawLineLayout;
-  const places = antenna.places.map((place) => place.map((length) => length * perWl));
+  const places =
+    antenna.places.map((place) => view.positionAxes.map((axis) => dot(axis, place) * perWl));
   panels.forEach((panel, i) => draw(cells[i], view, places, panel));
 }
 
