@@ -40,7 +40,9 @@ def run_examples(page, cli):
 
 
 def pictures_of(page):
-    return [page.parent / name for name in re.findall(r"!\[.*?\]\((.*?)\)", page.read_text("utf-8"))]
+    return [
+        page.parent / name for name in re.findall(r"!\[.*?\]\((.*?)\)", page.read_text("utf-8"))
+    ]
 
 
 def _check_command(command, shown, cli):
@@ -62,6 +64,6 @@ def _reads_alike(shown, printed):
     """The same words, and numbers as close as two machines' solvers and random trials agree."""
     ours, theirs = (NUMBER.split(" ".join(line.split())) for line in (shown, printed))
     return ours[::2] == theirs[::2] and all(
-        math.isclose(float(a), float(b), rel_tol=0.02, abs_tol=0.5 if "%" in shown else 0.01)
+        math.isclose(float(a), float(b), rel_tol=0.01, abs_tol=0.5 if "%" in shown else 0.01)
         for a, b in zip(ours[1::2], theirs[1::2], strict=True)
     )

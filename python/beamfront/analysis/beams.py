@@ -35,6 +35,7 @@ class BeamTable:
 
     @property
     def feasible(self) -> list[bool]:
+        """Whether each beam's design meets every limit."""
         return [not result.misses(result.index()) for result in self.results]
 
     def rows(self) -> list[dict[str, Any]]:
@@ -52,6 +53,7 @@ class BeamTable:
         return rows
 
     def write(self, path: PathLike, *, overwrite: bool = False) -> None:
+        """Write `rows` as CSV."""
         rows, text = self.rows(), io.StringIO()
         names = list(dict.fromkeys(name for row in rows for name in row))
         csv.writer(text, lineterminator="\n").writerows(

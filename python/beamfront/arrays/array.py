@@ -58,10 +58,12 @@ class Analysis:
 
     @property
     def peak_az_deg(self) -> float:
+        """From +x toward +y."""
         return (self.peak_phi_deg + 180 * (self.peak_theta_deg >= 0)) % 360 - 180
 
     @property
     def peak_el_deg(self) -> float:
+        """From the xy plane toward +z."""
         return 90 - abs(self.peak_theta_deg)
 
     def as_dict(self) -> dict[str, Any]:
@@ -170,14 +172,17 @@ class Array:
 
     @property
     def weights(self) -> Complexes:
+        """Complex, of shape (n,), or (n, 2) for two ports."""
         return self._weights
 
     @property
     def element(self) -> Element:
+        """The element pattern."""
         return self._element
 
     @property
     def beam_deg(self) -> tuple[float, float] | None:
+        """The intended beam as (theta, phi), if one was given."""
         return self._beam
 
     @property
@@ -188,6 +193,7 @@ class Array:
 
     @property
     def roll_deg(self) -> Floats | None:
+        """Each element's turn about its normal, if any was given."""
         given = self._mount.roll_deg
         return None if given is None else np.broadcast_to(given, len(self))
 
@@ -198,6 +204,7 @@ class Array:
 
     @property
     def shifters(self) -> bool:
+        """Whether the elements of a subarray have phase shifters of their own."""
         return self._mount.shifters
 
     @property
@@ -355,6 +362,7 @@ class Array:
         return factor[0] if self._element.ports == 1 else np.moveaxis(factor, 0, -1)
 
     def analyze(self, conditions: "Conditions | None" = None) -> Analysis:
+        """The figures of the continuous pattern, or their worst cases under `conditions`."""
         if conditions is not None:
             from ..analysis.worst import analyze
 

@@ -21,6 +21,7 @@ _PURPOSES = {
 
 
 def names() -> list[str]:
+    """The names that `load` takes."""
     return sorted(path.stem for path in _FOLDER.glob("*.toml"))
 
 

@@ -28,6 +28,7 @@ _FACTS = {
 
 
 def save_result(path: PathLike, result: Result, *, overwrite: bool = False) -> None:
+    """Store a result with its problem as an .npz file, for `load_result` or `beamfront pick`."""
     if not isinstance(result, Result):
         raise InputTypeError(f"result = {_checks.show(result)}: must be a Result")
     header = {name: getattr(result, name) for name in _FACTS}

@@ -44,10 +44,12 @@ class Metric(Described):
 
     @property
     def name(self) -> str:
+        """What picks, results and plots call it: its `label`, or else its kind."""
         return self.label or self.kind
 
     @property
     def unit(self) -> str:
+        """Such as "dB"; empty for a plain number."""
         return self._unit if getattr(self, "normalized", True) else ""
 
     def __call__(self, array: Array, conditions: Conditions | None = None) -> float:
@@ -67,9 +69,11 @@ class Metric(Described):
         return Worst(*self._native_over(array, conditions).worst(array._native(), False))
 
     def at_most(self, limit: float) -> "Requirement":
+        """The requirement that this metric is no higher than `limit`."""
         return Requirement(self, at_most=limit)
 
     def at_least(self, limit: float) -> "Requirement":
+        """The requirement that this metric is no lower than `limit`."""
         return Requirement(self, at_least=limit)
 
     def _terms(self, array: Array) -> Terms | None:

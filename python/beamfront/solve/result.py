@@ -52,6 +52,7 @@ class Result:
 
     @property
     def feasible(self) -> Bools:
+        """Whether each row meets every requirement."""
         return np.asarray((self.G <= 0).all(axis=1))
 
     @property

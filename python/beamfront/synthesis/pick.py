@@ -13,7 +13,7 @@ from ..errors import InputError, InputTypeError
 class Pick:
     """Among the designs within `at_most` and `at_least`, the `lowest` or `highest` in one metric.
 
-    With neither of the two it is the fuzzy best compromise among them.
+    With neither of the two, it is the one that best balances the objectives.
     """
 
     lowest: str | None = None

@@ -149,7 +149,7 @@ class Synthesis(BaseProblem):
         return next(name for name, known in self.metrics.items() if known == metric)
 
     def design(self, x: ArrayLike) -> Array:
-        """With a scan range, it has the weights before steering."""
+        """The array of a decision vector. With a scan range, it has the weights before steering."""
         array = self.space.design(x)
         if not self._scans:
             return array
