@@ -98,6 +98,16 @@ struct ProbeMove {
     bool complex_field, complex_columns;
 };
 
+// Each probe's favour becomes `keep` times itself, plus `rate` times what its last power had above
+// `from`. Then `favoured` is the field times (1 + favour), and `power` is the square of that.
+struct ProbeFavour {
+    const float* field;
+    float *favour, *favoured, *power, *block_power;
+    std::size_t blocks;
+    bool complex_field;
+    float keep, rate, from;
+};
+
 // Many moves at a few probes, where a move is one first change and one of `width` second changes.
 struct MoveScreen {
     // For each probe: the field after the first change, and a row of what the second ones add. The
@@ -248,6 +258,9 @@ struct Kernels {
     // blocks.
     float (*move_norm)(const ProbeMove& move, const std::uint32_t* order, std::size_t blocks,
                        float scale, int squarings, float limit, const float* rest);
+
+    // Also sets the highest power of each block. Returns the highest power of the field itself.
+    float (*favour_probes)(const ProbeFavour& probes);
 
     // Adds the cost of each move of a screen to `costs`.
     void (*screen_moves)(const MoveScreen& screen, float* costs);

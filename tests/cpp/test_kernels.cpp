@@ -1,6 +1,7 @@
 // Every kernel of every instruction set that this CPU runs, against a plain loop.
 
 #include <array>
+#include <numeric>
 #include <utility>
 
 #include "check.hpp"
@@ -205,6 +206,34 @@ const Test kSoftScreen(
             check_near(costs[k],
                        1 + 3 * std::max(0.0, 1.5 * (1 + kPerBit * std::log2(total)) - 1.625),
                        3 * 1.5 * 0.18 * kPerBit);
+        }
+    }));
+
+const Test kFavour(
+    "favour_probes", for_every_set([](const Kernels& simd, Elements& e) {
+        constexpr size_t kBlocks = 3, kCount = kBlocks * kProbeBlock;
+        const std::vector<double> values = random_values(e.stream, 2 * kCount, 2);
+        const std::vector<float> field(values.begin(), values.end());
+        for (const size_t parts : {1U, 2U}) {
+            std::vector<float> favour(kCount, 0.1F), favoured(2 * kCount), power(kCount),
+                tops(kBlocks);
+            std::iota(power.begin(), power.end(), 0.0F);
+            const float highest =
+                simd.favour_probes({field.data(), favour.data(), favoured.data(), power.data(),
+                                    tops.data(), kBlocks, parts == 2, 0.5, 0.01F, 20});
+            double plain_highest = 0;
+            for (size_t k = 0; k < kCount; ++k) {
+                const size_t block = k / kProbeBlock, at = k + (parts - 1) * block * kProbeBlock;
+                const double gain = 1.05 + 0.01 * std::max(real(k) - 20, 0.0);
+                const double plain =
+                    square(values[at]) + (parts == 2 ? square(values[at + kProbeBlock]) : 0);
+                plain_highest = std::max(plain_highest, plain);
+                check_near(favoured[at], gain * values[at], 1e-5);
+                check_near(power[k], gain * gain * plain, 1e-4);
+                const auto own = std::span(power).subspan(block * kProbeBlock, kProbeBlock);
+                check_near(tops[block], std::ranges::max(own), 0);
+            }
+            check_near(highest, plain_highest, 1e-5);
         }
     }));
 

@@ -1,5 +1,7 @@
 // Estimates of every move's cost, from the tops of the highest lobes alone.
 
+#include <numeric>
+
 #include "refine/discrete/probes.hpp"
 
 namespace beamfront {
@@ -34,11 +36,6 @@ void Probes::keep_rough_row(std::span<const Complex> row, double weight) {
 // Each hot probe stands for its whole block, by a scale that gives it the block's share of the sum.
 // Returns the share of the blocks that are left out.
 float Probes::choose_hot_probes() {
-    const auto raised = [&](float power) {
-        power = power * scale_ + kPowerFloor[squarings_];
-        for (int i = 0; i < squarings_; ++i) power *= power;
-        return power;
-    };
     hot_.clear();
     hot_scale_.clear();
     const size_t most = std::clamp<size_t>(blocks_ / 8, 20, 96);
@@ -50,12 +47,18 @@ float Probes::choose_hot_probes() {
     float covered = 0;
     for (const size_t block : std::span(order_).first(std::min(most, blocks_))) {
         const float* power = &power_[block * kProbeBlock];
-        float sum = 0;
-        for (size_t k = 0; k < kProbeBlock; ++k) sum += raised(power[k]);
-        float gain = sum / raised(block_power_[block]);
+        std::array<float, kProbeBlock> raised{};
+        for (size_t k = 0; k < kProbeBlock; ++k)
+            raised[k] = power[k] * scale_ + kPowerFloor[squarings_];
+        for (int i = 0; i < squarings_; ++i) {
+            for (float& value : raised) value *= value;
+        }
+        size_t top = 0;
+        for (size_t k = 0; k < kProbeBlock; ++k) top = power[k] == block_power_[block] ? k : top;
+        const float sum = std::reduce(raised.begin(), raised.end());
+        float gain = sum / raised[top];
         for (int i = 0; i < squarings_; ++i) gain = std::sqrt(gain);
-        hot_.push_back(static_cast<size_t>(
-            std::find(power, power + kProbeBlock - 1, block_power_[block]) - power_.data()));
+        hot_.push_back(block * kProbeBlock + top);
         hot_scale_.push_back(std::sqrt(scale_ * gain));
         covered += sum;
     }

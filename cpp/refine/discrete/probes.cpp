@@ -8,7 +8,10 @@ namespace beamfront {
 namespace {
 
 // How much of their present sum the probes that have not been looked at are taken to keep.
-constexpr float kSureShare = 0.5F;
+constexpr float kSureShare = 0.8F;
+// A probe gains favour while its power is above this share of the highest; one that stays on top
+// ends up counted a decibel higher.
+constexpr float kFavourFrom = 0.5F, kFavourGain = 0.02F, kFavourKept = 0.92F;
 
 int squarings_for(const FieldBound& bound, const SwitchedSpace& space) {
     if (bound.null) return kBluntNorm;
@@ -48,23 +51,25 @@ Probes::Probes(const Columns& columns, const FieldBound& bound, Pattern& pattern
     typical_column_ =
         std::sqrt(typical_column_ / real(std::max<size_t>(count_, 1) * variables)) + 1e-12;
     field_.resize(blocks_ * kProbeBlock * (complex_field_ ? 2 : 1));
+    true_field_ = field_;
     power_.resize(blocks_ * kProbeBlock);
+    favour_ = power_;
     block_power_.resize(blocks_);
     order_.resize(blocks_);
     rest_.resize(blocks_ / kProbeGroup + 1);
 }
 
 void Probes::set(std::span<const State> states) {
-    std::ranges::fill(field_, 0.0F);
+    std::ranges::fill(true_field_, 0.0F);
     for (Index v = 0; v < states.size(); ++v)
         add_column(v, columns_.space().multipliers()[states[v]]);
     add_column(static_cast<Index>(states.size()), 1);
-    order_blocks();
+    order_blocks(0);
 }
 
 void Probes::apply(const Move& move) {
     for (size_t k = 0; k < 2; ++k) add_column(move.variable[k], move.change[k]);
-    order_blocks();
+    order_blocks(bound_.worst && !bound_.null ? kFavourGain : 0);
     expect_rest();
 }
 
@@ -74,7 +79,7 @@ void Probes::centre_on(double power) {
 }
 
 // The norm is convex, so on average a move raises the blocks that have not been looked at. Counting
-// on half of their present share rejects a bad move several times sooner, and seldom a good one.
+// on most of their present share rejects a bad move several times sooner, and seldom a good one.
 void Probes::expect_rest() {
     if (blocks_ <= kProbeGroup) return;
     float total = 0;
@@ -92,7 +97,7 @@ void Probes::expect_rest() {
 void Probes::add_column(Index variable, Complex factor) {
     if (factor == 0.0) return;
     const float* __restrict column = &table_[variable * stride_];
-    float* __restrict field = field_.data();
+    float* __restrict field = true_field_.data();
     const auto re = static_cast<float>(factor.real()), im = static_cast<float>(factor.imag());
     if (!complex_field_) {
         for (size_t k = 0; k < stride_; ++k) field[k] += re * column[k];
@@ -112,27 +117,12 @@ void Probes::add_column(Index variable, Complex factor) {
 }
 
 // A counting sort by each block's highest power, which is all the order that early rejection needs.
-void Probes::order_blocks() {
+void Probes::order_blocks(float favour_rate) {
     constexpr size_t kLevels = 32;
-    const float* __restrict field = field_.data();
-    float* __restrict power = power_.data();
-    if (!complex_field_) {
-        for (size_t k = 0; k < power_.size(); ++k) power[k] = field[k] * field[k];
-    }
-    for (size_t first = 0; complex_field_ && first < power_.size();
-         first += kProbeBlock, field += 2 * kProbeBlock) {
-        for (size_t k = 0; k < kProbeBlock; ++k)
-            power[first + k] =
-                field[k] * field[k] + field[kProbeBlock + k] * field[kProbeBlock + k];
-    }
-    float highest = 1e-30F;
-    for (size_t block = 0; block < blocks_; ++block, power += kProbeBlock) {
-        float top = power[0];
-        for (size_t k = 1; k < kProbeBlock; ++k) top = std::max(top, power[k]);
-        block_power_[block] = top;
-        highest = std::max(highest, top);
-    }
-    highest_ = highest;
+    true_highest_ = simd_.favour_probes(
+        {true_field_.data(), favour_.data(), field_.data(), power_.data(), block_power_.data(),
+         blocks_, complex_field_, kFavourKept, favour_rate / highest_, kFavourFrom * highest_});
+    const float highest = highest_ = std::max(1e-30F, std::ranges::max(block_power_));
     if (blocks_ == 1) return;
     const float per_level = (kLevels - 1) / highest;
     const auto level_of = [&](float top) {
@@ -167,7 +157,7 @@ double Probes::norm_after(const Move& move, double limit) const {
 }
 
 double Probes::level() const {
-    if (bound_.worst) return std::sqrt(highest_);
+    if (bound_.worst) return std::sqrt(true_highest_);
     const auto points = power_.begin() + std::ssize(bound_.points);
     const double bands = points == power_.end() ? 0 : *std::max_element(points, power_.end());
     if (bound_.reference == Reference::kNothing)

@@ -27,6 +27,9 @@ inline Move paired(const Change& first, const Change& second) {
 // The field of a changing design at the directions that one bound on the field looks at, in single
 // precision. Testing a move costs O(directions), and far less when it is rejected: the blocks with
 // the highest lobes come first.
+//
+// A lobe that stays high is counted as higher still, until a move lowers it. That leads a search
+// out of a local minimum far sooner than bans alone do.
 class Probes {
 public:
     Probes(const Columns& columns, const FieldBound& bound, Pattern& pattern, double widening);
@@ -63,7 +66,7 @@ private:
 
     [[nodiscard]] ProbeMove trial_of(const Move& move) const;
     void add_column(Index variable, Complex factor);
-    void order_blocks();
+    void order_blocks(float favour_rate);
     void expect_rest();
     void keep_rough_row(std::span<const Complex> row, double weight);
     float choose_hot_probes();
@@ -80,7 +83,8 @@ private:
     int squarings_;
     float scale_ = 1;
     double typical_column_ = 0;
-    std::vector<float> table_, field_, power_, block_power_;
+    // `field_` and its powers are those of `true_field_` times (1 + favour).
+    std::vector<float> table_, true_field_, favour_, field_, power_, block_power_;
     // After each group of blocks: what the later ones can be expected to add, after any move.
     std::vector<float> rest_;
     float sum_ = 0;
@@ -92,7 +96,7 @@ private:
     std::vector<float> rough_units_;
     std::vector<RoughChange> changes_;
     std::vector<std::uint32_t> order_;
-    float highest_ = 0;
+    float highest_ = 1, true_highest_ = 0;
 };
 
 }  // namespace beamfront

@@ -11,6 +11,8 @@ namespace {
 constexpr size_t kMostMoves = 6000;
 constexpr size_t kRefreshSteps = 128;
 constexpr double kFits = 6;
+// For a hundred variables.
+constexpr double kSearchWork = 1.2e8;
 // Earlier bests may lie elsewhere on the front, so the last few are returned.
 constexpr size_t kKept = 8;
 constexpr float kForbidden = 1e30F;
@@ -65,6 +67,12 @@ public:
     }
 
 private:
+    // A switch that has long been left alone, like those in the middle of a taper, is seldom tried.
+    [[nodiscard]] bool rests(Index v) const {
+        return space_.binary() && step_ > free_from_[v] + space_.size() * 3 / 2 &&
+               (step_ + v) % 8 != 0;
+    }
+
     void list_changes() {
         const std::vector<State>& states = surrogate_.states();
         const std::vector<Complex>& multipliers = space_.multipliers();
@@ -72,7 +80,7 @@ private:
         firsts_.clear();
         seconds_.clear();
         for (Index v = 0; v < states.size(); ++v) {
-            if (free_from_[v] > step_) continue;
+            if (free_from_[v] > step_ || rests(v)) continue;
             const auto change_to = [&](int state) {
                 return Change{v, static_cast<State>(state),
                               multipliers[static_cast<size_t>(state)] - multipliers[states[v]]};
@@ -193,19 +201,19 @@ public:
                                  Stream stream) const override {
         // The main lobe needs room to widen, or its flanks are taken for sidelobes.
         Surrogate surrogate(columns_, criteria_of(problem_, goal), start, stream.uniform(1.1, 1.3));
-        const size_t tenure = std::min(2 + stream.below(4), 1 + start.size() / 4);
+        const size_t tenure = std::min(1 + stream.below(2), 1 + start.size() / 4);
         Walk walk(columns_.space(), surrogate, tenure, stream.branch(0));
         // A large design could not recover from a kick in proportion to its size.
-        const double disorder = real(start.size()) / 2 / std::max(1.0, square(size()));
+        const double disorder = real(start.size()) / 6 / std::max(1.0, square(size()));
         walk.kick(static_cast<size_t>(reach * reach * disorder * stream.uniform()) + 1);
         return walk.run(work_per_search() * share_of_work(reach));
     }
 
     [[nodiscard]] double work_per_search() const override {
-        return 4e8 * std::clamp(size() * std::min(size(), 1.0), 0.002, 3.0);
+        return kSearchWork * std::clamp(size() * std::min(size(), 1.0), 0.005, 6.0);
     }
     [[nodiscard]] double work_per_run() const override {
-        return 90 * std::min(work_per_search(), 4e8);
+        return 50 * std::min(work_per_search(), 2 * kSearchWork);
     }
     [[nodiscard]] double share_of_work(double reach) const override {
         return std::max(reach * reach, 0.02);

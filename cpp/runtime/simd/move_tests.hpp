@@ -58,6 +58,52 @@ inline float move_norm(const ProbeMove& move, const std::uint32_t* order, size_t
     return variant(move, order, blocks, scale, squarings, limit, rest);
 }
 
+BEAMFRONT_INLINE Floats larger_of(Floats a, Floats b) { return a > b ? a : b; }
+
+BEAMFRONT_INLINE float highest_lane(Floats values) {
+    float highest = values[0];
+    BEAMFRONT_UNROLL
+    for (size_t lane = 1; lane < kFloatLanes; ++lane)
+        highest = values[lane] > highest ? values[lane] : highest;
+    return highest;
+}
+
+template <bool Complex>
+float favour_probes_of(const ProbeFavour probes) {
+    // A favour that only decayed would become subnormal, which is slow.
+    const Floats least = Floats{} + 1e-9F;
+    Floats highest{};
+    for (size_t block = 0; block < probes.blocks; ++block) {
+        Floats top{};
+        BEAMFRONT_UNROLL
+        for (size_t lane = 0; lane < kProbeBlock; lane += kFloatLanes) {
+            const size_t k = block * kProbeBlock + lane, at = k + (Complex ? k - lane : 0);
+            const Floats favour =
+                load(probes.favour + k) * probes.keep +
+                larger_of((load(probes.power + k) - probes.from) * probes.rate, least);
+            const Floats gain = favour + 1;
+            Floats power{};
+            BEAMFRONT_UNROLL
+            for (size_t part = 0; part <= (Complex ? kProbeBlock : 0); part += kProbeBlock) {
+                const Floats value = load(probes.field + at + part), favoured = value * gain;
+                __builtin_memcpy(probes.favoured + at + part, &favoured, kBytes);
+                power += value * value;
+            }
+            highest = larger_of(highest, power);
+            power *= gain * gain;
+            top = larger_of(top, power);
+            __builtin_memcpy(probes.favour + k, &favour, kBytes);
+            __builtin_memcpy(probes.power + k, &power, kBytes);
+        }
+        probes.block_power[block] = highest_lane(top);
+    }
+    return highest_lane(highest);
+}
+
+inline float favour_probes(const ProbeFavour& probes) {
+    return probes.complex_field ? favour_probes_of<true>(probes) : favour_probes_of<false>(probes);
+}
+
 template <bool Complex, int Squarings>
 void screen_moves_of(const MoveScreen& screen, float* costs) {
     constexpr size_t kVectors = kScreenWidth / kFloatLanes;

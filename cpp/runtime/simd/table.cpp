@@ -63,6 +63,7 @@ const Kernels kTable = {
     .update_and_dot = update_and_dot,
     .coupling = coupling,
     .move_norm = move_norm,
+    .favour_probes = favour_probes,
     .screen_moves = screen_moves,
     .screen_softly = screen_softly,
     .combine_bytes = combine_bytes,
