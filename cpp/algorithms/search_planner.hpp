@@ -21,7 +21,9 @@ public:
     [[nodiscard]] std::vector<Search> plan(const Generation& now, double full_searches) const;
     // The share of the work that goes to the focus.
     [[nodiscard]] double focus_share() const {
-        return problem_.objectives() == 1 ? 1 : archive_.focus().column ? 0.6 : 0.25;
+        return problem_.objectives() == 1 ? 1
+               : archive_.focus().column  ? search_.share_for_pick()
+                                          : 0.25;
     }
     [[nodiscard]] Search focus_search(double progress, Stream& stream) const;
     [[nodiscard]] Search front_search(Stream& stream) const;

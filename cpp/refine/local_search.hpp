@@ -37,6 +37,9 @@ public:
     // The share of that work that a search of some reach takes.
     [[nodiscard]] virtual double share_of_work(double reach) const = 0;
 
+    // The share of a run that goes to the pick; the rest goes along the front.
+    [[nodiscard]] virtual double share_for_pick() const { return 0.6; }
+
     // A good reach for finding a better optimum at this stage of a run, and one for settling.
     [[nodiscard]] virtual double exploring_reach(double progress, Stream& stream) const = 0;
     [[nodiscard]] virtual double settling_reach() const = 0;

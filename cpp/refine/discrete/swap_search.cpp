@@ -47,7 +47,8 @@ public:
 
     // Starts at this share of the way from hot to cold.
     Matrix run(double first_progress, size_t fits, double widening) {
-        constexpr size_t kStages = 16;
+        // Each looks at the continuous pattern, which costs as much as several fits.
+        const size_t stages = std::clamp<size_t>(fits / 50, 1, 16);
         std::vector<State> best = states_;
         std::pair<double, double> lowest{kInfinity, kInfinity};
         for (fit_ = 0; fit_ < fits; ++fit_) {
@@ -56,8 +57,9 @@ public:
             const auto exponent = static_cast<unsigned>(
                 kHotExponent * std::pow(kColdExponent / kHotExponent, progress) + 0.5);
             // The region is laid out again most often at first, while the taper forms.
-            const bool check = fit_ % std::max<size_t>(fits / kStages, 1) == 0 ||
-                               (std::has_single_bit(fit_) && fit_ >= 8);
+            const bool check =
+                fit_ % divide_up(fits, stages) == 0 ||
+                (std::has_single_bit(fit_) && fit_ >= 8 && merit_.depends_on_design());
             if (check) {
                 space_.build(states_, design_);
                 Pattern& pattern = patterns_.load(design_, kCheck);

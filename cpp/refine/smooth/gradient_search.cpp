@@ -186,9 +186,10 @@ public:
         const double wanted = moves_ ? kStepsForPositions : kStepsForWeights;
         const double run = std::min(kWorkPerRun, (moves_ ? 400 : 2) * wanted * step_ns_);
         const double evaluations = std::clamp(run / 2 / step_ns_, 1200.0, wanted);
+        // In a short run, depth gains more than restarts do.
+        const double affordable = std::max(run / 2, evaluations * step_ns_) * effort / step_ns_;
         evaluations_ =
-            std::max(60.0, std::min(evaluations * std::sqrt(effort),
-                                    std::max(run, evaluations * step_ns_) * effort / step_ns_));
+            std::max(60.0, std::min(evaluations * std::max(0.25, std::sqrt(effort)), affordable));
         work_per_search_ = (evaluations_ + steps_to_measure(typical)) * step_ns_;
         const double searches =
             !moves_ && problem.objectives() == 1

@@ -258,7 +258,9 @@ public:
             x[i] = std::clamp(std::lerp(x[i], random[i], share), space_.lower[i], space_.upper[i]);
         }
         Descent descent(space_, criteria_of(problem_, goal), x, std::exp(stream.uniform(-1.5, 1)));
-        x = descent.run(iterations(), 1e-7);
+        // The last digits take half of the steps. A short hop mostly returns to the optimum that it
+        // left, and so polishes the best designs alone.
+        x = descent.run(iterations(), reach > 0 && reach < 0.15 ? 1e-7 : 1e-4);
         return Matrix({x.data(), 1, x.size()});
     }
 
@@ -269,7 +271,11 @@ public:
     }
 
     [[nodiscard]] double work_per_run() const override {
-        return std::min(6e9, 4000 * work_per_search());
+        return std::min(std::clamp(300 * work_per_search(), 2.8e9, 6e9), 1200 * work_per_search());
+    }
+    // The pick needs only so many searches, and the front gains from every one.
+    [[nodiscard]] double share_for_pick() const override {
+        return std::clamp(120 * work_per_search() / work_per_run(), 0.2, 0.6);
     }
     [[nodiscard]] double share_of_work(double reach) const override { return reach > 0 ? 1 : 0.4; }
 
