@@ -22,14 +22,6 @@ def channel_mix(manifold: Manifold, ports: PortConstraints) -> Complexes:
     return np.asarray(np.kron(virtual, [[1], [1j]]), complex)
 
 
-def column_space(columns: Matrix) -> Matrix:
-    """An orthonormal basis of it."""
-    if not columns.size:
-        return columns
-    vectors, values, _ = np.linalg.svd(columns, full_matrices=False)
-    return np.asarray(vectors[:, values > 1e-13 * values[0]])
-
-
 class Variables:
     """Channel c has the coordinates `bases[c] @ x[c]`; a complex x[c] is two real parts."""
 
@@ -45,14 +37,6 @@ class Variables:
         if not self._is_real:
             parts = [np.array([1, 1j]) @ part.reshape(2, -1) for part in parts]
         return np.column_stack([basis @ z for basis, z in zip(self._bases, parts, strict=True)])
-
-    def nearest(self, coordinates: Matrix) -> Floats:
-        """The variables that come closest to these coordinates. The bases are orthogonal."""
-        parts = [
-            basis.conj().T @ column / np.linalg.norm(basis, axis=0) ** 2
-            for basis, column in zip(self._bases, coordinates.T, strict=True)
-        ]
-        return np.concatenate([z if self._is_real else np.r_[z.real, z.imag] for z in parts])
 
     def port_fields(self, rows: Matrix) -> Complexes:
         """Shape (directions, virtual ports, variables)."""

@@ -48,12 +48,9 @@ class ConeSolution:
     """For each group, the cost's slope in the logarithm of its limits."""
 
 
-def solve(program: ConeProgram, accuracy: float, near: Floats | None = None) -> ConeSolution | None:
-    """None when infeasible, or too ill-conditioned. Of equal optima it takes one `near` this x."""
-    cost, pull = program.cost.copy(), np.zeros(len(program.cost))
-    if near is not None:
-        cost[: len(near)] -= near
-        pull[: len(near)] = 1
+def solve(program: ConeProgram, accuracy: float) -> ConeSolution | None:
+    """None when infeasible, or too ill-conditioned."""
+    cost = program.cost
     matrices = [sparse.csr_array(program.equalities)]
     offsets, cones = [-program.values], [clarabel.ZeroConeT(len(program.values))]
     for group in program.groups:
@@ -63,8 +60,8 @@ def solve(program: ConeProgram, accuracy: float, near: Floats | None = None) -> 
             cones += [clarabel.SecondOrderConeT(group.body_size + 1)] * len(group.heads)
         else:
             cones.append(clarabel.NonnegativeConeT(len(group.heads)))
-    quadratic, rows = (sparse.csc_matrix(m) for m in (np.diag(pull), -sparse.vstack(matrices)))
-    # Clarabel's tolerance is absolute here, since the pull adds a large constant to the cost.
+    quadratic = sparse.csc_matrix((len(cost), len(cost)))
+    rows = sparse.csc_matrix(-sparse.vstack(matrices))
     solver = clarabel.DefaultSolver(
         quadratic, cost, rows, np.concatenate(offsets), cones, _settings(len(cost), accuracy)
     )

@@ -1,8 +1,8 @@
-"""A quick interior-point method for the rounds that only look for the directions that matter.
+"""A quick interior-point method for all but the smallest programs.
 
 It is Mehrotra's predictor and corrector with Nesterov-Todd scaling on dense normal equations.
-Those suit steering matrices far better than a sparse factorization does, but are less accurate
-and prove no infeasibility. So every design that is returned comes from Clarabel.
+Those suit steering matrices far better than a sparse factorization does, but break down sooner
+and prove no infeasibility. Clarabel takes the programs on which this one gives up.
 """
 
 from typing import NamedTuple

@@ -105,23 +105,20 @@ class Exchange:
     def _run(
         self, scaled: list[Bound], required: list[Bound], guess: float, least: float, persist: bool
     ) -> Steps[Outcome | None]:
-        """Solve roughly until the samples suffice, and stop when Clarabel's optimum holds too."""
+        """Solve ever more exactly until the samples suffice. Clarabel takes over on a breakdown."""
         fixed, outcome = [*required, *self._guards], None
         self._floors = np.zeros_like(self._floors)
         finest = self._slack / 5
-        rough: Matrix | None = None
         accuracy = _ROUGHEST if self._starts_roughly else finest
         for rounds_left in reversed(range(_MOST_ROUNDS)):
             program = Program(
                 scaled, fixed, guess, least, self._ports, self._mix, self._anchors, self._floors
             )
-            is_rough = self._starts_roughly and rough is None and rounds_left > 0
-            record = (yield partial(program.solve_roughly, accuracy)) if is_rough else ()
-            if rough is not None:
-                record = yield partial(program.solve, finest / 20, rough)
+            is_rough = self._starts_roughly and rounds_left > 0
+            record = (yield partial(program.solve_densely, accuracy)) if is_rough else ()
             if not record and (persist or not is_rough):
                 is_rough = False
-                record = yield partial(program.solve, finest / 20, None)
+                record = yield partial(program.solve, finest / 20)
             if not record:
                 return None
             coordinates, (factor,), pressures = Optimum(*record)
@@ -139,9 +136,8 @@ class Exchange:
             pressed = zip([*scaled, *fixed], pressures, strict=True)
             active = [bound for bound, pressure in pressed if pressure > _ACTIVE_PRESSURE]
             outcome = Outcome(weights, factor, active, settled, factor < 1.01 * least)
-            if settled and not is_rough:
+            if settled:
                 break
-            rough = coordinates if settled else None
             accuracy = min(max(excess / 30, finest), accuracy)
             guess = max(factor, guess / 1e4)
         return outcome

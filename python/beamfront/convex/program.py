@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from .._checks import Complexes, Floats
-from .bounds import Bound, levels
-from .channels import Variables, column_space
+from .bounds import Bound
+from .channels import Variables
 from .cones import ConeProgram, Cones, ConeSolution, solve
 from .dense_interior_point import solve as solve_densely
 from .polarization_constraints import PortConstraints
@@ -41,36 +41,26 @@ class Program:
     floors: Complexes
     """Each target's field must reach this far in this phase, where it is not 0."""
 
-    def solve_roughly(self, accuracy: float) -> Record:
-        return self._optimum(lambda program, _: solve_densely(program, accuracy), None)
+    def solve_densely(self, accuracy: float) -> Record:
+        return self._optimum(lambda program: solve_densely(program, accuracy))
 
-    def solve(self, accuracy: float, rough: Matrix | None) -> Record:
-        """By Clarabel. A rough optimum tells which samples and side weights it can leave out."""
-        return self._optimum(lambda program, near: solve(program, accuracy, near), rough)
+    def solve(self, accuracy: float) -> Record:
+        """By Clarabel, which is slower but copes with programs that are close to infeasible."""
+        return self._optimum(lambda program: solve(program, accuracy))
 
-    def _optimum(
-        self,
-        solver: Callable[[ConeProgram, Floats | None], ConeSolution | None],
-        rough: Matrix | None,
-    ) -> Record:
+    def _optimum(self, solver: Callable[[ConeProgram], ConeSolution | None]) -> Record:
         rows = self._rows()
         stacked = np.vstack([p.reshape(-1, p.shape[2]) for patches in rows for p in patches])
         root = np.asarray(np.linalg.qr(stacked, mode="r"))
-        spans: list[Matrix] = [np.eye(len(root))] * len(self.mix)
-        bases = [_balanced(spans[0], root)] * len(self.mix)
-        if rough is not None:
-            rows = [[_near_the_top(patch, rough) for patch in patches] for patches in rows]
-            for side in range(1, len(self.mix)):
-                spans[side] = column_space(np.c_[self.anchors.conj().T, rough[:, side]])
-                bases[side] = _balanced(spans[side], root)
+        bases = [_balanced(root)] * len(self.mix)
         is_real = not np.iscomplexobj(self.anchors)
         variables = Variables(bases, self.mix, is_real)
-        equalities = self._equalities(Variables(spans, self.mix, is_real), spans, bases)
+        equalities = self._equalities(bases, is_real)
         if equalities is None:
             return ()
 
         program, owners = self._assembled(variables, rows, *equalities)
-        solution = solver(program, None if rough is None else variables.nearest(rough))
+        solution = solver(program)
         if solution is None:
             return ()
         x = solution.x - (program.equalities @ solution.x - program.values) @ program.equalities
@@ -119,13 +109,12 @@ class Program:
         groups.append(Cones(np.array(heads), np.array(offsets), []))
         return ConeProgram(factor, np.pad(equalities, ((0, 0), (0, extra))), values, groups), owners
 
-    def _equalities(
-        self, plain: Variables, spans: list[Matrix], bases: list[Matrix]
-    ) -> tuple[Floats, Floats] | None:
+    def _equalities(self, bases: list[Matrix], is_real: bool) -> tuple[Floats, Floats] | None:
         """Orthonormal rows and their values; None when the targets contradict each other.
 
         Close targets give nearly dependent rows. Their rank is decided before the balancing.
         """
+        plain = Variables([np.eye(len(basis)) for basis in bases], self.mix, is_real)
         fields, states = plain.port_fields(self.anchors), self.ports.states
         rows, values = [fields[0]], [np.eye(fields.shape[1])[0]]
         if self.ports.pinned:
@@ -142,8 +131,7 @@ class Program:
         along = left[:, kept].T @ wanted
         if np.abs(left[:, kept] @ along - wanted).max() > 1e-9:
             return None
-        changes = [span.conj().T @ basis for span, basis in zip(spans, bases, strict=True)]
-        orthonormal, triangle = np.linalg.qr((right[kept] @ plain.block_diagonal(changes)).T)
+        orthonormal, triangle = np.linalg.qr((right[kept] @ plain.block_diagonal(bases)).T)
         return orthonormal.T, np.linalg.solve(triangle.T, along / strengths[kept])
 
     def _floor_rows(self, variables: Variables) -> Floats:
@@ -154,16 +142,10 @@ class Program:
         return np.asarray((along / self.floors[held, None]).real)
 
 
-def _near_the_top(rows: Matrix, coordinates: Matrix) -> Matrix:
-    """Of many samples, those that are high enough to matter near these coordinates."""
-    reached = levels(rows, coordinates)
-    return rows[reached >= 0.8 * reached.max()] if len(rows) > len(coordinates) else rows
-
-
-def _balanced(span: Matrix, root: Matrix) -> Matrix:
-    """An orthogonal basis of `span` in which all bounds together are equally stiff everywhere.
+def _balanced(root: Matrix) -> Matrix:
+    """An orthogonal basis in which all bounds together are equally stiff everywhere.
 
     It takes the ill-conditioning out of deep, nearly dependent nulls.
     """
-    _, stiffness, axes = np.linalg.svd(root @ span, full_matrices=False)
-    return np.asarray(span @ axes.conj().T * (2 / stiffness))
+    _, stiffness, axes = np.linalg.svd(root, full_matrices=False)
+    return np.asarray(axes.conj().T * (2 / stiffness))
