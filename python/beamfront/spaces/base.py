@@ -173,6 +173,11 @@ class SitedSpace(DesignSpace):
     def site_positions_wl(self) -> Floats:
         raise NotImplementedError
 
+    @cached_property
+    def _listed_sites(self) -> Floats:
+        """`positions_wl` as a matrix, which is slow to make from thousands of tuples."""
+        return np.array(vars(self)["positions_wl"])
+
     @property
     def _live(self) -> Bools:
         live = np.ones(len(self.site_positions_wl), bool)

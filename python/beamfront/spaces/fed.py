@@ -33,7 +33,7 @@ class FedSpace(SitedSpace):
 
     @property
     def site_positions_wl(self) -> Floats:
-        return np.array(self.positions_wl)
+        return self._listed_sites.copy()
 
     @property
     def _keeps_every_site(self) -> bool:

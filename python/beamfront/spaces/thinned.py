@@ -51,8 +51,13 @@ def thinning_space(
         kept = int(live.sum() - free.sum())
         count = _checks.integer("elements", elements, max(kept, 1), int(live.sum())) - kept
         reachable = 1
-        for size in sizes.tolist():
-            reachable |= reachable << size
+        for size, groups in zip(*np.unique(sizes, return_counts=True), strict=True):
+            # Batches of 1, 2, 4, ... groups add up to every number of them.
+            batch, left = 1, int(groups)
+            while left:
+                taken = min(batch, left)
+                reachable |= reachable << int(size) * taken
+                batch, left = 2 * batch, left - taken
         if not reachable >> count & 1:
             raise InputError(
                 f"elements = {elements}: symmetry switches sites in groups of "
@@ -116,7 +121,7 @@ class Thinned(_Switched):
 
     @property
     def site_positions_wl(self) -> Floats:
-        return np.array(self.positions_wl)
+        return self._listed_sites.copy()
 
 
 @dataclass(frozen=True)
