@@ -96,7 +96,7 @@ def test_export_numbers_the_ports(cli):
 
 def test_beams_writes_a_row_for_each(cli):
     words = ("beams", "starter-stepped-line", "--seed", 1, "--effort", 0.02)
-    assert cli(*words, "--theta-deg=-20:20:2")[0] in (0, 3)
+    assert cli(*words, "--theta-deg", "-20:20:2")[0] in (0, 3)
     rows = list(csv.DictReader(Path("beams.csv").read_text().splitlines()))
     assert [row["theta_deg"] for row in rows] == ["-20.0", "20.0"] and "phase_code_31" in rows[0]
     Path("list.csv").write_text("theta\n-20\n20\n")
@@ -108,3 +108,12 @@ def test_beams_writes_a_row_for_each(cli):
 def test_bad_beams_are_named(cli, angles):
     status, _, errors = cli("beams", "starter-stepped-line", "--theta-deg", angles)
     assert status == 2 and "--theta-deg" in errors
+
+
+def test_a_whole_design_knows_its_frequency(cli):
+    write_sites()
+    Path("a.toml").write_text(SPEC.format(kind="free-weights", more='element = "cosine"'))
+    cli("run", "a.toml", "--out", "a")
+    assert cli("export", "a/best.npz", "--format", "cst", "--out", "a.tsv")[0] == 0
+    assert "1000000000 Hz" in Path("a.tsv").read_text()
+    assert "beamfront pick" in cli("analyze", "a/result.npz")[2]

@@ -1,6 +1,9 @@
 """The command line: its arguments and its exit statuses."""
 
 import importlib
+import re
+import sys
+import warnings
 from argparse import ArgumentParser, ArgumentTypeError
 from collections.abc import Sequence
 from pathlib import Path
@@ -197,7 +200,8 @@ def _parser() -> ArgumentParser:
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    with forgiving_streams() as output:
+    with forgiving_streams() as output, warnings.catch_warnings():
+        warnings.showwarning = lambda message, *_: say(f"warning: {message}")
         status = _carry_out(arguments)
         output.flush()
         if output.failure is None:
@@ -206,9 +210,21 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return status or BAD_INPUT
 
 
+def _with_ranges_joined(words: Sequence[str]) -> list[str]:
+    """argparse would take -45:45:31 or -20,20 for a flag."""
+    joined: list[str] = []
+    for word in words:
+        if joined and joined[-1].endswith("-deg") and re.match(r"-[\d.]+[:,]", word):
+            joined[-1] += f"={word}"
+        else:
+            joined.append(word)
+    return joined
+
+
 def _carry_out(arguments: Sequence[str] | None) -> int:
+    words = sys.argv[1:] if arguments is None else arguments
     try:
-        options = _parser().parse_args(arguments)
+        options = _parser().parse_args(_with_ranges_joined(words))
         module, function = options.action.split(".")
         status: int = getattr(
             importlib.import_module(f".commands.{module}", __package__), function

@@ -14,7 +14,7 @@ from ..arrays.array import Array
 from ..arrays.imported import Imported
 from ..errors import InputError, InputTypeError
 from .text import csv_safe
-from .units import SPEED_OF_LIGHT, frequency_hz
+from .units import SPEED_OF_LIGHT, design_frequency_hz, frequency_hz
 
 __all__ = ["SOURCE_FORMATS", "write_sources"]
 
@@ -35,7 +35,7 @@ def write_sources(
     """Write the weights for "hfss" (Edit Sources), "cst" (array TSV) or "nec" (EX cards).
 
     `port_names` are HFSS's source names or NEC's "tag segment", one for each element. They and
-    the `frequency`, which CST needs, default to those of an element from `read_element`.
+    the `frequency`, which CST needs, default to those of the spec or the imported element.
     """
     _checks.choice("format", format, SOURCE_FORMATS)
     if not isinstance(array, Array):
@@ -43,6 +43,8 @@ def write_sources(
     if array.weights.ndim != 1:
         raise InputError("a source table has one port for each element, and these have two")
     hertz = None if frequency is None else frequency_hz(frequency)
+    if hertz is None and array._length_unit is not None:
+        hertz = design_frequency_hz(**array._length_unit.wave)
     count = len(array.weights)
     if isinstance(array.element, Imported):
         hertz = hertz or array.element.frequency_hz
@@ -53,7 +55,9 @@ def write_sources(
         text = _cst_table(array, hertz)
     elif names is None:
         like = '"1 6", a tag and a segment' if format == "nec" else '"Port1:1"'
-        raise InputError(f"give port_names, one for each of the {count} elements, like {like}")
+        raise InputError(
+            f"give port_names (--ports), one for each of the {count} elements, like {like}"
+        )
     else:
         text = (_hfss_table if format == "hfss" else _nec_cards)(array.weights, names)
     with atomic_write(path, overwrite=_checks.flag("overwrite", overwrite)) as file:
@@ -84,7 +88,7 @@ def _hfss_table(weights: Complexes, names: list[str]) -> str:
 
 def _cst_table(array: Array, hertz: float | None) -> str:
     if hertz is None:
-        raise InputError("CST's table holds positions in metres; give frequency")
+        raise InputError("CST's table holds positions in metres; give frequency (--frequency)")
     lines = [
         "# unit: meters",
         f"# design frequency: {hertz:.15g} Hz",

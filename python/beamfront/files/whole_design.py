@@ -10,6 +10,7 @@ from ..arrays.array import Array
 from ..arrays.elements import Element
 from ..errors import InputError
 from .element_table import restored, stored_parts
+from .spec_unit import named_unit
 
 
 def is_plain(array: Array) -> bool:
@@ -36,6 +37,8 @@ def write_whole(path: PathLike, array: Array, overwrite: bool) -> None:
         for key in ("normals", "roll_deg", "subarrays")
         if (value := getattr(mount, key)) is not None
     }
+    if unit := array._length_unit:
+        header["length_unit"] = {"name": unit.name, "wave": unit.wave}
     matrices |= {
         "positions_wl": array.positions_wl,
         "weights": np.ascontiguousarray(array._port_weights).view(np.float64),
@@ -45,19 +48,29 @@ def write_whole(path: PathLike, array: Array, overwrite: bool) -> None:
 
 def read_whole(path: PathLike, element: Element | None = None) -> Array:
     """An `element` stands in for the stored one."""
-    header, matrices = _container.read(path, "design")
+    try:
+        header, matrices = _container.read(path, "design")
+    except InputError as error:
+        if "holds a beamfront result" not in str(error):
+            raise
+        raise InputError(
+            f"{path} is a whole front; beamfront pick --out writes one design of it"
+        ) from None
     try:
         weights = matrices["weights"].view(complex)
         options = {
             key: header.get(key)
             for key in ("beam_deg", "view", "normals", "roll_deg", "subarrays", "shifters")
         }
-        return Array(
+        array = Array(
             matrices["positions_wl"],
             weights[:, 0] if weights.shape[1] == 1 else weights,
             element or restored(header["element"], header, matrices),
             **options,
         )
+        if "length_unit" in header:
+            array._length_unit = named_unit(**header["length_unit"])
+        return array
     except (KeyError, TypeError, ValueError) as error:
         if element is not None and isinstance(error, InputError):
             raise InputError(f"{path}: {error}") from None

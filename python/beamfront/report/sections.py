@@ -95,7 +95,7 @@ def status(result: Result, pick: int, tolerance: Tolerance | None = None) -> str
         early = "<strong>The run was stopped early.</strong> This is the front found so far."
         notices.append(("warn", early))
     if result.note:
-        notices.append(("warn", escape(result.note)))
+        notices.append(("plain", escape(result.note)))
     return "".join(f'<div class="notice {kind}">{text}</div>' for kind, text in notices)
 
 
