@@ -18,8 +18,6 @@ from beamfront.algorithms import MOEADDE, NSGA2  # noqa: E402
 
 HEADER = ["Work", "Peer", "Peer's time", "Ours", "Ratio", "Target", "Check"]
 SEEDS = (1, 2, 3)
-# FINUFFT takes its tolerance as a guide, and its worst direction can be a few times off.
-NUFFT_SLACK = 1e-11
 
 
 def row(work, peer, theirs, ours, target, check):
@@ -120,71 +118,9 @@ def ranking():
     table("Ranking", HEADER, rows())
 
 
-def scattered(count):
-    """Elements with complex weights, about as dense as a half-wave lattice."""
-    rng = np.random.default_rng(1)
-    weights = rng.uniform(0.5, 1, count) * np.exp(2j * np.pi * rng.random(count))
-    return bf.Array(rng.uniform(-1, 1, (count, 2)) * count**0.5 / 4, weights)
-
-
-def directions(count):
-    return np.random.default_rng(2).uniform(0, [[90], [360]], (2, count))
-
-
-def not_flat(array):
-    """The same pattern from a layout that takes the direct sum, as every 3-D one does."""
-    positions = array.positions_wl.copy()
-    positions[0, 2] = 1e-30
-    return bf.Array(positions, array.weights)
-
-
-def agreement(ours, theirs, array, tolerance=1e-12):
-    error = np.abs(ours - theirs).max() / np.abs(array.weights).sum()
-    assert error < tolerance, error
-    return f"within {error:.0e} of Σ\\|w\\|"
-
-
-def best_nufft(make):
-    """FINUFFT at its faster thread count, with the plan made beforehand where it can be."""
-    calls = [make(threads) for threads in {1, THREADS}]
-    return min(map(fastest, calls)), calls[0]()
-
-
-def grid_race(count, side, tolerance=NUFFT_SLACK):
-    import finufft
-
-    array, axis = scattered(count), np.arange(-side // 2, side // 2) * 2 / side
-    x, y = (np.ascontiguousarray(4 * np.pi / side * column) for column in array.positions_wl.T[:2])
-
-    def make(threads):
-        plan = finufft.Plan(1, (side, side), eps=1e-12, isign=1, nthreads=threads)
-        return lambda: plan.setpts(y, x) or plan.execute(array.weights)
-
-    theirs, answer = best_nufft(make)
-    check = agreement(array.factor_uv(axis, axis), answer, array, tolerance)
-    return theirs, fastest(lambda: array.factor_uv(axis, axis)), check
-
-
-def scattered_races(count, targets):
-    import finufft
-
-    array, (theta, phi) = scattered(count), directions(targets)
-    x, y = map(np.ascontiguousarray, array.positions_wl.T[:2])
-
-    def transform(threads):
-        uv = 2 * np.pi * np.sin(np.radians(theta)) * np.exp(1j * np.radians(phi))
-        return finufft.nufft2d3(
-            x, y, array.weights, uv.real.copy(), uv.imag.copy(), eps=1e-12, nthreads=threads
-        )
-
-    theirs, answer = best_nufft(lambda threads: partial(transform, threads))
-    for ours in (array, not_flat(array)):
-        check = agreement(ours.pattern(theta, phi), answer, array, NUFFT_SLACK)
-        yield theirs, fastest(partial(ours.pattern, theta, phi)), check
-
-
 def factor():
     from phased_array import array_factor_vectorized
+    from transforms import agreement, directions, scattered
 
     array, (theta, phi) = scattered(1024), directions(16_384)
     x, y, _ = array.positions_wl.T
@@ -194,35 +130,10 @@ def factor():
             np.radians(theta), np.radians(phi), x, y, array.weights, 2 * np.pi
         )
 
-    def rows():
-        theirs, answer = fastest(direct), direct()
-        for work, ours, target in [
-            ("1,024 elements, 16,384 directions", array, 40),
-            ("The same by our direct sum, as for a 3-D layout", not_flat(array), None),
-        ]:
-            call = partial(ours.pattern, theta, phi)
-            check = agreement(call(), answer, array)
-            yield row(work, "phased-array-modeling", theirs, fastest(call), target, check)
-        *times, check = grid_race(1024, 128, 1e-12)
-        yield row("1,024 elements, 128 × 128 (u, v) grid", "FINUFFT, 1e-12", *times, 1, check)
-
-    table("Array factor", HEADER, rows())
-
-
-def crossover():
-    def rows():
-        for count in (64, 128, 256, 512, 1024, 4096, 16_384):
-            races = grid_race(count, 128), grid_race(count, 512), *scattered_races(count, 16_384)
-            yield [f"{count:,}", *(f"{theirs / ours:.2f}" for theirs, ours, _ in races)]
-
-    header = [
-        "Elements",
-        "128 × 128 grid",
-        "512 × 512 grid",
-        "16,384 scattered directions",
-        "Those by our direct sum",
-    ]
-    table("FINUFFT's time over ours", header, rows())
+    ours = partial(array.pattern, theta, phi)
+    check = f"within {agreement(ours(), direct(), array, 1e-12):.0e} of Σ\\|w\\|"
+    work, times = "1,024 elements, 16,384 directions", (fastest(direct), fastest(ours))
+    table("Array factor", HEADER, [row(work, "phased-array-modeling", *times, 40, check)])
 
 
 def threads():
@@ -297,5 +208,5 @@ def growth():
 
 
 if __name__ == "__main__":
-    parts = (optimizers, ranking, factor, crossover, threads, growth, convex)
+    parts = (optimizers, ranking, factor, threads, growth, convex)
     run_parts({part.__name__: part for part in parts})

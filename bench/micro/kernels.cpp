@@ -50,9 +50,14 @@ struct Inputs {
     std::vector<std::int8_t> bytes = std::vector<std::int8_t>(kElements, 9);
     std::vector<Quad> quads = std::vector<Quad>(size_t{32} * 9);
     std::vector<LatticePoint> points;
+    std::vector<Index> order;
 
     Inputs() {
-        for (size_t n = 0; n < 64; ++n) points.push_back({16 * a[n][0], 16 * a[n][1], 1, 2});
+        // One column of quads with a point in each cell, as at half-wave density on a small grid.
+        for (Index n = 0; n < 64; ++n) {
+            points.push_back({4 * a[n][0], real(n) / 4, 1, 2});
+            order.push_back(n);
+        }
     }
 
     [[nodiscard]] SourceView sources(bool line = false) const {
@@ -151,14 +156,20 @@ bool add_kernels() {
         const std::int16_t* values = in.shorts.data();
         in.out[0] = simd.highest_below(values, values, values, kElements, 9, 9);
     });
-    // Both axes' taps, and then 16 x 16 complex cells.
-    constexpr double kWindowed = 2 * kTaps * (kTapTerms - 1 + kTaps);
-    add("spread", 64 * kWindowed, [](Simd simd, Inputs& in) {
-        simd.spread(window_polynomials(), in.points.data(), 64, 0, 32, in.quads.data(), 9);
-    });
-    add("interpolate", 64 * kWindowed, [](Simd simd, Inputs& in) {
-        simd.interpolate(window_polynomials(), in.b.data(), 36, in.points.data(), 64);
-    });
+    for (const double tolerance : {0.0, 1e-6}) {
+        // Both axes' taps, of which symmetry gives half, and then a square of complex cells.
+        const TapTable window = Window::within(tolerance).table();
+        const double taps = real(window.taps),
+                     terms = real(std::clamp(window.taps, kLeastTapTerms, kTapTerms)),
+                     each = taps * terms + 2 * taps * taps;
+        const std::string width = window.taps == kTaps ? "" : "_narrow";
+        add("spread" + width, 64 * each, [=](Simd simd, Inputs& in) {
+            simd.spread(window, in.points.data(), in.order.data(), 64, 0, 32, in.quads.data(), 9);
+        });
+        add("interpolate" + width, 64 * each, [=](Simd simd, Inputs& in) {
+            simd.interpolate(window, in.b.data(), 36, in.points.data(), 64);
+        });
+    }
     // An FFT is mostly additions, so it has no share of the peak.
     add("fourier", 0,
         [](Simd simd, Inputs& in) { simd.fourier(in.quads.data(), 256, in.a.data()); });

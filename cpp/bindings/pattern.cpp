@@ -58,12 +58,42 @@ py::dict describe_view(const OwnedArray& self) {
                     "beam"_a = to_numpy_as<double>(std::vector{beam.x, beam.y, beam.z}));
 }
 
-Dense<Complex> factor(const OwnedArray& self, const Doubles& theta_deg, const Doubles& phi_deg) {
+using Weights = py::array_t<Complex, py::array::c_style | py::array::forcecast>;
+
+size_t ports_of(const Weights& weights) {
+    if (weights.ndim() != 2 || weights.shape(1) < 1 || weights.shape(1) > 2)
+        throw py::value_error("expected one or two weights per element");
+    return static_cast<size_t>(weights.shape(1));
+}
+
+// Calls work(sources) without the GIL. A factor needs no view, which takes longer to find than a
+// transform does, and fresh memory costs as much again.
+template <class Work>
+void with_sources(const Doubles& positions, const Weights& weights, double tolerance,
+                  const Work& work) {
+    constexpr size_t kMostKept = 1 << 17;
+    const MatrixView rows = view_of(positions);
+    const std::span all(weights.data(), static_cast<size_t>(weights.size()));
+    if (rows.columns != 3 || rows.rows == 0 || all.size() != rows.rows * ports_of(weights))
+        throw py::value_error("expected a row of weights for each position of three numbers");
+    thread_local Sources kept;
+    Sources sources = std::exchange(kept, {});
+    without_gil([&] {
+        sources.load({reinterpret_cast<const Vec3*>(rows.data), rows.rows}, all);
+        sources.tolerance = tolerance;
+        work(sources);
+    });
+    if (rows.rows <= kMostKept) kept = std::move(sources);
+}
+
+Dense<Complex> factor(const Doubles& positions, const Weights& weights, const Doubles& theta_deg,
+                      const Doubles& phi_deg, double tolerance) {
     const ConstRow theta = span_of(theta_deg), phi = span_of(phi_deg);
     if (theta.size() != phi.size()) throw py::value_error("expected as many thetas as phis");
-    Dense<Complex> field({self.array.ports, theta.size()});
+    Dense<Complex> field({ports_of(weights), theta.size()});
     Complex* out = field.mutable_data();
-    without_gil([&] { factor_at_angles(self.array, theta, phi, out); });
+    with_sources(positions, weights, tolerance,
+                 [&](Sources& sources) { factor_at_angles(sources, theta, phi, out); });
     return field;
 }
 
@@ -143,13 +173,12 @@ Element tabulated(const std::vector<double>& theta_deg, const std::vector<double
     return Element::tabulated(std::move(tables));
 }
 
-Dense<Complex> factor_grid(const OwnedArray& self, const Axis& across, const Axis& down) {
+Dense<Complex> factor_grid(const Doubles& positions, const Weights& weights, const Axis& across,
+                           const Axis& down, double tolerance) {
     const GridAxis u = axis_of(across), v = axis_of(down);
-    Dense<Complex> field({self.array.ports, v.count, u.count});
+    Dense<Complex> field({ports_of(weights), v.count, u.count});
     Complex* out = field.mutable_data();
-    without_gil([&] {
-        Sources sources;
-        sources.load(self.array);
+    with_sources(positions, weights, tolerance, [&](const Sources& sources) {
         for (size_t port = 0; port < sources.ports; ++port) {
             grid_factor(sources, port, u, v,
                         [&](size_t row, size_t column, std::span<const Complex> values) {
@@ -216,15 +245,15 @@ void bind_pattern(py::module_& module) {
             return owned;
         }))
         .def("view", describe_view)
-        .def("factor", factor)
         .def("field", field)
         .def("field_terms", terms_toward)
         .def("mean_power",
              [](const OwnedArray& self) {
                  return without_gil([&] { return mean_power(self.array); });
              })
-        .def("factor_grid", factor_grid)
         .def("analyze", figures_of);
+    module.def("factor", factor);
+    module.def("factor_grid", factor_grid);
 }
 
 }  // namespace beamfront

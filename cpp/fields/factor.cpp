@@ -42,10 +42,47 @@ void Sources::load(const Radiators& array, Vec3 origin, const Frame& axes) {
     }
 }
 
+void Sources::load(std::span<const Vec3> positions, std::span<const Complex> weights) {
+    reset(positions.size(), weights.size() / positions.size(), false);
+    size_t kept = 0;
+    bool imaginary = false;
+    for (size_t n = 0; n < positions.size(); ++n) {
+        x[kept] = positions[n].x;
+        y[kept] = positions[n].y;
+        z[kept] = positions[n].z;
+        bool radiates = false;
+        for (size_t port = 0; port < ports; ++port) {
+            const Complex weight = weights[n * ports + port];
+            re[port][kept] = weight.real();
+            im[port][kept] = weight.imag();
+            imaginary = imaginary || weight.imag() != 0;
+            radiates = radiates || weight != 0.0;
+        }
+        if (radiates) ++kept;
+    }
+    complex = imaginary;
+    count = std::max<size_t>(kept, 1);
+    for (size_t port = 0; port < ports; ++port) {
+        for (size_t n = count; n < round_up(count, kSourcePadding); ++n)
+            re[port][n] = im[port][n] = 0;
+    }
+}
+
 Span Sources::span(const std::vector<double>& column) const {
-    Span span{column[0], column[0]};
-    for (const double value : std::span(column).first(count)) span.include(value);
-    return span;
+    // Several spans at once hide the latency of the comparisons.
+    std::array<Span, 4> parts{};
+    parts.fill({column[0], column[0]});
+    size_t n = 0;
+    for (; n + parts.size() <= count; n += parts.size()) {
+        for (size_t k = 0; k < parts.size(); ++k) parts[k].include(column[n + k]);
+    }
+    Span whole = parts[0];
+    for (; n < count; ++n) whole.include(column[n]);
+    for (const Span part : parts) {
+        whole.include(part.low);
+        whole.include(part.high);
+    }
+    return whole;
 }
 
 void TurnedWeights::turn(const Sources& sources, size_t port, double u, double v) {

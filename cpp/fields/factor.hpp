@@ -28,11 +28,16 @@ struct Sources {
     size_t ports = 1;
     bool complex = false;
     bool line = false;
+    // The error that a transform may add, as a share of the summed amplitudes. Below about 1e-13,
+    // it adds the least that it can.
+    double tolerance = 0;
 
     // Makes room for `elements` and zeroes the padding. A line has no y and z.
     void reset(size_t elements, size_t port_count, bool on_line);
     // The array's true weights, at its positions relative to `origin` along the frame's axes.
     void load(const Radiators& array, Vec3 origin = {}, const Frame& axes = {});
+    // Those of some elements that radiate, from a row of weights for each.
+    void load(std::span<const Vec3> positions, std::span<const Complex> weights);
 
     // The span of one of the columns, without its padding.
     [[nodiscard]] Span span(const std::vector<double>& column) const;
@@ -53,6 +58,9 @@ struct TurnedWeights {
 
     void turn(const Sources& sources, size_t port, double u, double v);
 };
+
+// What the direct sum costs for one element and direction.
+inline constexpr double kTermNs = 4;
 
 void array_factor(const SourceView& sources, std::span<const Vec3> directions,
                   std::span<Complex> field);

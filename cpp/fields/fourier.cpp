@@ -10,6 +10,13 @@ size_t Fourier::size_for(size_t least) {
     return power / 4 * 3 >= least ? power / 4 * 3 : power;
 }
 
+size_t Fourier::close_size_for(size_t least) {
+    size_t best = size_for(least);
+    for (const size_t odd : {5U, 9U, 15U})
+        best = std::min(best, odd * std::bit_ceil(std::max<size_t>(divide_up(least, odd), 2)));
+    return best;
+}
+
 const Fourier& Fourier::of(size_t size) {
     thread_local std::map<size_t, Fourier> plans;
     if (!plans.contains(size)) plans.emplace(size, Fourier(size));
@@ -23,7 +30,9 @@ Fourier::Fourier(size_t size) : roots_(size), places_(size) {
                                                  static_cast<float>(roots_[k].imag())});
         // The kernel's passes leave k with its digits reversed.
         for (size_t length = size, rest = k; length > 1;) {
-            const size_t radix = length % 3 == 0 ? 3 : std::min<size_t>(length, 4);
+            const size_t radix = length % 5 == 0   ? 5
+                                 : length % 3 == 0 ? 3
+                                                   : std::min<size_t>(length, 4);
             length /= radix;
             places_[k] += static_cast<Index>(rest % radix * length);
             rest /= radix;
@@ -31,8 +40,6 @@ Fourier::Fourier(size_t size) : roots_(size), places_(size) {
     }
 }
 
-void Fourier::transform(Quad* data) const {
-    kernels().fourier(data, size(), reinterpret_cast<const double*>(roots_.data()));
-}
+void Fourier::transform(Quad* data) const { kernels().fourier(data, size(), roots()); }
 
 }  // namespace beamfront

@@ -15,4 +15,17 @@ double cost_of_products(const Sources& sources, GridAxis u, GridAxis v);
 void grid_by_transform(const Sources& sources, size_t port, GridAxis u, GridAxis v, GridRows emit);
 double cost_of_transform(const Sources& sources, GridAxis u, GridAxis v);
 
+// All that the cost of a transform depends on, for sources that are yet to be made.
+struct FlatOutline {
+    double count;
+    Span x, y;
+    double tolerance;
+
+    static FlatOutline of(const Sources& sources) {
+        return {real(sources.count), sources.span(sources.x), sources.span(sources.y),
+                sources.tolerance};
+    }
+};
+double cost_of_transforming(const FlatOutline& sources, GridAxis u, GridAxis v);
+
 }  // namespace beamfront

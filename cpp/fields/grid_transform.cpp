@@ -11,10 +11,16 @@
 namespace beamfront {
 namespace {
 
-// Bounds the working memory at about 25 MB.
-constexpr size_t kLongestStretch = 512;
-constexpr size_t kKeptQuads = 1 << 17;
-constexpr double kSpreadNs = 240;
+// Bounds the working memory at about 33 MB.
+constexpr size_t kLongestStretch = 576;
+constexpr size_t kKeptQuads = 1 << 18;
+constexpr size_t kPlacedTogether = 256;
+constexpr double kPlaceNs = 25;
+
+double spread_ns(const Window& window) { return 20 + 0.45 * square(real(window.taps())); }
+
+// Each of the two axes adds the window's error.
+const Window& grid_window(double tolerance) { return Window::within(tolerance / 2); }
 
 size_t stretches_of(GridAxis axis) { return divide_up(axis.count, kLongestStretch); }
 
@@ -27,21 +33,32 @@ struct Stretch {
     double origin;
     size_t cells;
 
-    Stretch(GridAxis axis, size_t number, Span elements)
+    Stretch(GridAxis axis, size_t number, Span elements, const Window& window)
         : begin(axis.count * number / stretches_of(axis)),
           count(axis.count * (number + 1) / stretches_of(axis) - begin),
-          period(Fourier::size_for(2 * count)),
+          period(Fourier::close_size_for(2 * count)),
           centre(axis.at(begin + count / 2)),
           cells_per_wl(axis.step * real(period)),
           origin(std::floor(std::min(elements.low * cells_per_wl, elements.high * cells_per_wl))),
-          cells(kTaps +
-                static_cast<size_t>(std::min(
-                    std::max(elements.low * cells_per_wl, elements.high * cells_per_wl) - origin,
-                    real(period)))) {}
+          cells(window.taps() +
+                static_cast<size_t>(std::min(real(period), std::max(elements.low * cells_per_wl,
+                                                                    elements.high * cells_per_wl) -
+                                                               origin))) {}
 
-    [[nodiscard]] double cell_of(double position) const {
-        const double cell = position * cells_per_wl - origin;
-        return cell < real(period) ? cell : std::fmod(cell, real(period));
+    // Folds with no branch, as the elements come in any order.
+    void place(const double* positions, size_t elements, double* places) const {
+        constexpr double kRound = 0x1.8p52;
+        const double length = real(period), inverse = 1 / length, scale = cells_per_wl,
+                     start = origin;
+        for (size_t n = 0; n < elements; ++n) {
+            const double cell = positions[n] * scale - start;
+            const double rest = cell - length * ((cell * inverse + kRound) - kRound);
+            places[n] = rest + (rest < 0 ? length : 0);
+        }
+    }
+    // Only a phase too large to mean anything can fall outside the lattice.
+    [[nodiscard]] static double inside(double place, double end) {
+        return place >= 0 && place < end ? place : 0;
     }
     [[nodiscard]] double transform_ns() const { return 1.9 * real(period) * std::log2(period); }
 };
@@ -49,31 +66,29 @@ struct Stretch {
 // Transforms four lines of a lattice along a stretch.
 class LineTransform {
 public:
-    explicit LineTransform(const Stretch& stretch)
+    LineTransform(const Stretch& stretch, const Window& window)
         : fourier_(Fourier::of(stretch.period)), cells_(stretch.cells) {
         const double period = real(stretch.period);
-        first_ = static_cast<size_t>(std::fmod(stretch.origin - kWindowLead, period) + period) %
-                 stretch.period;
+        const double first = std::fmod(stretch.origin - real(window.lead()), period) + period;
+        first_ = static_cast<size_t>(Stretch::inside(first, 2 * period)) % stretch.period;
         const size_t middle = stretch.count / 2;
+        places_.resize(round_up(stretch.count, kQuadSize));
+        scales_.resize(places_.size());
         for (size_t k = 0; k < stretch.count; ++k) {
-            places_.push_back(fourier_.place((k + stretch.period - middle) % stretch.period));
-            scales_.push_back(1 / window_gain((real(k) - real(middle)) / period));
+            places_[k] = fourier_.place(k < middle ? k + stretch.period - middle : k - middle);
+            scales_[k] = window.boost((real(k) - real(middle)) / period);
         }
     }
 
-    // Calls take(k, sums, scale) for each direction of the stretch.
-    template <class Take>
-    void run(const Quad* cells, size_t stride, const Take& take) const {
+    [[nodiscard]] QuadFourier job() const {
+        return {cells_,         first_,         fourier_.size(), places_.size(),
+                places_.data(), scales_.data(), fourier_.roots()};
+    }
+    // This thread's room for one period.
+    [[nodiscard]] Quad* scratch() const {
         thread_local std::vector<Quad> line;
-        line.assign(fourier_.size(), {});
-        for (size_t cell = 0, m = first_; cell < cells_; ++cell) {
-            const Quad added = cells[cell * stride];
-            for (size_t lane = 0; lane < kQuadSize; ++lane) line[m].re[lane] += added.re[lane];
-            for (size_t lane = 0; lane < kQuadSize; ++lane) line[m].im[lane] += added.im[lane];
-            if (++m == fourier_.size()) m = 0;
-        }
-        fourier_.transform(line.data());
-        for (size_t k = 0; k < places_.size(); ++k) take(k, line[places_[k]], scales_[k]);
+        if (line.size() < fourier_.size()) line.resize(fourier_.size());
+        return line.data();
     }
 
 private:
@@ -89,72 +104,105 @@ class TileTransform {
 public:
     void compute(const Sources& sources, size_t port, const Stretch& u, const Stretch& v,
                  GridRows emit) {
-        place_by_row(sources, port, u, v);
+        const Window& window = grid_window(sources.tolerance);
+        place(sources, port, u, v, window);
+        sort(strips_of(u, window) * v.cells);
         // The kernel may touch one quad past the window.
         const size_t stride = quads_in(u.cells) + 1;
-        spread(v.cells, stride);
+        spread(window, strips_of(u, window), v.cells, stride);
 
-        const LineTransform down(v), across(u);
+        const LineTransform down(v, window), across(u, window);
         const size_t columns = kQuadSize * quads_in(u.cells);
         if (halfway_.size() < quads_in(v.count) * columns)
             halfway_.resize(quads_in(v.count) * columns);
         parallel_for(quads_in(u.cells), v.transform_ns(), [&](size_t quad) {
-            down.run(&lattice_[quad], stride, [&](size_t row, const Quad& sums, double scale) {
-                Quad* to = &halfway_[row / kQuadSize * columns + quad * kQuadSize];
-                for (size_t lane = 0; lane < kQuadSize; ++lane) {
-                    to[lane].re[row % kQuadSize] = scale * sums.re[lane];
-                    to[lane].im[row % kQuadSize] = scale * sums.im[lane];
-                }
-            });
+            kernels().fourier_to_quads(down.job(), &lattice_[quad], stride, down.scratch(),
+                                       &halfway_[quad * kQuadSize], columns);
         });
         parallel_for(quads_in(v.count), u.transform_ns(), [&](size_t quad) {
             thread_local std::vector<Complex> own_rows(kQuadSize * kLongestStretch);
             Complex* rows = own_rows.data();
-            across.run(&halfway_[quad * columns], 1, [&](size_t k, const Quad& sums, double scale) {
-                for (size_t lane = 0; lane < kQuadSize; ++lane)
-                    rows[lane * u.count + k] = {scale * sums.re[lane], scale * sums.im[lane]};
-            });
+            kernels().fourier_to_rows(across.job(), &halfway_[quad * columns], across.scratch(),
+                                      reinterpret_cast<double*>(rows));
             for (size_t row = quad * kQuadSize; row < std::min(v.count, (quad + 1) * kQuadSize);
-                 ++row, rows += u.count)
+                 ++row, rows += round_up(u.count, kQuadSize))
                 emit(v.begin + row, u.begin, {rows, u.count});
         });
     }
 
-    [[nodiscard]] size_t quads() const { return lattice_.size() + halfway_.size(); }
+    [[nodiscard]] size_t quads() const {
+        return lattice_.size() + halfway_.size() + points_.size() / 2;
+    }
 
 private:
+    // A strip is a column of quads in which windows start.
+    static size_t strips_of(const Stretch& u, const Window& window) {
+        return quads_in(u.cells - window.taps() + 1);
+    }
+
     // The elements in lattice cells, with the tile's centre turned to broadside.
-    void place_by_row(const Sources& sources, size_t port, const Stretch& u, const Stretch& v) {
-        weights_.turn(sources, port, u.centre, v.centre);
-        const auto row_of = [&](size_t n) { return static_cast<size_t>(v.cell_of(sources.y[n])); };
-        starts_.assign(v.cells + 2, 0);
-        for (size_t n = 0; n < sources.count; ++n) ++starts_[row_of(n) + 2];
-        std::partial_sum(starts_.begin(), starts_.end(), starts_.begin());
+    void place(const Sources& sources, size_t port, const Stretch& u, const Stretch& v,
+               const Window& window) {
         points_.resize(sources.count);
-        for (size_t n = 0; n < sources.count; ++n) {
-            points_[starts_[row_of(n) + 1]++] = {u.cell_of(sources.x[n]), v.cell_of(sources.y[n]),
-                                                 weights_.re[n], weights_.im[n]};
-        }
+        bins_.resize(sources.count);
+        const double right = real(u.cells - window.taps() + 1),
+                     bottom = real(v.cells - window.taps() + 1);
+        const size_t blocks = divide_up(sources.count, kPlacedTogether);
+        parallel_for(blocks, kPlaceNs * kPlacedTogether, [&](size_t block) {
+            const size_t first = block * kPlacedTogether,
+                         count = std::min(kPlacedTogether, sources.count - first);
+            const double *x = &sources.x[first], *y = &sources.y[first],
+                         *re = &sources.re[port][first], *im = &sources.im[port][first];
+            std::array<double, kPlacedTogether> across, down, cos, sin;
+            const bool turned = u.centre != 0 || v.centre != 0;
+            if (turned) {
+                for (size_t n = 0; n < count; ++n) across[n] = x[n] * u.centre + y[n] * v.centre;
+                kernels().phasors(across.data(), count, cos.data(), sin.data());
+            }
+            u.place(x, count, across.data());
+            v.place(y, count, down.data());
+            for (size_t n = 0; n < count; ++n) {
+                const Complex given{re[n], im[n]};
+                const Complex weight = turned ? times(given, {cos[n], sin[n]}) : given;
+                const double column = Stretch::inside(across[n], right),
+                             row = Stretch::inside(down[n], bottom);
+                points_[first + n] = {column, row, weight.real(), weight.imag()};
+                bins_[first + n] = static_cast<Index>(
+                    static_cast<Index>(column) / kQuadSize * v.cells + static_cast<Index>(row));
+            }
+        });
+    }
+
+    void sort(size_t bins) {
+        starts_.assign(bins + 2, 0);
+        for (const Index bin : bins_) ++starts_[bin + 2];
+        std::partial_sum(starts_.begin(), starts_.end(), starts_.begin());
+        order_.resize(bins_.size());
+        for (size_t n = 0; n < bins_.size(); ++n)
+            order_[starts_[bins_[n] + 1]++] = static_cast<Index>(n);
     }
 
     // A thread owns a band of rows. Each cell takes its elements in the same order however the
     // bands are cut, so the bits do not depend on them.
-    void spread(size_t rows, size_t stride) {
+    void spread(const Window& window, size_t strips, size_t rows, size_t stride) {
         if (lattice_.size() < rows * stride) lattice_.resize(rows * stride);
-        const size_t bands = std::max(static_cast<size_t>(thread_count()), rows / 64);
-        parallel_for(bands, kSpreadNs * real(points_.size()) / real(bands), [&](size_t band) {
+        const size_t bands = round_up(divide_up(rows, 160), static_cast<size_t>(thread_count()));
+        const double each = spread_ns(window) * real(points_.size()) / real(bands);
+        parallel_for(bands, each, [&](size_t band) {
             const size_t begin = rows * band / bands, end = rows * (band + 1) / bands;
             std::fill(lattice_.data() + begin * stride, lattice_.data() + end * stride, Quad{});
-            const size_t first = starts_[begin - std::min(begin, kTaps - 1)];
-            kernels().spread(window_polynomials(), points_.data() + first, starts_[end] - first,
-                             begin, end, lattice_.data(), stride);
+            for (size_t strip = 0; strip < strips; ++strip) {
+                const Index* starts = &starts_[strip * rows];
+                const size_t first = starts[begin - std::min(begin, window.taps() - 1)];
+                kernels().spread(window.table(), points_.data(), order_.data() + first,
+                                 starts[end] - first, begin, end, lattice_.data(), stride);
+            }
         });
     }
 
-    TurnedWeights weights_;
     std::vector<LatticePoint> points_;
-    // The first point of each row.
-    std::vector<size_t> starts_;
+    // A bin is one row of a strip. `order_` lists the points by bin, each from its start.
+    std::vector<Index> bins_, starts_, order_;
     // Quads run along u in the lattice, and along v once it is transformed that way.
     std::vector<Quad> lattice_, halfway_;
 };
@@ -164,17 +212,23 @@ private:
 void grid_by_transform(const Sources& sources, size_t port, GridAxis u, GridAxis v, GridRows emit) {
     thread_local TileTransform tile;
     const Span x = sources.span(sources.x), y = sources.span(sources.y);
+    const Window& window = grid_window(sources.tolerance);
     for (size_t down = 0; down < stretches_of(v); ++down) {
         for (size_t across = 0; across < stretches_of(u); ++across)
-            tile.compute(sources, port, {u, across, x}, {v, down, y}, emit);
+            tile.compute(sources, port, {u, across, x, window}, {v, down, y, window}, emit);
     }
     if (tile.quads() > kKeptQuads) tile = {};
 }
 
 double cost_of_transform(const Sources& sources, GridAxis u, GridAxis v) {
-    const Stretch across(u, 0, sources.span(sources.x)), down(v, 0, sources.span(sources.y));
+    return cost_of_transforming(FlatOutline::of(sources), u, v);
+}
+
+double cost_of_transforming(const FlatOutline& sources, GridAxis u, GridAxis v) {
+    const Window& window = grid_window(sources.tolerance);
+    const Stretch across(u, 0, sources.x, window), down(v, 0, sources.y, window);
     return real(stretches_of(u) * stretches_of(v)) *
-           (20e3 + kSpreadNs * real(sources.count) +
+           (10e3 + (kPlaceNs + spread_ns(window)) * sources.count +
             real(quads_in(across.cells)) * down.transform_ns() +
             real(quads_in(down.count)) * across.transform_ns());
 }

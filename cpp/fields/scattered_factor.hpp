@@ -1,12 +1,15 @@
 #pragma once
 
-#include "fields/factor.hpp"
+#include <memory>
+#include <optional>
+
+#include "fields/sample_grid.hpp"
 
 namespace beamfront {
 
 // The array factor in many directions that lie on no grid. That of a flat array is band-limited in
-// (u, v), so where it is cheaper it is sampled once and then interpolated, to about 1e-13 of the
-// summed amplitudes. The sources must outlive this.
+// (u, v), and that of any other in (phi, theta), so where it is cheaper it is sampled once and then
+// interpolated, to the sources' tolerance. The sources must outlive this.
 class ScatteredFactor {
 public:
     // For about `directions` of them, within these spans of u and v. `flat` says that the sources
@@ -20,19 +23,26 @@ public:
     static double cost_of_interpolating(const Sources& sources, double directions, Span u = {-1, 1},
                                         Span v = {-1, 1});
 
-    [[nodiscard]] bool interpolates() const { return !samples_[0].empty(); }
+    [[nodiscard]] bool interpolates() const { return grid_.has_value(); }
     [[nodiscard]] double nanoseconds_each() const;
-    void at(size_t port, std::span<const Vec3> directions, std::span<Complex> field) const;
+    // The directions are unit vectors. Their (theta, phi) pairs in `turns` save a little time.
+    void at(size_t port, std::span<const Vec3> directions, std::span<Complex> field,
+            const double* turns = nullptr) const;
 
 private:
+    void sample(const Sources& flat, Span u, Span v);
+
     const Sources& sources_;
+    bool on_sphere_;
+    // The samples leave out the phase of this point.
     Vec3 centre_;
-    GridAxis u_{}, v_{};
-    // For each port. A row holds its real parts and then its imaginary parts.
-    std::array<std::vector<double>, 2> samples_;
+    std::optional<SampleGrid> grid_;
+    // For each port. A vector would be cleared first, on one thread.
+    std::array<std::unique_ptr<double[]>, 2> samples_;
 };
 
-// Writes the factor at these angles to `field`, one port after the other.
-void factor_at_angles(const Radiators& array, ConstRow theta_deg, ConstRow phi_deg, Complex* field);
+// Writes the factor at these angles to `field`, one port after the other. Sources on the x axis are
+// marked as a line.
+void factor_at_angles(Sources& sources, ConstRow theta_deg, ConstRow phi_deg, Complex* field);
 
 }  // namespace beamfront

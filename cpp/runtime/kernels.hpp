@@ -33,10 +33,11 @@ inline constexpr float kPowerFloor[] = {0, 0, 1e-8F, 0, 0.006F, 0.075F};
 inline constexpr std::size_t kRankBlock = 16;
 // And 16-bit ranks this many.
 inline constexpr std::size_t kShortBlock = 32;
-// A window covers this many lattice cells per axis, and each tap is a polynomial of this many
-// terms.
+// The widest window covers this many lattice cells per axis, and each tap is a polynomial of this
+// many terms. A narrower one has as many terms as taps, but no fewer than kLeastTapTerms.
 inline constexpr std::size_t kTaps = 16;
 inline constexpr std::size_t kTapTerms = 14;
+inline constexpr std::size_t kLeastTapTerms = 10;
 inline constexpr std::size_t kQuadSize = 4;
 
 // Four complex numbers that fill a cache line.
@@ -75,6 +76,21 @@ struct Stencils {
     const std::uint32_t* cells;
     const float *across, *down;
     std::size_t count, stride;
+};
+
+// A window of 8, 10, 12 or kTaps taps. Each row of `polynomials` holds kTaps coefficients, the
+// highest power first, in 2 f - 1 for a point that is a fraction f past its first cell.
+struct TapTable {
+    const double* polynomials;
+    std::size_t taps;
+};
+
+// An FFT of the four lanes of `cells` quads, which are added to a period from place `first` on.
+// Output k is place `places`[k] times `scales`[k], for a `count` that is a multiple of kQuadSize.
+struct QuadFourier {
+    std::size_t cells, first, period, count;
+    const std::uint32_t* places;
+    const double *scales, *roots;
 };
 
 // A value at a place between the cells of a lattice, where neither x nor y is negative.
@@ -195,19 +211,26 @@ struct Kernels {
     void (*product)(const double* a, std::size_t a_stride, const double* b, std::size_t depth,
                     std::size_t rows, std::size_t columns, double* c);
 
-    // Adds the points, through the window, to the rows from `row_begin` to `row_end` of a lattice.
-    // `window` holds kTapTerms rows of kTaps coefficients, the highest power first, in 2 f - 1 for
-    // a point that is a fraction f past its first cell.
-    void (*spread)(const double* window, const LatticePoint* points, std::size_t count,
-                   std::size_t row_begin, std::size_t row_end, Quad* lattice, std::size_t stride);
+    // Adds points[order[n]], through the window, to the rows from `row_begin` to `row_end` of a
+    // lattice. Their first cells lie in one column of quads, and in rows that never fall.
+    void (*spread)(TapTable window, const LatticePoint* points, const std::uint32_t* order,
+                   std::size_t count, std::size_t row_begin, std::size_t row_end, Quad* lattice,
+                   std::size_t stride);
 
-    // Sets the points from a lattice, each row of which is `width` real and then imaginary parts.
-    void (*interpolate)(const double* window, const double* samples, std::size_t width,
+    // Sets the points from a lattice, each row of which is `width` (re, im) pairs.
+    void (*interpolate)(TapTable window, const double* samples, std::size_t width,
                         LatticePoint* points, std::size_t count);
 
-    // An FFT in place, with its output in digit-reversed order. `size` is 2^k or 3 * 2^k from 6 up,
-    // and `roots` holds exp(+j 2 pi k / size) as (re, im) pairs.
+    // An FFT in place, with its output in digit-reversed order. `size` is even and from 6 up, with
+    // no prime factor above 5, and `roots` holds exp(+j 2 pi k / size) as (re, im) pairs.
     void (*fourier)(Quad* data, std::size_t size, const double* roots);
+
+    // The outputs of a lane are `out_stride` apart in fours, as quads, and the lanes are
+    // neighbours.
+    void (*fourier_to_quads)(const QuadFourier& job, const Quad* in, std::size_t in_stride,
+                             Quad* scratch, Quad* out, std::size_t out_stride);
+    // Each lane's outputs become a row of (re, im) pairs.
+    void (*fourier_to_rows)(const QuadFourier& job, const Quad* in, Quad* scratch, double* rows);
 
     void (*column_fourier)(const ColumnFourier& job);
 

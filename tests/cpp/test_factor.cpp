@@ -91,10 +91,141 @@ const Test kScattered("the interpolated factor is the direct sum, to the ends of
     }
 });
 
+const Test kSphere("a 3-D layout's series is the direct sum, to each tolerance", [] {
+    Stream stream(3);
+    Sources sources = flat_sources(400, 5, 2, false);
+    // Two clusters, with empty layers between them.
+    for (size_t n = 0; n < sources.count; ++n) sources.z[n] = stream.uniform() + (n < 90 ? 6 : 0);
+    std::vector<Vec3> toward = {{0, 0, 1}, {0, 0, -1}, {-1, 0, 0}, {-1, -0.0, 0}};
+    while (toward.size() < 300)
+        toward.push_back(
+            unit({stream.uniform(-1, 1), stream.uniform(-1, 1), stream.uniform(-1, 1)}));
+    std::vector<Complex> field(toward.size()), direct(toward.size());
+    array_factor(sources.view(0), toward, direct);
+    for (const double tolerance : {0.0, 1e-9, 1e-6, 1e-3}) {
+        sources.tolerance = tolerance;
+        const ScatteredFactor factor(sources, false, 1e7);
+        check(factor.interpolates() && !ScatteredFactor(sources, false, 300).interpolates());
+        factor.at(0, toward, field);
+        for (size_t k = 0; k < toward.size(); ++k)
+            check_near(std::abs(field[k] - direct[k]), 0, std::max(tolerance, 1e-13));
+    }
+});
+
+constexpr std::array kWindowTolerances{1e-6, 1e-8, 1e-10, 0.0};
+
+const Test kWindows("each window keeps to its stated error", [] {
+    size_t narrower = 0;
+    for (const double tolerance : kWindowTolerances) {
+        const Window& window = Window::within(tolerance);
+        check(window.taps() > narrower);
+        narrower = window.taps();
+        for (size_t place = 0; place <= 200; ++place) {
+            const double fraction = real(place) / 200;
+            const auto taps = window.taps_at(fraction);
+            for (size_t band = 0; band <= 200; ++band) {
+                const double cycles = real(band) / 800;
+                Complex wave;
+                for (size_t tap = 0; tap < window.taps(); ++tap) {
+                    const double offset = real(tap) - real(window.lead()) - fraction;
+                    wave += taps[tap] * std::polar(1.0, kTau * cycles * offset);
+                }
+                check_near(std::abs(wave * window.boost(cycles) - 1.0), 0, window.error());
+            }
+        }
+    }
+});
+
+double tap_on(const Window& window, double place, size_t cell) {
+    const double whole = std::floor(place), tap = real(cell) - whole;
+    return tap < 0 || tap >= kTaps ? 0 : window.taps_at(place - whole)[static_cast<size_t>(tap)];
+}
+
+// The rows make groups of four, two and one, and the band cuts through the first and the last.
+void check_spreading(const Kernels& simd, const Window& window) {
+    constexpr size_t kRows = 56, kStride = 6, kBegin = 3, kEnd = 40;
+    std::vector<LatticePoint> points;
+    std::vector<Index> order;
+    for (const double row : {0.9, 0.0, 2.5, 4.2, 15.1, 16.7, 35.3}) {
+        order.push_back(static_cast<Index>(points.size()));
+        points.push_back({4 + 0.65 * real(points.size()), row, 1 + row / 9, -2});
+    }
+    std::vector<Quad> lattice(kRows * kStride);
+    simd.spread(window.table(), points.data(), order.data(), order.size(), kBegin, kEnd,
+                lattice.data(), kStride);
+    for (size_t k = 0; k < lattice.size() * kQuadSize; ++k) {
+        const size_t row = k / (kStride * kQuadSize), column = k % (kStride * kQuadSize);
+        Complex plain;
+        for (const LatticePoint& point : points) {
+            plain += Complex(point.re, point.im) * tap_on(window, point.x, column) *
+                     tap_on(window, point.y, row);
+        }
+        const Quad& quad = lattice[k / kQuadSize];
+        const Complex spread(quad.re[k % kQuadSize], quad.im[k % kQuadSize]);
+        check_near(std::abs(spread - (row >= kBegin && row < kEnd ? plain : 0)), 0, 1e-15);
+    }
+}
+
+void check_interpolation(const Kernels& simd, const Window& window) {
+    constexpr size_t kSide = 20;
+    Stream stream(4);
+    std::vector<Complex> samples(kSide * kSide);
+    for (Complex& sample : samples) sample = {stream.uniform(), stream.uniform(-2, 0)};
+    std::vector<LatticePoint> points(19);
+    for (LatticePoint& point : points) point = {stream.uniform(0, 5), stream.uniform(0, 5), 0, 0};
+    simd.interpolate(window.table(), reinterpret_cast<const double*>(samples.data()), kSide,
+                     points.data(), points.size());
+    for (const LatticePoint& point : points) {
+        Complex plain;
+        for (size_t k = 0; k < samples.size(); ++k)
+            plain += samples[k] * tap_on(window, point.x, k % kSide) *
+                     tap_on(window, point.y, k / kSide);
+        check_near(std::abs(Complex(point.re, point.im) - plain), 0, 1e-15);
+    }
+}
+
+// With fewer cells than the period, and with so many that they fold.
+void check_folded_transforms(const Kernels& simd) {
+    constexpr size_t kPeriod = 10, kFirst = 7, kCount = 8;
+    const Fourier& fourier = Fourier::of(kPeriod);
+    Stream stream(5);
+    std::array<Index, kCount> places{};
+    std::array<double, kCount> scales{};
+    for (size_t k = 0; k < kCount; ++k) {
+        places[k] = fourier.place(k);
+        scales[k] = 1 + real(k);
+    }
+    for (const size_t cells : {6U, 23U}) {
+        std::vector<Quad> in(cells), scratch(kPeriod), quads(kCount);
+        for (size_t k = 0; k < cells * kQuadSize; ++k) {
+            in[k / kQuadSize].re[k % kQuadSize] = stream.uniform();
+            in[k / kQuadSize].im[k % kQuadSize] = stream.uniform();
+        }
+        std::vector<Complex> rows(kQuadSize * kCount);
+        const QuadFourier job{cells,         kFirst,        kPeriod,        kCount,
+                              places.data(), scales.data(), fourier.roots()};
+        simd.fourier_to_quads(job, in.data(), 1, scratch.data(), quads.data(), kQuadSize);
+        simd.fourier_to_rows(job, in.data(), scratch.data(),
+                             reinterpret_cast<double*>(rows.data()));
+        for (size_t at = 0; at < rows.size(); ++at) {
+            const size_t lane = at / kCount, k = at % kCount;
+            Complex plain;
+            for (size_t cell = 0; cell < cells; ++cell) {
+                plain +=
+                    Complex(in[cell].re[lane], in[cell].im[lane]) *
+                    std::polar(scales[k], kTau * real(k * (kFirst + cell) % kPeriod) / kPeriod);
+            }
+            const Quad& quad = quads[k / kQuadSize * kQuadSize + lane];
+            check_near(std::abs(rows[at] - plain), 0, 1e-13);
+            check(rows[at] == Complex(quad.re[k % kQuadSize], quad.im[k % kQuadSize]));
+        }
+    }
+}
+
 const Test kTransformKernels("fourier, spread and interpolate on every instruction set", [] {
     for (size_t set = 0; runnable_kernels(set) != nullptr; ++set) {
         const Kernels& simd = *runnable_kernels(set);
-        for (const size_t size : {6U, 8U, 12U, 16U, 96U, 128U}) {
+        for (const size_t size : {6U, 8U, 10U, 12U, 16U, 18U, 30U, 96U, 120U, 128U, 144U}) {
             std::vector<Complex> roots(size);
             for (size_t k = 0; k < size; ++k)
                 roots[k] = std::polar(1.0, kTau * real(k) / real(size));
@@ -109,20 +240,11 @@ const Test kTransformKernels("fourier, spread and interpolate on every instructi
                     0, 1e-14);
             }
         }
-        // The taps add up to the window's gain at frequency 0, wherever the point is.
-        LatticePoint point{2.3, 0.9, 1, -2};
-        const Complex expected = square(window_gain(0)) * Complex(1, -2);
-        std::vector<Quad> lattice(kTaps * 5);
-        simd.spread(window_polynomials(), &point, 1, 0, kTaps, lattice.data(), 5);
-        Complex total;
-        for (size_t k = 0; k < lattice.size() * kQuadSize; ++k)
-            total += Complex(lattice[k / kQuadSize].re[k % kQuadSize],
-                             lattice[k / kQuadSize].im[k % kQuadSize]);
-        check_near(std::abs(total - expected), 0, 1e-14);
-        std::vector<double> samples(kTaps * 40);
-        for (size_t k = 0; k < samples.size(); ++k) samples[k] = k % 40 < 20 ? 1 : -2;
-        simd.interpolate(window_polynomials(), samples.data(), 20, &point, 1);
-        check_near(std::abs(Complex(point.re, point.im) - expected), 0, 1e-14);
+        for (const double tolerance : kWindowTolerances) {
+            check_spreading(simd, Window::within(tolerance));
+            check_interpolation(simd, Window::within(tolerance));
+        }
+        check_folded_transforms(simd);
     }
 });
 

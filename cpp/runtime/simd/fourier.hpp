@@ -36,6 +36,22 @@ BEAMFRONT_INLINE void butterfly(Phasors<Vector, Scalar> (&z)[Radix]) {
         z[0] = first + both;
         z[1] = middle + side;
         z[2] = middle - side;
+    } else if constexpr (Radix == 5) {
+        constexpr auto kCos72 = static_cast<Scalar>(0.30901699437494742410),
+                       kSin72 = static_cast<Scalar>(0.95105651629515357212),
+                       kCos144 = static_cast<Scalar>(-0.80901699437494742410),
+                       kSin144 = static_cast<Scalar>(0.58778525229247312917);
+        const auto outer = z[1] + z[4], inner = z[2] + z[3], outer_gap = z[1] - z[4],
+                   inner_gap = z[2] - z[3];
+        const auto middle_1 = first + outer * kCos72 + inner * kCos144,
+                   middle_2 = first + outer * kCos144 + inner * kCos72,
+                   side_1 = (outer_gap * kSin72 + inner_gap * kSin144).quarter_turned(),
+                   side_2 = (outer_gap * kSin144 - inner_gap * kSin72).quarter_turned();
+        z[0] = first + outer + inner;
+        z[1] = middle_1 + side_1;
+        z[2] = middle_2 + side_2;
+        z[3] = middle_2 - side_2;
+        z[4] = middle_1 - side_1;
     } else {
         const auto even = first + z[2], odd = z[1] + z[3], middle = first - z[2],
                    side = (z[1] - z[3]).quarter_turned();
@@ -76,10 +92,8 @@ void fourier_pass(Cell* data, size_t size, size_t length, const Scalar* roots) {
 template <class Cell, class Scalar>
 void fourier(Cell* data, size_t size, const Scalar* roots) {
     size_t length = size;
-    if (length % 3 == 0) {
-        fourier_pass<3, false>(data, size, length, roots);
-        length /= 3;
-    }
+    for (; length % 5 == 0; length /= 5) fourier_pass<5, false>(data, size, length, roots);
+    for (; length % 3 == 0; length /= 3) fourier_pass<3, false>(data, size, length, roots);
     for (; length > 4; length /= 4) fourier_pass<4, false>(data, size, length, roots);
     if (length == 4) return fourier_pass<4, true>(data, size, length, roots);
     fourier_pass<2, true>(data, size, length, roots);

@@ -277,19 +277,31 @@ class Array:
         return self._with((self._weights.T * slope).T, beam=beam)
 
     def pattern(
-        self, theta_deg: ArrayLike, phi_deg: ArrayLike = 0, polarization: str | None = None
+        self,
+        theta_deg: ArrayLike,
+        phi_deg: ArrayLike = 0,
+        polarization: str | None = None,
+        *,
+        accuracy: float | None = None,
     ) -> Complexes:
         """The complex field, not normalized.
 
         Polarized elements add a last axis, (E theta, E phi), unless a `polarization` is named or
         they are plain dipoles. A two-port array adds (H, V).
+
+        `accuracy` is the error that the array factor may have, as a share of the summed
+        amplitudes; 1e-6 is quicker than the default of about 1e-13. Turned or imported elements
+        and a named `polarization` are always summed in full.
         """
         theta, phi = angles(theta_deg, phi_deg)
+        allowed = _allowed_error(accuracy)
         code = self._polarization_code(polarization)
         if code or self._mount.is_turned or self._element.kind == "imported":
             field = self._native().field(theta.ravel(), phi.ravel(), code)
             return field.reshape((*theta.shape, *[2] * (field.shape[1] - 1)))
-        factor = self._native().factor(theta.ravel(), phi.ravel())
+        factor = _core.factor(
+            self._positions, self._port_weights, theta.ravel(), phi.ravel(), allowed
+        )
         if self._element.kind == "isotropic":
             return factor.reshape(theta.shape)
         response = self._element.response(theta, phi)
@@ -330,19 +342,21 @@ class Array:
         )
         return codes[int(np.argmax(powers >= 0.99 * powers.max()))]
 
-    def factor_uv(self, u: ArrayLike, v: ArrayLike) -> Complexes:
+    def factor_uv(self, u: ArrayLike, v: ArrayLike, *, accuracy: float | None = None) -> Complexes:
         """The array factor of a flat array on an evenly spaced grid, shape (len(v), len(u)).
 
         It leaves out the element pattern. A two-port array adds a last axis, one entry a port.
+        `accuracy` is as in `pattern`.
         """
-        heights = self._positions[self.active, 2]
-        if heights.any():
+        heights = self._positions[:, 2]
+        if heights.any() and (heights := heights[self.active]).any():
             raise InputError(
                 f"factor_uv needs z = 0, but z reaches {np.abs(heights).max():g}; use pattern"
             )
         across, down = _even_axis("u", u), _even_axis("v", v)
         _checks.integer("the number of directions", across[2] * down[2], 1, limits.DIRECTIONS)
-        factor = self._native().factor_grid(across, down)
+        allowed = _allowed_error(accuracy)
+        factor = _core.factor_grid(self._positions, self._port_weights, across, down, allowed)
         return factor[0] if self._element.ports == 1 else np.moveaxis(factor, 0, -1)
 
     def analyze(self, conditions: "Conditions | None" = None) -> Analysis:
@@ -363,6 +377,10 @@ class Array:
 
     def __repr__(self) -> str:
         return f"Array({self.active.sum()} of {len(self)} elements on, {self._element!r})"
+
+
+def _allowed_error(accuracy: float | None) -> float:
+    return 0 if accuracy is None else _checks.number("accuracy", accuracy, 1e-12, 0.1)
 
 
 def _even_axis(name: str, values: ArrayLike) -> tuple[float, float, int]:
