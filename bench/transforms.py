@@ -5,10 +5,11 @@ oversampling factors. It is timed for taking the points and transforming. Ours i
 Both sides are checked against the plain sum first, and then take turns.
 """
 
+import math
 import os
 from functools import partial
 
-from measure import THREADS, duration, fastest, race, run_parts, table, timed
+from measure import THREADS, duration, fastest, race, run_parts, table
 
 for variable in ("OMP_NUM_THREADS", "NUMBA_NUM_THREADS"):
     os.environ[variable] = str(THREADS)
@@ -24,7 +25,7 @@ TARGET = 1.5
 CHECKED = 40
 # FINUFFT takes its tolerance as a guide, and its worst direction can be a few times off.
 NUFFT_SLACK = 10
-FFTW_MEASURE = 0
+FFTW_MEASURE, FFTW_ESTIMATE = 0, 64
 
 
 def random_weights(rng, count):
@@ -69,10 +70,11 @@ def nufft_calls(kind, modes, points, weights, accuracy):
     import finufft
 
     points = [None if column is None else np.ascontiguousarray(column) for column in points]
-    # A type 3 plans its FFT anew with its points, but FFTW remembers what it has measured.
-    options = {"eps": accuracy, "isign": 1, "fftw": FFTW_MEASURE}
+    # A type 3 plans its FFT along with its points, so only a type 1 can have it measured ahead.
+    options = {"eps": accuracy, "isign": 1, "fftw": FFTW_MEASURE if kind == 1 else FFTW_ESTIMATE}
     for threads in {1, THREADS}:
-        for oversampling in (2, 1.25) if accuracy > 1e-9 else (2,):
+        # 0 is its own choice.
+        for oversampling in (0, 1.25 if accuracy > 1e-9 else 1.5):
             plan = finufft.Plan(kind, modes, nthreads=threads, upsampfac=oversampling, **options)
             yield lambda plan=plan: plan.setpts(*points) or plan.execute(weights)
 
@@ -133,18 +135,29 @@ def flat():
 
 
 def numba_sum():
+    """The direct sum, with polynomials for the sines so that Numba vectorizes it."""
     import numba
 
+    series = [(-1) ** (k // 2) * np.pi**k / math.factorial(k) for k in range(20)]
+    even, odd = tuple(series[-2::-2]), tuple(series[::-2])
+
     @numba.njit(parallel=True, fastmath=True)
-    def total(positions, weights, toward):
+    def total(x, y, z, re, im, toward):
         field = np.empty(toward.shape[1], np.complex128)
         for k in numba.prange(len(field)):
-            u, v, w = 2 * np.pi * toward[:, k]
-            value = 0j
-            for n in range(len(weights)):
-                phase = positions[0, n] * u + positions[1, n] * v + positions[2, n] * w
-                value += weights[n] * complex(np.cos(phase), np.sin(phase))
-            field[k] = value
+            u, v, w = toward[0, k], toward[1, k], toward[2, k]
+            total_re = total_im = 0.0
+            for n in range(len(x)):
+                turns = x[n] * u + y[n] * v + z[n] * w
+                rest = turns - np.floor(turns + 0.5)
+                half_cos = half_sin = 0.0
+                for term in range(len(even)):
+                    half_cos = half_cos * (rest * rest) + even[term]
+                    half_sin = half_sin * (rest * rest) + odd[term]
+                cos, sin = 2 * half_cos * half_cos - 1, 2 * rest * half_sin * half_cos
+                total_re += re[n] * cos - im[n] * sin
+                total_im += re[n] * sin + im[n] * cos
+            field[k] = complex(total_re, total_im)
         return field
 
     return total
@@ -154,10 +167,9 @@ def solid():
     def rows():
         angles, total = directions(65_536, 180), numba_sum()
         for name, array in solids(4096):
-            summed = partial(total, array.positions_wl.T.copy(), array.weights)
-            summed(unit(*directions(8)))
-            # It takes seconds, so once is enough.
-            direct, field = timed(partial(summed, unit(*angles)))
+            columns = np.array([*array.positions_wl.T, array.weights.real, array.weights.imag])
+            summed = partial(total, *columns, unit(*angles))
+            field, direct = summed(), fastest(summed)
             for accuracy in ACCURACIES:
                 error = agreement(array.pattern(*angles, accuracy=accuracy), field, array, accuracy)
                 nufft, ours, their_error, _ = in_directions(array, angles, accuracy, 3)

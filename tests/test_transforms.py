@@ -3,6 +3,7 @@
 import numpy as np
 import plain
 import pytest
+from scipy.spatial.distance import cdist
 
 import beamfront as bf
 from beamfront._threads import using_threads
@@ -87,11 +88,10 @@ def test_silent_elements_do_not_count():
 
 
 def test_directivity_of_a_large_solid_matches_the_closed_form():
-    """A half-wave dipole takes the quadrature; so does a cosine, whose two faces add up to 1."""
-    array = layout((3, 3, 3), 3000)
+    """An element that fills the front half takes the quadrature. Two such halves are a sphere."""
+    array = layout((3, 3, 3), 1500)
     positions, weights = array.positions_wl, array.weights
-    gaps = np.linalg.norm(positions[:, None] - positions, axis=-1)
-    closed = (weights.conj() @ np.sinc(2 * gaps) @ weights).real
+    closed = (weights.conj() @ np.sinc(2 * cdist(positions, positions)) @ weights).real
     element = bf.elements.Cosine(0)
     halves = [bf.Array(positions * [1, 1, side], weights, element) for side in (1, -1)]
     assert sum(half._native().mean_power() for half in halves) == pytest.approx(closed, rel=1e-7)

@@ -164,7 +164,9 @@ bool add_kernels() {
                      each = taps * terms + 2 * taps * taps;
         const std::string width = window.taps == kTaps ? "" : "_narrow";
         add("spread" + width, 64 * each, [=](Simd simd, Inputs& in) {
-            simd.spread(window, in.points.data(), in.order.data(), 64, 0, 32, in.quads.data(), 9);
+            std::array<Quad*, kWindowQuads> columns{};
+            for (size_t k = 0; k < kWindowQuads; ++k) columns[k] = &in.quads[33 * k];
+            simd.spread(window, in.points.data(), in.order.data(), 64, columns.data());
         });
         add("interpolate" + width, 64 * each, [=](Simd simd, Inputs& in) {
             simd.interpolate(window, in.b.data(), 36, in.points.data(), 64);

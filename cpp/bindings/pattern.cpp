@@ -66,8 +66,8 @@ size_t ports_of(const Weights& weights) {
     return static_cast<size_t>(weights.shape(1));
 }
 
-// Calls work(sources) without the GIL. A factor needs no view, which takes longer to find than a
-// transform does, and fresh memory costs as much again.
+// Calls work(sources) without the GIL. A factor needs no view, so no Array is made, and the room
+// for the sources is kept for the next call.
 template <class Work>
 void with_sources(const Doubles& positions, const Weights& weights, double tolerance,
                   const Work& work) {

@@ -69,18 +69,24 @@ void Sources::load(std::span<const Vec3> positions, std::span<const Complex> wei
 }
 
 Span Sources::span(const std::vector<double>& column) const {
-    // Several spans at once hide the latency of the comparisons.
-    std::array<Span, 4> parts{};
-    parts.fill({column[0], column[0]});
+    // Compilers will not vectorize these comparisons, so they are written in pairs.
+    using Pair = double __attribute__((vector_size(16)));
+    constexpr size_t kPairs = 4;
+    Pair lows[kPairs], highs[kPairs];
+    for (size_t k = 0; k < kPairs; ++k) lows[k] = highs[k] = Pair{column[0], column[0]};
     size_t n = 0;
-    for (; n + parts.size() <= count; n += parts.size()) {
-        for (size_t k = 0; k < parts.size(); ++k) parts[k].include(column[n + k]);
+    for (; n + 2 * kPairs <= count; n += 2 * kPairs) {
+        for (size_t k = 0; k < kPairs; ++k) {
+            const Pair values{column[n + 2 * k], column[n + 2 * k + 1]};
+            lows[k] = lows[k] < values ? lows[k] : values;
+            highs[k] = highs[k] > values ? highs[k] : values;
+        }
     }
-    Span whole = parts[0];
+    Span whole{column[0], column[0]};
     for (; n < count; ++n) whole.include(column[n]);
-    for (const Span part : parts) {
-        whole.include(part.low);
-        whole.include(part.high);
+    for (size_t k = 0; k < 2 * kPairs; ++k) {
+        whole.include(lows[k / 2][k % 2]);
+        whole.include(highs[k / 2][k % 2]);
     }
     return whole;
 }

@@ -114,9 +114,15 @@ private:
     }
 
     void keep(size_t layer, size_t first, std::span<const Complex> values) const {
-        for (size_t k = 0; k < values.size(); ++k) {
-            std::memcpy(run_of((first + k) / kRun) + 2 * (layer * kRun + (first + k) % kRun),
-                        &values[k], sizeof(Complex));
+        for (size_t k = 0; k < values.size();) {
+            const size_t offset = (first + k) % kRun;
+            double* to = run_of((first + k) / kRun) + 2 * (layer * kRun + offset);
+            if (offset == 0 && k + kRun <= values.size()) {
+                std::memcpy(to, &values[k], kRun * sizeof(Complex));
+                k += kRun;
+            } else {
+                std::memcpy(to, &values[k++], sizeof(Complex));
+            }
         }
     }
 

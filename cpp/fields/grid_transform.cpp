@@ -6,15 +6,18 @@
 #include "fields/fourier.hpp"
 #include "fields/grid_methods.hpp"
 #include "fields/window.hpp"
+#include "runtime/cancel.hpp"
 #include "runtime/parallel.hpp"
 
 namespace beamfront {
 namespace {
 
-// Bounds the working memory at about 33 MB.
+// Bounds the working memory at about 11 MB, and 40 bytes an element.
 constexpr size_t kLongestStretch = 576;
 constexpr size_t kKeptQuads = 1 << 18;
 constexpr size_t kPlacedTogether = 256;
+// In columns of quads.
+constexpr size_t kWidestBand = 160;
 constexpr double kPlaceNs = 25;
 
 double spread_ns(const Window& window) { return 20 + 0.45 * square(real(window.taps())); }
@@ -107,17 +110,25 @@ public:
         const Window& window = grid_window(sources.tolerance);
         place(sources, port, u, v, window);
         sort(strips_of(u, window) * v.cells);
-        // The kernel may touch one quad past the window.
-        const size_t stride = quads_in(u.cells) + 1;
-        spread(window, strips_of(u, window), v.cells, stride);
 
         const LineTransform down(v, window), across(u, window);
         const size_t columns = kQuadSize * quads_in(u.cells);
         if (halfway_.size() < quads_in(v.count) * columns)
             halfway_.resize(quads_in(v.count) * columns);
-        parallel_for(quads_in(u.cells), v.transform_ns(), [&](size_t quad) {
-            kernels().fourier_to_quads(down.job(), &lattice_[quad], stride, down.scratch(),
-                                       &halfway_[quad * kQuadSize], columns);
+        // Each band spreads again the strips that reach into it, so none is made very narrow.
+        const size_t quads = quads_in(u.cells),
+                     threads = std::min(static_cast<size_t>(thread_count()),
+                                        divide_up(quads, kWindowQuads)),
+                     bands = round_up(divide_up(quads, kWidestBand), threads);
+        const double all_ns =
+            spread_ns(window) * real(sources.count) + real(quads) * v.transform_ns();
+        parallel_for(bands, all_ns / real(bands), [&](size_t band) {
+            const auto transform = [&](size_t quad, const Quad* column) {
+                kernels().fourier_to_quads(down.job(), column, down.scratch(),
+                                           &halfway_[quad * kQuadSize], columns);
+            };
+            spread(window, strips_of(u, window), v.cells, quads * band / bands,
+                   quads * (band + 1) / bands, transform);
         });
         parallel_for(quads_in(v.count), u.transform_ns(), [&](size_t quad) {
             thread_local std::vector<Complex> own_rows(kQuadSize * kLongestStretch);
@@ -130,9 +141,7 @@ public:
         });
     }
 
-    [[nodiscard]] size_t quads() const {
-        return lattice_.size() + halfway_.size() + points_.size() / 2;
-    }
+    [[nodiscard]] size_t quads() const { return halfway_.size() + points_.size() / 2; }
 
 private:
     // A strip is a column of quads in which windows start.
@@ -182,29 +191,37 @@ private:
             order_[starts_[bins_[n] + 1]++] = static_cast<Index>(n);
     }
 
-    // A thread owns a band of rows. Each cell takes its elements in the same order however the
-    // bands are cut, so the bits do not depend on them.
-    void spread(const Window& window, size_t strips, size_t rows, size_t stride) {
-        if (lattice_.size() < rows * stride) lattice_.resize(rows * stride);
-        const size_t bands = round_up(divide_up(rows, 160), static_cast<size_t>(thread_count()));
-        const double each = spread_ns(window) * real(points_.size()) / real(bands);
-        parallel_for(bands, each, [&](size_t band) {
-            const size_t begin = rows * band / bands, end = rows * (band + 1) / bands;
-            std::fill(lattice_.data() + begin * stride, lattice_.data() + end * stride, Quad{});
-            for (size_t strip = 0; strip < strips; ++strip) {
-                const Index* starts = &starts_[strip * rows];
-                const size_t first = starts[begin - std::min(begin, window.taps() - 1)];
-                kernels().spread(window.table(), points_.data(), order_.data() + first,
-                                 starts[end] - first, begin, end, lattice_.data(), stride);
+    // Calls take(quad, column) for a band of the lattice's columns. Only those that a strip touches
+    // are held, so they stay in the cache. Each cell takes its elements in the same order however
+    // the bands are cut, so the bits do not depend on them.
+    template <class Take>
+    void spread(const Window& window, size_t strips, size_t rows, size_t begin, size_t end,
+                const Take& take) const {
+        // An odd length keeps the columns out of each other's cache sets.
+        const size_t length = rows | 1U, reach = quads_in(window.taps() - 1);
+        thread_local std::vector<Quad> held;
+        held.assign(kWindowQuads * length, {});
+        std::array<Quad*, kWindowQuads> columns{};
+        for (size_t k = 0; k < kWindowQuads; ++k) columns[k] = &held[k * length];
+        for (size_t quad = begin - std::min(begin, reach); quad < end; ++quad) {
+            if (quad < strips) {
+                const size_t first = starts_[quad * rows],
+                             count = starts_[(quad + 1) * rows] - first;
+                if (count > kPlacedTogether) poll();
+                kernels().spread(window.table(), points_.data(), order_.data() + first, count,
+                                 columns.data());
             }
-        });
+            if (quad >= begin) take(quad, columns[0]);
+            std::fill_n(columns[0], rows, Quad{});
+            std::rotate(columns.begin(), columns.begin() + 1, columns.end());
+        }
     }
 
     std::vector<LatticePoint> points_;
     // A bin is one row of a strip. `order_` lists the points by bin, each from its start.
     std::vector<Index> bins_, starts_, order_;
-    // Quads run along u in the lattice, and along v once it is transformed that way.
-    std::vector<Quad> lattice_, halfway_;
+    // The lattice once it is transformed along v, with quads that run that way.
+    std::vector<Quad> halfway_;
 };
 
 }  // namespace

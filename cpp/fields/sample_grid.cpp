@@ -66,13 +66,20 @@ void SampleGrid::sample(const Sources& sources, size_t port, GridRows emit) cons
     Sources boosted;
     boosted.reset(sources.count, 1, false);
     boosted.tolerance = left_for_samples(tolerance_);
-    parallel_for(sources.count, kBoostNs, [&](size_t n) {
-        const double across = sources.x[n] - centre_x_, down = sources.y[n] - centre_y_;
-        const double boost = window_.boost(across * u_.step) * window_.boost(down * v_.step);
-        boosted.x[n] = across;
-        boosted.y[n] = down;
-        boosted.re[0][n] = sources.re[port][n] * boost;
-        boosted.im[0][n] = sources.im[port][n] * boost;
+    parallel_for(divide_up(sources.count, kBlock), kBoostNs * kBlock, [&](size_t block) {
+        const size_t first = block * kBlock, count = std::min(kBlock, sources.count - first);
+        // A loop of its own, which the compiler can vectorize.
+        std::array<double, kBlock> boosts;
+        for (size_t k = 0; k < count; ++k) {
+            boosts[k] = window_.boost((sources.x[first + k] - centre_x_) * u_.step) *
+                        window_.boost((sources.y[first + k] - centre_y_) * v_.step);
+        }
+        for (size_t n = first; n < first + count; ++n) {
+            boosted.x[n] = sources.x[n] - centre_x_;
+            boosted.y[n] = sources.y[n] - centre_y_;
+            boosted.re[0][n] = sources.re[port][n] * boosts[n - first];
+            boosted.im[0][n] = sources.im[port][n] * boosts[n - first];
+        }
     });
     grid_factor(boosted, 0, u_, v_, emit);
 }

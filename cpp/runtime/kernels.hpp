@@ -39,6 +39,8 @@ inline constexpr std::size_t kTaps = 16;
 inline constexpr std::size_t kTapTerms = 14;
 inline constexpr std::size_t kLeastTapTerms = 10;
 inline constexpr std::size_t kQuadSize = 4;
+// The most quads of a row that a window touches.
+inline constexpr std::size_t kWindowQuads = kTaps / kQuadSize + 1;
 
 // Four complex numbers that fill a cache line.
 struct alignas(64) Quad {
@@ -211,11 +213,10 @@ struct Kernels {
     void (*product)(const double* a, std::size_t a_stride, const double* b, std::size_t depth,
                     std::size_t rows, std::size_t columns, double* c);
 
-    // Adds points[order[n]], through the window, to the rows from `row_begin` to `row_end` of a
-    // lattice. Their first cells lie in one column of quads, and in rows that never fall.
+    // Adds points[order[n]], through the window, to up to kWindowQuads neighbouring columns of
+    // quads. Their first cells lie in the first of those, and in rows that never fall.
     void (*spread)(TapTable window, const LatticePoint* points, const std::uint32_t* order,
-                   std::size_t count, std::size_t row_begin, std::size_t row_end, Quad* lattice,
-                   std::size_t stride);
+                   std::size_t count, Quad* const* columns);
 
     // Sets the points from a lattice, each row of which is `width` (re, im) pairs.
     void (*interpolate)(TapTable window, const double* samples, std::size_t width,
@@ -227,8 +228,8 @@ struct Kernels {
 
     // The outputs of a lane are `out_stride` apart in fours, as quads, and the lanes are
     // neighbours.
-    void (*fourier_to_quads)(const QuadFourier& job, const Quad* in, std::size_t in_stride,
-                             Quad* scratch, Quad* out, std::size_t out_stride);
+    void (*fourier_to_quads)(const QuadFourier& job, const Quad* in, Quad* scratch, Quad* out,
+                             std::size_t out_stride);
     // Each lane's outputs become a row of (re, im) pairs.
     void (*fourier_to_rows)(const QuadFourier& job, const Quad* in, Quad* scratch, double* rows);
 

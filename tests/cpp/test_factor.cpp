@@ -141,20 +141,22 @@ double tap_on(const Window& window, double place, size_t cell) {
     return tap < 0 || tap >= kTaps ? 0 : window.taps_at(place - whole)[static_cast<size_t>(tap)];
 }
 
-// The rows make groups of four, two and one, and the band cuts through the first and the last.
+// The rows make groups of four, two and one.
 void check_spreading(const Kernels& simd, const Window& window) {
-    constexpr size_t kRows = 56, kStride = 6, kBegin = 3, kEnd = 40;
+    constexpr size_t kRows = 56;
     std::vector<LatticePoint> points;
     std::vector<Index> order;
     for (const double row : {0.9, 0.0, 2.5, 4.2, 15.1, 16.7, 35.3}) {
         order.push_back(static_cast<Index>(points.size()));
-        points.push_back({4 + 0.65 * real(points.size()), row, 1 + row / 9, -2});
+        points.push_back({0.55 * real(points.size()), row, 1 + row / 9, -2});
     }
-    std::vector<Quad> lattice(kRows * kStride);
-    simd.spread(window.table(), points.data(), order.data(), order.size(), kBegin, kEnd,
-                lattice.data(), kStride);
+    std::vector<Quad> lattice(kRows * kWindowQuads);
+    std::array<Quad*, kWindowQuads> columns{};
+    for (size_t k = 0; k < kWindowQuads; ++k) columns[k] = &lattice[k * kRows];
+    simd.spread(window.table(), points.data(), order.data(), order.size(), columns.data());
     for (size_t k = 0; k < lattice.size() * kQuadSize; ++k) {
-        const size_t row = k / (kStride * kQuadSize), column = k % (kStride * kQuadSize);
+        const size_t row = k / kQuadSize % kRows,
+                     column = k / kQuadSize / kRows * kQuadSize + k % kQuadSize;
         Complex plain;
         for (const LatticePoint& point : points) {
             plain += Complex(point.re, point.im) * tap_on(window, point.x, column) *
@@ -162,7 +164,7 @@ void check_spreading(const Kernels& simd, const Window& window) {
         }
         const Quad& quad = lattice[k / kQuadSize];
         const Complex spread(quad.re[k % kQuadSize], quad.im[k % kQuadSize]);
-        check_near(std::abs(spread - (row >= kBegin && row < kEnd ? plain : 0)), 0, 1e-15);
+        check_near(std::abs(spread - plain), 0, 1e-15);
     }
 }
 
@@ -204,7 +206,7 @@ void check_folded_transforms(const Kernels& simd) {
         std::vector<Complex> rows(kQuadSize * kCount);
         const QuadFourier job{cells,         kFirst,        kPeriod,        kCount,
                               places.data(), scales.data(), fourier.roots()};
-        simd.fourier_to_quads(job, in.data(), 1, scratch.data(), quads.data(), kQuadSize);
+        simd.fourier_to_quads(job, in.data(), scratch.data(), quads.data(), kQuadSize);
         simd.fourier_to_rows(job, in.data(), scratch.data(),
                              reinterpret_cast<double*>(rows.data()));
         for (size_t at = 0; at < rows.size(); ++at) {
@@ -225,7 +227,8 @@ void check_folded_transforms(const Kernels& simd) {
 const Test kTransformKernels("fourier, spread and interpolate on every instruction set", [] {
     for (size_t set = 0; runnable_kernels(set) != nullptr; ++set) {
         const Kernels& simd = *runnable_kernels(set);
-        for (const size_t size : {6U, 8U, 10U, 12U, 16U, 18U, 30U, 96U, 120U, 128U, 144U}) {
+        for (const size_t size :
+             {6U, 8U, 10U, 12U, 16U, 18U, 30U, 96U, 120U, 128U, 144U, 1152U, 1920U}) {
             std::vector<Complex> roots(size);
             for (size_t k = 0; k < size; ++k)
                 roots[k] = std::polar(1.0, kTau * real(k) / real(size));

@@ -62,12 +62,13 @@ BEAMFRONT_INLINE void butterfly(Phasors<Vector, Scalar> (&z)[Radix]) {
     }
 }
 
-// Decimation in frequency: splits each transform of `length` into Radix shorter ones.
+// Decimation in frequency: splits each transform of `length`, among `count` cells, into Radix
+// shorter ones. The roots are those of `size`.
 template <size_t Radix, bool Last, class Cell, class Scalar>
-void fourier_pass(Cell* data, size_t size, size_t length, const Scalar* roots) {
+void fourier_pass(Cell* data, size_t count, size_t size, size_t length, const Scalar* roots) {
     using Vector = decltype(load(roots));
     const size_t part = length / Radix, root_step = 2 * (size / length);
-    for (size_t first = 0; first < size; first += length) {
+    for (size_t first = 0; first < count; first += length) {
         for (size_t j = 0; j < (Last ? 1 : part); ++j) {
             BEAMFRONT_UNROLL
             for (size_t lane = 0; lane < sizeof data->re / sizeof(Scalar);
@@ -89,14 +90,25 @@ void fourier_pass(Cell* data, size_t size, size_t length, const Scalar* roots) {
     }
 }
 
+// Once the parts fit in the first cache, each is finished before the next.
 template <class Cell, class Scalar>
 void fourier(Cell* data, size_t size, const Scalar* roots) {
-    size_t length = size;
-    for (; length % 5 == 0; length /= 5) fourier_pass<5, false>(data, size, length, roots);
-    for (; length % 3 == 0; length /= 3) fourier_pass<3, false>(data, size, length, roots);
-    for (; length > 4; length /= 4) fourier_pass<4, false>(data, size, length, roots);
-    if (length == 4) return fourier_pass<4, true>(data, size, length, roots);
-    fourier_pass<2, true>(data, size, length, roots);
+    constexpr size_t kCachedCells = 384;
+    const auto split = [&](Cell* part, size_t count, size_t length) {
+        const size_t radix = length % 5 == 0 ? 5 : length % 3 == 0 ? 3 : 4;
+        if (radix == 5) fourier_pass<5, false>(part, count, size, length, roots);
+        if (radix == 3) fourier_pass<3, false>(part, count, size, length, roots);
+        if (radix == 4) fourier_pass<4, false>(part, count, size, length, roots);
+        return length / radix;
+    };
+    size_t count = size;
+    while (count > kCachedCells) count = split(data, size, count);
+    for (Cell* part = data; part < data + size; part += count) {
+        size_t length = count;
+        while (length > 4) length = split(part, count, length);
+        if (length == 4) fourier_pass<4, true>(part, count, size, length, roots);
+        if (length == 2) fourier_pass<2, true>(part, count, size, length, roots);
+    }
 }
 
 // Writes row r of a square of floats as its column r.

@@ -60,127 +60,128 @@ private:
     Doubles rising_[kVectors], falling_[kVectors];
 };
 
-// Spreading is bound by its stores, so points that start within a few rows of each other are added
-// to the lattice together.
+// Spreads a batch of points. Their taps are found first, as each is a long chain. Adding them is
+// bound by its stores, so points that start within a few rows of each other are added together.
 template <size_t Taps>
 class Spreader {
 public:
-    static constexpr size_t kGroup = 4, kReach = Taps / 2;
+    static constexpr size_t kBatch = 16;
 
-    // `ahead` is how many rows past its group's first the point starts.
-    BEAMFRONT_INLINE void set(size_t member, const double* polynomials, const LatticePoint& point,
-                              size_t ahead) {
-        // The taps are shifted onto whole quads, so that no store straddles two cache lines.
-        double* across = across_[member];
-        BEAMFRONT_UNROLL
-        for (size_t cell = 0; cell < kQuads * kQuadSize; cell += kLanes) {
-            if (cell < kQuadSize || cell + kLanes > Taps) store(across + cell, Doubles{});
-        }
-        AxisTaps<Taps>(polynomials, point.x).write(across + first_cell(point.x) % kQuadSize);
-        double* down = down_[member][0];
-        BEAMFRONT_UNROLL
-        for (size_t row = 0; row < kRows; row += kLanes) {
-            if (row >= kReach && row + kLanes <= Taps) continue;
-            store(down + row, Doubles{});
-            store(down_[member][1] + row, Doubles{});
-        }
-        const AxisTaps<Taps> taps(polynomials, point.y);
-        taps.write(down + ahead, point.re);
-        taps.write(down_[member][1] + ahead, point.im);
+    // For batches of up to `most` points.
+    explicit Spreader(size_t most) {
+        __builtin_memset(down_, 0, (most < kBatch ? most : kBatch) * sizeof down_[0]);
     }
 
-    // Adds these rows of the first members, from `line` on.
-    template <size_t Members>
-    BEAMFRONT_INLINE void add(size_t begin, size_t end, Quad* line, size_t stride) const {
-        for (size_t row = begin; row < end; ++row, line += stride) {
-            double re[Members], im[Members];
-            BEAMFRONT_UNROLL
-            for (size_t member = 0; member < Members; ++member) {
-                re[member] = down_[member][0][row];
-                im[member] = down_[member][1][row];
-            }
-            BEAMFRONT_UNROLL
-            for (size_t cell = 0; cell < kQuads * kQuadSize; cell += kLanes) {
-                Quad& quad = line[cell / kQuadSize];
-                const size_t lane = cell % kQuadSize;
-                Doubles total_re = load(quad.re + lane), total_im = load(quad.im + lane);
-                BEAMFRONT_UNROLL
-                for (size_t member = 0; member < Members; ++member) {
-                    const Doubles across = load(across_[member] + cell);
-                    total_re += across * re[member];
-                    total_im += across * im[member];
-                }
-                store(quad.re + lane, total_re);
-                store(quad.im + lane, total_im);
-            }
+    BEAMFRONT_INLINE void set(size_t n, const double* polynomials, LatticePoint point) {
+        // The taps are shifted onto whole quads, so that no store straddles two cache lines.
+        BEAMFRONT_UNROLL
+        for (size_t cell = 0; cell < kQuads * kQuadSize; cell += kLanes) {
+            if (cell < kQuadSize || cell + kLanes > Taps) store(across_[n] + cell, Doubles{});
+        }
+        const AxisTaps<Taps> across(polynomials, point.x), down(polynomials, point.y);
+        across.write(across_[n] + first_cell(point.x) % kQuadSize);
+        down.write(down_[n] + kReach, point.re);
+        down.write(down_[n] + kRows + kReach, point.im);
+        rows_[n] = first_cell(point.y);
+    }
+
+    BEAMFRONT_INLINE void add(size_t count, Quad* const* columns) const {
+        for (size_t n = 0; n < count;) {
+            const auto fit = [&](size_t members) {
+                return n + members <= count && rows_[n + members - 1] <= rows_[n] + kReach;
+            };
+            n += fit(4)   ? add_group<4>(n, columns)
+                 : fit(2) ? add_group<2>(n, columns)
+                          : add_group<1>(n, columns);
         }
     }
 
 private:
     static constexpr size_t kQuads = (Taps + 2 * (kQuadSize - 1)) / kQuadSize;
-    static constexpr size_t kRows = (Taps + kReach + kQuadSize - 1) / kQuadSize * kQuadSize;
+    // The most rows between the starts of a group, and so the zeros on each side of the taps.
+    static constexpr size_t kReach = 8, kRows = Taps + 2 * kReach;
 
-    alignas(kBytes) double across_[kGroup][kQuads * kQuadSize];
-    alignas(kBytes) double down_[kGroup][2][kRows];
+    template <size_t Members>
+    BEAMFRONT_INLINE size_t add_group(size_t first, Quad* const* columns) const {
+        const size_t top = rows_[first], height = rows_[first + Members - 1] + Taps - top;
+        Quad* tops[kQuads];
+        const double* down[Members];
+        BEAMFRONT_UNROLL
+        for (size_t quad = 0; quad < kQuads; ++quad) tops[quad] = columns[quad] + top;
+        BEAMFRONT_UNROLL
+        for (size_t k = 0; k < Members; ++k)
+            down[k] = &down_[first + k][kReach - (rows_[first + k] - top)];
+        for (size_t row = 0; row < height; ++row) {
+            double re[Members], im[Members];
+            BEAMFRONT_UNROLL
+            for (size_t k = 0; k < Members; ++k) {
+                re[k] = down[k][row];
+                im[k] = down[k][kRows + row];
+            }
+            BEAMFRONT_UNROLL
+            for (size_t cell = 0; cell < kQuads * kQuadSize; cell += kLanes) {
+                Quad& quad = tops[cell / kQuadSize][row];
+                const size_t lane = cell % kQuadSize;
+                Doubles total_re = load(quad.re + lane), total_im = load(quad.im + lane);
+                BEAMFRONT_UNROLL
+                for (size_t k = 0; k < Members; ++k) {
+                    const Doubles across = load(across_[first + k] + cell);
+                    total_re += across * re[k];
+                    total_im += across * im[k];
+                }
+                store(quad.re + lane, total_re);
+                store(quad.im + lane, total_im);
+            }
+        }
+        return Members;
+    }
+
+    alignas(kBytes) double across_[kBatch][kQuads * kQuadSize];
+    // The taps times the real and then the imaginary part.
+    alignas(kBytes) double down_[kBatch][2 * kRows];
+    size_t rows_[kBatch];
 };
 
 template <size_t Taps>
 void spread_with(const double* polynomials, const LatticePoint* points, const std::uint32_t* order,
-                 size_t count, size_t row_begin, size_t row_end, Quad* lattice, size_t stride) {
-    constexpr size_t kGroup = Spreader<Taps>::kGroup, kReach = Spreader<Taps>::kReach;
-    Spreader<Taps> spreader;
-    for (size_t n = 0; n < count;) {
-        const auto row_of = [&](size_t member) { return first_cell(points[order[n + member]].y); };
-        const size_t top = row_of(0);
-        const auto fits = [&](size_t members) {
-            return n + members <= count && row_of(members - 1) <= top + kReach;
-        };
-        const size_t members = fits(kGroup) ? kGroup : fits(2) ? 2 : 1;
-        for (size_t member = 0; member < members; ++member) {
-            if (n + member + 3 * kGroup < count)
-                __builtin_prefetch(points + order[n + member + 3 * kGroup]);
-            spreader.set(member, polynomials, points[order[n + member]], row_of(member) - top);
+                 size_t count, Quad* const* columns) {
+    constexpr size_t kBatch = Spreader<Taps>::kBatch;
+    Spreader<Taps> spreader(count);
+    for (size_t first = 0; first < count; first += kBatch) {
+        const size_t batch = count - first < kBatch ? count - first : kBatch;
+        for (size_t n = first; n < first + batch; ++n) {
+            if (n + kBatch < count) __builtin_prefetch(points + order[n + kBatch]);
+            spreader.set(n - first, polynomials, points[order[n]]);
         }
-        const size_t bottom = row_of(members - 1) + Taps;
-        const size_t first = top > row_begin ? top : row_begin,
-                     end = (bottom < row_end ? bottom : row_end) - top;
-        Quad* line = lattice + first * stride + first_cell(points[order[n]].x) / kQuadSize;
-        if (members == kGroup) spreader.template add<kGroup>(first - top, end, line, stride);
-        if (members == 2) spreader.template add<2>(first - top, end, line, stride);
-        if (members == 1) spreader.template add<1>(first - top, end, line, stride);
-        n += members;
+        spreader.add(batch, columns);
     }
 }
 
 inline void spread(TapTable window, const LatticePoint* points, const std::uint32_t* order,
-                   size_t count, size_t row_begin, size_t row_end, Quad* lattice, size_t stride) {
+                   size_t count, Quad* const* columns) {
     const auto variant = window.taps == 8    ? spread_with<8>
                          : window.taps == 10 ? spread_with<10>
                          : window.taps == 12 ? spread_with<12>
                                              : spread_with<kTaps>;
-    variant(window.polynomials, points, order, count, row_begin, row_end, lattice, stride);
+    variant(window.polynomials, points, order, count, columns);
 }
 
-inline void fold_and_transform(const QuadFourier& job, const Quad* in, size_t stride, Quad* line) {
+inline void fold_and_transform(const QuadFourier& job, const Quad* in, Quad* line) {
     const size_t cells = job.cells, period = job.period;
     size_t place = job.first, cell = 0;
     const auto advance = [&] { place = place + 1 == period ? 0 : place + 1; };
     for (; cell < period; ++cell, advance()) {
         BEAMFRONT_UNROLL
         for (size_t lane = 0; lane < kQuadSize; lane += kLanes) {
-            store(line[place].re + lane,
-                  cell < cells ? load(in[cell * stride].re + lane) : Doubles{});
-            store(line[place].im + lane,
-                  cell < cells ? load(in[cell * stride].im + lane) : Doubles{});
+            store(line[place].re + lane, cell < cells ? load(in[cell].re + lane) : Doubles{});
+            store(line[place].im + lane, cell < cells ? load(in[cell].im + lane) : Doubles{});
         }
     }
     for (; cell < cells; ++cell, advance()) {
         BEAMFRONT_UNROLL
         for (size_t lane = 0; lane < kQuadSize; lane += kLanes) {
-            store(line[place].re + lane,
-                  load(line[place].re + lane) + load(in[cell * stride].re + lane));
-            store(line[place].im + lane,
-                  load(line[place].im + lane) + load(in[cell * stride].im + lane));
+            store(line[place].re + lane, load(line[place].re + lane) + load(in[cell].re + lane));
+            store(line[place].im + lane, load(line[place].im + lane) + load(in[cell].im + lane));
         }
     }
     fourier(line, period, job.roots);
@@ -207,9 +208,9 @@ BEAMFRONT_INLINE void transpose_scaled(const double* const (&rows)[kQuadSize],
 #endif
 }
 
-inline void fourier_to_quads(const QuadFourier& job, const Quad* in, size_t in_stride,
-                             Quad* scratch, Quad* out, size_t out_stride) {
-    fold_and_transform(job, in, in_stride, scratch);
+inline void fourier_to_quads(const QuadFourier& job, const Quad* in, Quad* scratch, Quad* out,
+                             size_t out_stride) {
+    fold_and_transform(job, in, scratch);
     for (size_t k = 0; k < job.count; k += kQuadSize, out += out_stride) {
         const double *re[kQuadSize], *im[kQuadSize];
         double scales[kQuadSize];
@@ -225,7 +226,7 @@ inline void fourier_to_quads(const QuadFourier& job, const Quad* in, size_t in_s
 }
 
 inline void fourier_to_rows(const QuadFourier& job, const Quad* in, Quad* scratch, double* rows) {
-    fold_and_transform(job, in, 1, scratch);
+    fold_and_transform(job, in, scratch);
     const size_t count = job.count;
     for (size_t k = 0; k < count; k += 2) {
         const Quad &first = scratch[job.places[k]], &second = scratch[job.places[k + 1]];
