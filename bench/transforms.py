@@ -9,7 +9,7 @@ import math
 import os
 from functools import partial
 
-from measure import THREADS, duration, fastest, race, run_parts, table
+from measure import THREADS, duration, fastest, race, run_parts, table, timed
 
 for variable in ("OMP_NUM_THREADS", "NUMBA_NUM_THREADS"):
     os.environ[variable] = str(THREADS)
@@ -90,7 +90,7 @@ def contest(rivals, ours, array, toward, accuracy):
         field = rival().ravel()
         agreement(field, answer, array, NUFFT_SLACK * accuracy)
         error = agreement(field[chosen], exact, array, NUFFT_SLACK * accuracy)
-        tried.append((fastest(rival, 0.02), error, rival))
+        tried.append((min(timed(rival)[0] for _ in range(5)), error, rival))
     first_time, their_error, best = min(tried, key=lambda entry: entry[0])
     theirs, our_time = race(best, ours)
     return min(theirs, first_time), our_time, their_error, our_error

@@ -89,7 +89,7 @@ def test_silent_elements_do_not_count():
 
 def test_directivity_of_a_large_solid_matches_the_closed_form():
     """An element that fills the front half takes the quadrature. Two such halves are a sphere."""
-    array = layout((3, 3, 3), 1500)
+    array = layout((9, 9, 5), 3500)
     positions, weights = array.positions_wl, array.weights
     closed = (weights.conj() @ np.sinc(2 * cdist(positions, positions)) @ weights).real
     element = bf.elements.Cosine(0)

@@ -4,6 +4,29 @@
 #include "runtime/parallel.hpp"
 
 namespace beamfront {
+namespace {
+
+// Returns how many elements radiate.
+template <size_t Ports>
+size_t copy_radiating(std::span<const Vec3> positions, const Complex* weights, Sources& into) {
+    size_t kept = 0;
+    for (const Vec3 position : positions) {
+        into.x[kept] = position.x;
+        into.y[kept] = position.y;
+        into.z[kept] = position.z;
+        double size = 0;
+        for (size_t port = 0; port < Ports; ++port) {
+            const Complex weight = *weights++;
+            into.re[port][kept] = weight.real();
+            into.im[port][kept] = weight.imag();
+            size += std::abs(weight.real()) + std::abs(weight.imag());
+        }
+        if (size > 0) ++kept;
+    }
+    return kept;
+}
+
+}  // namespace
 
 void Sources::reset(size_t elements, size_t port_count, bool on_line) {
     count = elements;
@@ -44,25 +67,13 @@ void Sources::load(const Radiators& array, Vec3 origin, const Frame& axes) {
 
 void Sources::load(std::span<const Vec3> positions, std::span<const Complex> weights) {
     reset(positions.size(), weights.size() / positions.size(), false);
-    size_t kept = 0;
-    bool imaginary = false;
-    for (size_t n = 0; n < positions.size(); ++n) {
-        x[kept] = positions[n].x;
-        y[kept] = positions[n].y;
-        z[kept] = positions[n].z;
-        bool radiates = false;
-        for (size_t port = 0; port < ports; ++port) {
-            const Complex weight = weights[n * ports + port];
-            re[port][kept] = weight.real();
-            im[port][kept] = weight.imag();
-            imaginary = imaginary || weight.imag() != 0;
-            radiates = radiates || weight != 0.0;
-        }
-        if (radiates) ++kept;
-    }
-    complex = imaginary;
+    const size_t kept = ports == 1 ? copy_radiating<1>(positions, weights.data(), *this)
+                                   : copy_radiating<2>(positions, weights.data(), *this);
     count = std::max<size_t>(kept, 1);
+    complex = false;
     for (size_t port = 0; port < ports; ++port) {
+        complex = complex || std::ranges::any_of(std::span(im[port]).first(count),
+                                                 [](double part) { return part != 0; });
         for (size_t n = count; n < round_up(count, kSourcePadding); ++n)
             re[port][n] = im[port][n] = 0;
     }

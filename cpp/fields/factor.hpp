@@ -36,7 +36,7 @@ struct Sources {
     void reset(size_t elements, size_t port_count, bool on_line);
     // The array's true weights, at its positions relative to `origin` along the frame's axes.
     void load(const Radiators& array, Vec3 origin = {}, const Frame& axes = {});
-    // Those of some elements that radiate, from a row of weights for each.
+    // The elements that radiate, from one or two weights for each position.
     void load(std::span<const Vec3> positions, std::span<const Complex> weights);
 
     // The span of one of the columns, without its padding.

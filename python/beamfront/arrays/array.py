@@ -349,7 +349,7 @@ class Array:
         `accuracy` is as in `pattern`.
         """
         heights = self._positions[:, 2]
-        if heights.any() and (heights := heights[self.active]).any():
+        if (heights != 0).any() and (heights := heights[self.active]).any():
             raise InputError(
                 f"factor_uv needs z = 0, but z reaches {np.abs(heights).max():g}; use pattern"
             )
