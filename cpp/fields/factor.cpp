@@ -4,6 +4,29 @@
 #include "runtime/parallel.hpp"
 
 namespace beamfront {
+namespace {
+
+// Returns how many elements radiate.
+template <size_t Ports>
+size_t copy_radiating(std::span<const Vec3> positions, const Complex* weights, Sources& into) {
+    size_t kept = 0;
+    for (const Vec3 position : positions) {
+        into.x[kept] = position.x;
+        into.y[kept] = position.y;
+        into.z[kept] = position.z;
+        double size = 0;
+        for (size_t port = 0; port < Ports; ++port) {
+            const Complex weight = *weights++;
+            into.re[port][kept] = weight.real();
+            into.im[port][kept] = weight.imag();
+            size += std::abs(weight.real()) + std::abs(weight.imag());
+        }
+        if (size > 0) ++kept;
+    }
+    return kept;
+}
+
+}  // namespace
 
 void Sources::reset(size_t elements, size_t port_count, bool on_line) {
     count = elements;
@@ -42,10 +65,41 @@ void Sources::load(const Radiators& array, Vec3 origin, const Frame& axes) {
     }
 }
 
+void Sources::load(std::span<const Vec3> positions, std::span<const Complex> weights) {
+    reset(positions.size(), weights.size() / positions.size(), false);
+    const size_t kept = ports == 1 ? copy_radiating<1>(positions, weights.data(), *this)
+                                   : copy_radiating<2>(positions, weights.data(), *this);
+    count = std::max<size_t>(kept, 1);
+    complex = false;
+    for (size_t port = 0; port < ports; ++port) {
+        complex = complex || std::ranges::any_of(std::span(im[port]).first(count),
+                                                 [](double part) { return part != 0; });
+        for (size_t n = count; n < round_up(count, kSourcePadding); ++n)
+            re[port][n] = im[port][n] = 0;
+    }
+}
+
 Span Sources::span(const std::vector<double>& column) const {
-    Span span{column[0], column[0]};
-    for (const double value : std::span(column).first(count)) span.include(value);
-    return span;
+    // Compilers will not vectorize these comparisons, so they are written in pairs.
+    using Pair = double __attribute__((vector_size(16)));
+    constexpr size_t kPairs = 4;
+    Pair lows[kPairs], highs[kPairs];
+    for (size_t k = 0; k < kPairs; ++k) lows[k] = highs[k] = Pair{column[0], column[0]};
+    size_t n = 0;
+    for (; n + 2 * kPairs <= count; n += 2 * kPairs) {
+        for (size_t k = 0; k < kPairs; ++k) {
+            const Pair values{column[n + 2 * k], column[n + 2 * k + 1]};
+            lows[k] = lows[k] < values ? lows[k] : values;
+            highs[k] = highs[k] > values ? highs[k] : values;
+        }
+    }
+    Span whole{column[0], column[0]};
+    for (; n < count; ++n) whole.include(column[n]);
+    for (size_t k = 0; k < 2 * kPairs; ++k) {
+        whole.include(lows[k / 2][k % 2]);
+        whole.include(highs[k / 2][k % 2]);
+    }
+    return whole;
 }
 
 void TurnedWeights::turn(const Sources& sources, size_t port, double u, double v) {
