@@ -31,7 +31,7 @@ def race(theirs: Callable[[], Any], ours: Callable[[], Any]) -> tuple[float, flo
     return min(pair[0] for pair in rounds), min(pair[1] for pair in rounds)
 
 
-def in_process(*words: str) -> tuple[float, float, int]:
+def in_process(*words: str, python: object = sys.executable) -> tuple[float, float, int]:
     """Wall seconds, peak megabytes and exit status of Python with these arguments."""
     # A child's peak starts from its parent's size, so a small launcher stands in between.
     launcher = (
@@ -41,7 +41,7 @@ def in_process(*words: str) -> tuple[float, float, int]:
         "print(time.perf_counter() - t, usage.ru_maxrss, status)"
     )
     environment = os.environ | {"OMP_NUM_THREADS": str(THREADS)}
-    command = [sys.executable, "-S", "-c", launcher, sys.executable, *words]
+    command = [sys.executable, "-S", "-c", launcher, str(python), *words]
     seconds, peak, status = subprocess.check_output(command, env=environment).split()
     return float(seconds), int(peak) / (1e6 if sys.platform == "darwin" else 1e3), int(status)
 

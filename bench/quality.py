@@ -61,10 +61,10 @@ def hypervolumes(results):
     ]
 
 
-def run_case(case, seed):
+def run_case(case, seed, python=sys.executable):
     with tempfile.TemporaryDirectory() as folder:
         seconds, megabytes, _ = in_process(
-            "-m", "beamfront", "run", case, "--seed", str(seed), "--out", folder
+            "-m", "beamfront", "run", case, "--seed", str(seed), "--out", folder, python=python
         )
         judged = [sys.executable, JUDGE, case, Path(folder, "best.csv")]
         met = JUDGE.exists() and subprocess.run(judged, capture_output=True).returncode == 0
@@ -72,33 +72,10 @@ def run_case(case, seed):
 
 
 def cases():
-    firsts = {}
-
-    def headline():
-        for case in PAPERS_ALGORITHM:
-            results, seconds, megabytes, met = zip(
-                *(run_case(case, seed) for seed in SEEDS), strict=True
-            )
-            firsts[case] = results[0]
-            metric, published = (
-                results[0].problem.minimize[0],
-                list(bf.cases.published(case).values()),
-            )
-            digits = 2 if metric.unit else 3
-            scores = np.sort([picked(result) for result in results])
-            yield [
-                f"`{case}`",
-                f"{metric(published[0]):.{digits}f}" if published else "none",
-                *(f"{score:.{digits}f}" for score in scores[[2, -1]]),
-                f"{np.median(seconds):.1f} s",
-                f"{max(megabytes):.0f} MB",
-                f"{sum(met)} of {len(met)}" if JUDGE.exists() else "not judged",
-            ]
-
     def fronts():
         for case, name in PAPERS_ALGORITHM.items():
             if name is not None:
-                ours = firsts[case]
+                ours = bf.optimize(bf.cases.load(case), seed=1, threads=THREADS)
                 theirs = run_for(ours.problem, name, ours.seconds, 1)
                 volumes = (f"{volume:.6f}" for volume in hypervolumes([theirs, ours]))
                 yield [
@@ -109,16 +86,6 @@ def cases():
                     f"{ours.seconds:.1f} s",
                 ]
 
-    header = [
-        "Case",
-        "Paper's design",
-        "Ours, median",
-        "Ours, worst",
-        "Time",
-        "Memory",
-        "Target met",
-    ]
-    table("The cases, seeds 1 to 5", header, headline())
     header = ["Case", "Paper's algorithm", "Its hypervolume", "Ours", "Its time", "Ours"]
     table("Hypervolume in the same time, seed 1", header, fronts())
 
