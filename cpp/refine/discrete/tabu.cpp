@@ -11,8 +11,8 @@ namespace {
 constexpr size_t kMostMoves = 6000;
 constexpr size_t kRefreshSteps = 128;
 constexpr double kFits = 6;
-// For a hundred variables.
-constexpr double kSearchWork = 1.2e8;
+// For a hundred variables. Many short searches find better basins than a few long ones.
+constexpr double kSearchWork = 4e7;
 // Earlier bests may lie elsewhere on the front, so the last few are returned.
 constexpr size_t kKept = 8;
 constexpr float kForbidden = 1e30F;
@@ -204,16 +204,16 @@ public:
         const size_t tenure = std::min(1 + stream.below(2), 1 + start.size() / 4);
         Walk walk(columns_.space(), surrogate, tenure, stream.branch(0));
         // A large design could not recover from a kick in proportion to its size.
-        const double disorder = real(start.size()) / 6 / std::max(1.0, square(size()));
+        const double disorder = real(start.size()) * 0.65 / std::max(1.0, square(size()));
         walk.kick(static_cast<size_t>(reach * reach * disorder * stream.uniform()) + 1);
         return walk.run(work_per_search() * share_of_work(reach));
     }
 
     [[nodiscard]] double work_per_search() const override {
-        return kSearchWork * std::clamp(size() * std::min(size(), 1.0), 0.005, 6.0);
+        return kSearchWork * std::clamp(square(size()), 0.02, 16.0);
     }
     [[nodiscard]] double work_per_run() const override {
-        return 50 * std::min(work_per_search(), 2 * kSearchWork);
+        return 140 * std::min(work_per_search(), 2 * kSearchWork);
     }
     [[nodiscard]] double share_of_work(double reach) const override {
         return std::max(reach * reach, 0.02);
@@ -222,7 +222,8 @@ public:
     [[nodiscard]] double exploring_reach(double /*progress*/, Stream& /*stream*/) const override {
         return 1;
     }
-    [[nodiscard]] double settling_reach() const override { return 0.25; }
+    [[nodiscard]] double settling_reach() const override { return 0.8; }
+    [[nodiscard]] double share_for_pick() const override { return 0.5; }
 
     [[nodiscard]] bool can_aim_at(size_t column) const override {
         const auto guides_well = [&](size_t m) {
