@@ -34,9 +34,8 @@ public:
         for (double& rest : rests_) rest = std::clamp(rest, span.low, span.high) - middle_;
         const Span z = sources.span(sources.z);
         const double phase = kPi * std::max(z.high, -z.low) * span.width();
-        for (double next = phase; next > kTolerance && terms_ <= kMostSeriesTerms;
-             next *= phase / real(++terms_)) {
-        }
+        double next = phase;
+        while (next > kTolerance && terms_ <= kMostSeriesTerms) next *= phase / real(++terms_);
     }
 
     void factor(size_t port, std::vector<Complex>& field) const {

@@ -31,6 +31,7 @@ double MetricOptions::number(const std::string& key, double otherwise) const {
 std::vector<Vec3> MetricOptions::directions(const std::string& key) const {
     const MatrixView angles = rows(key, 2);
     std::vector<Vec3> found;
+    found.reserve(angles.rows);
     for (size_t k = 0; k < angles.rows; ++k)
         found.push_back(direction(radians(angles[k][0]), radians(angles[k][1])));
     return found;

@@ -8,7 +8,7 @@
 namespace beamfront {
 
 void AngularCut::load(const Array& array, const Accuracy& accuracy) {
-    start(array, accuracy);
+    start_cut(array, accuracy);
     aperture_ = std::max(std::hypot(extent_along(array.positions, view().first),
                                     extent_along(array.positions, view().normal)),
                          1.0);

@@ -15,8 +15,8 @@ public:
     Sides sides_of(const Region& region);
 
 protected:
-    void start(const Array& array, const Accuracy& accuracy) {
-        Pattern::start(array, accuracy);
+    void start_cut(const Array& array, const Accuracy& accuracy) {
+        start(array, accuracy);
         if (whole_) whole_->loaded = false;
     }
     [[nodiscard]] double along(Vec3 toward) const { return dot(toward, view().first); }

@@ -28,7 +28,7 @@ bool is_mirrored(const Array& array, double centre) {
 }  // namespace
 
 void Line::load(const Array& array, const Accuracy& accuracy) {
-    start(array, accuracy);
+    start_cut(array, accuracy);
     const Vec3 axis = array.view.first;
     const size_t count = array.size();
     isotropic_ = array.element->isotropic();

@@ -86,7 +86,7 @@ struct SampledField::Plan {
             request.step =
                 1 / (density * std::max(high - low + height / 2 + array.element->detail_wl(), 2.0));
             const double shift = axis == 0 ? steer.x : steer.y, most = 1 + std::abs(shift);
-            const bool halved = axis == (view.is_cut() ? 0 : 1);
+            const bool halved = axis == (view.is_cut() ? 0U : 1U);
             request.sines = folded ? Span{halved ? 0 : -most, most} : Span{-1 - shift, 1 - shift};
             if (traits.sine_reach > 0) {
                 const double aim = dot(array.aim.value_or(view.normal) - array.steer,
@@ -131,8 +131,8 @@ SampledField::SampledField(const Array& array, const Traits& traits, const Plan&
       folded_(plan.folded),
       requests_(plan.requests) {
     if (plan.has_grid) {
-        transform_.emplace(requests_[0],
-                           view_.is_cut() ? std::nullopt : std::optional(requests_[1]));
+        transform_ = std::make_unique<LatticeTransform>(
+            requests_[0], view_.is_cut() ? std::nullopt : std::optional(requests_[1]));
         grid_.values.assign(transform_->size());
         grid_.cotangents.assign(transform_->size());
     }

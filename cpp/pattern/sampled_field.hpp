@@ -1,6 +1,7 @@
 #pragma once
 
 #include <list>
+#include <memory>
 
 #include "fields/lattice_transform.hpp"
 #include "pattern/array.hpp"
@@ -45,7 +46,7 @@ public:
     static std::pair<double, double> size_and_cost(const Array& array, const Traits& traits,
                                                    double density);
 
-    [[nodiscard]] bool has_grid() const { return transform_.has_value(); }
+    [[nodiscard]] bool has_grid() const { return transform_ != nullptr; }
     [[nodiscard]] const LatticeTransform& transform() const { return *transform_; }
     [[nodiscard]] FieldSamples& grid() { return grid_; }
     // The distance between neighbouring samples, in sine space.
@@ -127,7 +128,7 @@ private:
     // Real weights on a flat array give the same power at opposite offsets.
     bool folded_;
     std::array<LatticeTransform::AxisRequest, 2> requests_;
-    std::optional<LatticeTransform> transform_;
+    std::unique_ptr<LatticeTransform> transform_;
     FieldSamples grid_;
     std::list<PointSamples> points_;
     Sources sources_, direct_;

@@ -111,7 +111,8 @@ double climb(const Conditions& conditions, FunctionRef<double(const Condition&)>
         {{&Condition::theta, scans * conditions.theta.width()},
          {&Condition::phi, scans * conditions.phi.width() / 2},
          {&Condition::frequency, conditions.frequencies.empty() ? conditions.band.width() : 0}}};
-    for (double step = first; step >= last; step /= 2) {
+    for (int halvings = 0; std::ldexp(first, -halvings) >= last; ++halvings) {
+        const double step = std::ldexp(first, -halvings);
         for (const auto& [part, width] : axes) {
             for (const double sign : {1.0, -1.0}) {
                 int moves = 0;

@@ -110,7 +110,7 @@ void SampledMerit::sample(Pattern& pattern, const Array& sites, const SampledFie
         if (const Conditions* conditions = term.criterion->metric->conditions())
             wide.sine_reach = sine_reach_of(sites, *conditions);
     }
-    field_.emplace(sites, wide, density);
+    field_ = std::make_unique<SampledField>(sites, wide, density);
     for (Term& term : terms_) {
         if (std::exchange(term.wakes, false)) term.dormant = false;
         if (!term.dormant) sample_term(term, pattern, widening);

@@ -81,7 +81,7 @@ private:
 
     bool discrete_;
     std::vector<Term> terms_;
-    std::optional<SampledField> field_;
+    std::unique_ptr<SampledField> field_;
     unsigned exponent_ = 1;
     double margin_ = 0;
     // The slope of the amplitude ratio's logarithm by each weight, over that weight.

@@ -50,8 +50,10 @@ void sample_sidelobes(const Region& region, const Windows& windows, Pattern& pat
             double unseen = outer ? windows.reach() * (1 - 1e-10) : inner * (1 + 1e-10),
                    seen = unseen;
             const double stride = (outer ? -2 : 0.5) * field.spacing();
-            for (; seen > 0 && seen < windows.reach() && weight(seen * along) == 0; seen += stride)
+            while (seen > 0 && seen < windows.reach() && weight(seen * along) == 0) {
                 unseen = seen;
+                seen += stride;
+            }
             for (int halving = 0; halving < 10 && seen != unseen; ++halving) {
                 const double middle = (seen + unseen) / 2;
                 (weight(middle * along) > 0 ? seen : unseen) = middle;

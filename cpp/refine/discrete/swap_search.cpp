@@ -55,7 +55,7 @@ public:
             poll();
             const double progress = std::lerp(first_progress, 1.0, real(fit_) / real(fits));
             const auto exponent = static_cast<unsigned>(
-                kHotExponent * std::pow(kColdExponent / kHotExponent, progress) + 0.5);
+                std::lround(kHotExponent * std::pow(kColdExponent / kHotExponent, progress)));
             // The region is laid out again most often at first, while the taper forms.
             const bool check =
                 fit_ % divide_up(fits, stages) == 0 ||

@@ -53,7 +53,7 @@ public:
             const double value = merit_.evaluate(array_);
             if (value < lowest || k == 0) std::tie(lowest, best) = std::pair(value, y_);
         }
-        y_ = best;
+        y_ = std::move(best);
         sampled_ = false;
     }
 

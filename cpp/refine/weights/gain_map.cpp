@@ -94,7 +94,7 @@ void GainMap::fold(const Array& sites, std::span<const Criterion> criteria) {
         if (images.empty()) continue;
         for (size_t n = 0; n < images.size(); ++n) lowest[n] = std::min(lowest[n], images[n]);
         mirrors.push_back(mirror);
-        turns = turns || code == (sites.view.is_cut() ? 1 : 3);
+        turns = turns || code == (sites.view.is_cut() ? 1U : 3U);
     }
     count = 0;
     for (size_t n = 0; n < lowest.size(); ++n)

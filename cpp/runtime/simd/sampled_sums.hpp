@@ -123,7 +123,7 @@ inline double norm_slopes(const float* powers, const float* weights, size_t coun
             }
             for (unsigned bit = top_bit >> 1U; bit != 0; bit >>= 1U) {
                 BEAMFRONT_UNROLL
-                for (size_t v = 0; v < kRunVectors; ++v) raised[v] *= raised[v];
+                for (Floats& power : raised) power *= power;
                 if ((rest & bit) == 0) continue;
                 BEAMFRONT_UNROLL
                 for (size_t v = 0; v < kRunVectors; ++v) raised[v] *= t[v];
