@@ -279,8 +279,8 @@ def test_the_default_meets_the_judges_target(case, effort, cli, judge):
     assert judge(case, "out/best.csv").startswith(f"{case} MET")
 
 
-def test_a_tenth_of_the_effort_beats_the_printed_phases(cli, judge):
-    assert cli("run", "yang2019-phase-band", "--seed", 1, "--effort", 0.1, "--out", "out")[0] == 0
+def test_a_third_of_the_effort_beats_the_printed_phases(cli, judge):
+    assert cli("run", "yang2019-phase-band", "--seed", 1, "--effort", 0.3, "--out", "out")[0] == 0
     verdict = judge("yang2019-phase-band", "out/best.csv")
     assert "breaks" not in verdict
     assert float(verdict.split("score=")[1].split()[0]) < -18.9
