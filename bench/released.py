@@ -55,7 +55,10 @@ def compared(case, target, their_seeds):
         if seed in their_seeds:
             theirs.append(run_case(case, seed, released_python()))
     results = [run[0] for run in theirs + ours]
-    volumes = hypervolumes(results) if results[0].problem.n_objectives > 1 else [1] * len(results)
+    gain = "one design"
+    if len(results[0]) > 1:
+        volumes = hypervolumes(results)
+        gain = f"{np.median(volumes[len(theirs) :]) / np.median(volumes[: len(theirs)]):.3f}"
     commands = [np.median([run[1] for run in side]) for side in (theirs, ours)]
     searches = [np.median([run[0].seconds for run in side]) for side in (theirs, ours)]
     scores = np.sort([picked(run[0]) for run in ours])
@@ -69,7 +72,7 @@ def compared(case, target, their_seeds):
         f"{commands[1]:.1f} s",
         ratio(*commands, target),
         ratio(*searches, target),
-        f"{np.median(volumes[len(theirs) :]) / np.median(volumes[: len(theirs)]):.3f}",
+        gain,
     ]
 
 

@@ -238,7 +238,7 @@ public:
 private:
     // 1 for a hundred variables.
     [[nodiscard]] double size() const {
-        return real(columns_.space().size()) / (columns_.space().binary() ? 100 : 60);
+        return real(columns_.space().size()) / (columns_.space().binary() ? 100 : 56);
     }
 
     Columns columns_;

@@ -5,6 +5,7 @@ Those suit steering matrices far better than a sparse factorization does, but br
 and prove no infeasibility. Clarabel takes the programs on which this one gives up.
 """
 
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +16,8 @@ from .cones import ConeProgram, ConeSolution
 
 _MOST_ITERATIONS = 50
 _DIVERGED = 1e7
+# Above this gap, single precision is enough for the normal matrix.
+_ROUGH_GAP = 3e-3
 
 
 class _Product:
@@ -76,6 +79,7 @@ class _Rows:
         self.group_starts = np.cumsum([0, *(len(group.heads) for group in groups)])
         # Each block with its cones, its variables and its places in a vector.
         self._blocks = []
+        self._workspaces: dict[type, tuple[Floats, Floats, list[Floats]]] = {}
         start = len(heads)
         for first, group in zip(self.group_starts, groups, strict=False):
             count, column = len(group.heads), 0
@@ -100,19 +104,43 @@ class _Rows:
             result[part] += z[places.ravel()] @ block.reshape(places.size, -1)
         return result
 
-    def normal_matrix(self, axis: Floats, gains: Floats) -> Floats:
-        """The sum over cones of gain^2 G^T (2 axis axis^T - diag(1, -1, ..., -1)) G."""
+    def factored(self, axis: Floats, gains: Floats, roughly: bool) -> tuple[Floats, bool]:
+        """The Cholesky factor of the normal matrix. A rough one still gives a good direction."""
+        if roughly:
+            with suppress(np.linalg.LinAlgError, FloatingPointError):
+                return self._factor(self._normal_matrix(axis, gains, np.float32))
+        return self._factor(self._normal_matrix(axis, gains, np.float64))
+
+    @staticmethod
+    def _factor(matrix: Floats) -> tuple[Floats, bool]:
+        in_double = matrix.astype(float, copy=False)
+        return linalg.cho_factor(in_double, True, True, check_finite=False)[0], True
+
+    def _normal_matrix(self, axis: Floats, gains: Floats, dtype: type) -> Floats:
+        """The lower half of the sum over cones of gain^2 G^T (2 axis axis^T - J) G.
+
+        J is diag(1, -1, ..., -1).
+        """
+        if dtype not in self._workspaces:
+            # Fresh arrays of this size would cost as much in page faults as the products do.
+            self._workspaces[dtype] = (
+                np.zeros((self.cones.count, self._width), dtype),
+                np.zeros((self._width, self._width), dtype, order="F"),
+                [block.astype(dtype, copy=False) for *_, block in self._blocks],
+            )
+        along, matrix, blocks = self._workspaces[dtype]
+        (square,) = linalg.get_blas_funcs(["syrk"], [along])
+        along.fill(0)
+        matrix.fill(0)
         heads = self._heads * gains[:, None]
-        along = np.zeros((self.cones.count, self._width))
         along[:, self._used] = heads * axis[: self.cones.count, None]
-        matrix = np.zeros((self._width, self._width))
         matrix[np.ix_(self._used, self._used)] = -heads.T @ heads
-        for cones, part, places, block in self._blocks:
+        axis, gains = axis.astype(dtype), gains.astype(dtype)
+        for (cones, part, places, _), block in zip(self._blocks, blocks, strict=True):
             scaled = block * gains[cones, None, None]
             along[cones, part] += np.einsum("cr,crx->cx", axis[places], scaled)
-            flat = scaled.reshape(places.size, -1)
-            matrix[part, part] += flat.T @ flat
-        return matrix + 2 * (along.T @ along)
+            matrix[part, part] += square(1, scaled.reshape(places.size, -1).T, lower=True)
+        return np.asarray(square(2, along.T, 1, matrix, lower=True, overwrite_c=True))
 
 
 class _Point(NamedTuple):
@@ -161,7 +189,7 @@ def _step(program: ConeProgram, rows: _Rows, point: _Point, primal: Floats, dual
     def scaled(a: Floats) -> Floats:
         return cones.spread(gains) * cones.boosted(axis, a)
 
-    factor = linalg.cho_factor(rows.normal_matrix(axis, gains).T, True, True, check_finite=False)
+    factor = rows.factored(axis, gains, roughly=s @ z > _ROUGH_GAP)
     responses = linalg.cho_solve(factor, equalities.T, check_finite=False)
     schur = equalities @ responses
     centre = scaled(s)
