@@ -129,7 +129,7 @@ class _Rows:
                 [block.astype(dtype, copy=False) for *_, block in self._blocks],
             )
         along, matrix, blocks = self._workspaces[dtype]
-        (square,) = linalg.get_blas_funcs(["syrk"], [along])
+        square = linalg.blas.ssyrk if dtype is np.float32 else linalg.blas.dsyrk
         along.fill(0)
         matrix.fill(0)
         heads = self._heads * gains[:, None]
@@ -189,7 +189,7 @@ def _step(program: ConeProgram, rows: _Rows, point: _Point, primal: Floats, dual
     def scaled(a: Floats) -> Floats:
         return cones.spread(gains) * cones.boosted(axis, a)
 
-    factor = rows.factored(axis, gains, roughly=s @ z > _ROUGH_GAP)
+    factor = rows.factored(axis, gains, roughly=float(s @ z) > _ROUGH_GAP)
     responses = linalg.cho_solve(factor, equalities.T, check_finite=False)
     schur = equalities @ responses
     centre = scaled(s)
