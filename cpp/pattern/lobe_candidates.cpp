@@ -44,11 +44,27 @@ void scan_tile(const std::vector<float>& powers, GridAxis u, GridAxis v, const F
         return Frame::height_squared(u.at(column), v.at(row)) >= 0;
     };
     const double reach = std::hypot(u.step, v.step);
+    std::array<float, kTileSide + 2> squares{};
+    std::array<std::uint32_t, kTileSide + 2> worth_a_look{}, places{};
+    for (size_t k = 0; k < u.count; ++k) squares[k] = static_cast<float>(square(u.at(k)));
     for (size_t row = 1; row + 1 < v.count; ++row) {
         const float *line = &powers[row * u.count], *below = line - u.count,
                     *above = line + u.count;
         const double inner = square(1 - reach) - square(v.at(row)), outer = 1 - square(v.at(row));
+        // A coarse test without branches, which the compiler vectorizes, leaves few samples.
+        const auto from = static_cast<float>(inner - 1e-6), to = static_cast<float>(outer + 1e-6);
         for (size_t k = 1; k + 1 < u.count; ++k) {
+            const auto is_top = static_cast<std::uint32_t>(
+                line[k] >= highest_of(below[k], above[k], line[k - 1], line[k + 1]));
+            worth_a_look[k] = (is_top | static_cast<std::uint32_t>(squares[k] > from)) &
+                              static_cast<std::uint32_t>(squares[k] <= to);
+        }
+        size_t count = 0;
+        for (std::uint32_t k = 1; k + 1 < u.count; ++k) {
+            places[count] = k;
+            count += worth_a_look[k];
+        }
+        for (const size_t k : std::span(places).first(count)) {
             const float top = line[k];
             const float earlier = highest_of(below[k - 1], below[k], below[k + 1], line[k - 1]);
             const float later = highest_of(above[k - 1], above[k], above[k + 1], line[k + 1]);
