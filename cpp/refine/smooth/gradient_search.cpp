@@ -7,12 +7,14 @@
 namespace beamfront {
 namespace {
 
-constexpr double kWorkPerRun = 1.5e10, kStepsForPositions = 4000, kStepsForWeights = 6000;
+constexpr double kWorkPerRun = 1.5e10, kStepsForPositions = 4000, kStepsForWeights = 8000;
 // New designs start the searches in this share of a run, each the best of so many draws.
 constexpr double kFreshShare = 0.3;
 constexpr size_t kDraws = 10;
 // Samples per sidelobe, before and in the fine stages.
 constexpr Span kLineDensity{4, 6}, kPlaneDensity{3.5, 4.5};
+// Free weights level all sidelobes, whose tops then hide between coarse samples.
+constexpr Span kWeightedPlaneDensity{3.5, 8};
 constexpr size_t kMemory = 12;
 constexpr double kFirstStep = 0.3, kWallStiffness = 30;
 constexpr unsigned kFirstExponent = 2;
@@ -76,8 +78,10 @@ private:
         coordinates_->place(y_, array_);
         traits_ = {coordinates_->real_weights(), coordinates_->reach_wl(y_)};
         const bool cut = array_.view.is_cut();
-        const double density = cut ? (fine ? kLineDensity.high : kLineDensity.low)
-                                   : (fine ? kPlaneDensity.high : kPlaneDensity.low);
+        const Span densities = cut                           ? kLineDensity
+                               : traits_.moving_reach_wl > 0 ? kPlaneDensity
+                                                             : kWeightedPlaneDensity;
+        const double density = fine ? densities.high : densities.low;
         merit_.sample(pattern(), array_, traits_, std::min(density, most_density_), widening);
         by_position_.resize(traits_.moving_reach_wl > 0 ? array_.size() : 0);
         by_weight_.resize(coordinates_->changes_weights() ? array_.size() : 0);
@@ -193,7 +197,7 @@ public:
         work_per_search_ = (evaluations_ + steps_to_measure(typical)) * step_ns_;
         const double searches =
             !moves_ && problem.objectives() == 1
-                ? 1
+                ? 2
                 : std::max(run * effort / work_per_search_, 4 * real(problem.objectives()) - 3);
         work_per_run_ = searches * work_per_search_ / effort;
     }

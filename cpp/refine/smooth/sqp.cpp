@@ -271,7 +271,7 @@ public:
     }
 
     [[nodiscard]] double work_per_run() const override {
-        return std::min(std::clamp(300 * work_per_search(), 2.8e9, 6e9), 900 * work_per_search());
+        return std::min(std::clamp(300 * work_per_search(), 2.8e9, 6e9), 650 * work_per_search());
     }
     // The pick needs only so many searches, and the front gains from every one.
     [[nodiscard]] double share_for_pick() const override {

@@ -62,7 +62,7 @@ def contents(
         raise columns.no_positions()
 
     used = [c for c in columns.used if c.role != "zone" or placed.frame.startswith("UTM")]
-    ignored, numeric = _ignored(columns, used)
+    ignored, numeric = _ignored(columns, used, station)
     doubts = [*table.doubts, *placed.doubts]
     if numeric:
         doubts.append(f"ignored the numbers in {listed(numeric)}")
@@ -108,15 +108,19 @@ def _refuse_row_numbers(columns: Columns) -> None:
         )
 
 
-def _ignored(columns: Columns, used: list[Column]) -> tuple[list[str], list[str]]:
+def _ignored(
+    columns: Columns, used: list[Column], chosen: list[str]
+) -> tuple[list[str], list[str]]:
     """The unused columns, and those of them that hold numbers and that the user did not skip."""
     table, taken = columns.table, {column.index for column in used}
     own = table.header.cells if table.header else []
     kind = "row" if table.column_lines else "column"
+    # The columns by which a station was chosen are used.
+    labels = {label.casefold() for label in chosen}
     ignored, numeric = [], []
     for i in sorted(set(range(max(map(width, table.rows)))) - taken):
         cells = [row.cells[i] for row in table.rows if i < len(row.cells) and row.cells[i]]
-        if not cells:
+        if all(cell.casefold() in labels for cell in cells):
             continue
         name = columns.names[i] if i < len(columns.names) else ""
         heading = (own[i] if i < len(own) else "") or ("" if name == naming.SKIP else name)
