@@ -50,14 +50,20 @@ struct Inputs {
     std::vector<std::int8_t> bytes = std::vector<std::int8_t>(kElements, 9);
     std::vector<Quad> quads = std::vector<Quad>(size_t{32} * 9);
     std::vector<LatticePoint> points;
-    std::vector<Index> order;
+    std::vector<Index> order, cells;
+    std::vector<Octet> octets = std::vector<Octet>(512);
 
     Inputs() {
         // One column of quads with a point in each cell, as at half-wave density on a small grid.
         for (Index n = 0; n < 64; ++n) {
             points.push_back({4 * a[n][0], real(n) / 4, 1, 2});
             order.push_back(n);
+            cells.push_back(n / 8 * 8 * 72 + n % 8 * 8);
         }
+    }
+
+    [[nodiscard]] Stencils stencils() const {
+        return {cells.data(), floats.data(), floats.data() + 512, cells.size(), 72};
     }
 
     [[nodiscard]] SourceView sources(bool line = false) const {
@@ -180,6 +186,19 @@ bool add_kernels() {
     // An FFT is mostly additions, so it has no share of the peak.
     add("fourier", 0,
         [](Simd simd, Inputs& in) { simd.fourier(in.quads.data(), 256, in.a.data()); });
+    // An FFT mostly adds, so it is credited with half of the usual 5 n log2(n) operations.
+    add("column_fourier", kOctetSize * 2.5 * 256 * 8 / 2, [](Simd simd, Inputs& in) {
+        float* values = in.floats.data();
+        simd.column_fourier({values, values + 2048, kOctetSize, 256, 0, nullptr, values + 4096,
+                             values + 6144, kOctetSize, 256, in.indices.data(), nullptr, false, 256,
+                             values + 8192, in.octets.data()});
+    });
+    add("stencil_spread", 64 * 72 / 2.0, [](Simd simd, Inputs& in) {
+        simd.stencil_spread(in.stencils(), in.floats.data(), in.floats.data() + 2048);
+    });
+    add("stencil_gather", 64 * 72 / 2.0, [](Simd simd, Inputs& in) {
+        simd.stencil_gather(in.stencils(), in.floats.data() + 2048, in.costs.data());
+    });
     add("multiply_add", 1e4, [](Simd simd, Inputs& in) { in.out[0] = simd.multiply_add(10'000); });
     return true;
 }
