@@ -6,7 +6,6 @@ import signal
 import subprocess
 import sys
 import textwrap
-import time
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -70,20 +69,27 @@ def test_wrong_checkpoints_are_refused_by_name(tmp_path):
             bf.optimize(problem, checkpoint=path, resume=True)
 
 
+# The run signals itself, as a sender that waits would race with the end of the search.
+SIGNALLED_RUN = """
+    import functools, os, runpy, signal, sys
+    import beamfront.commands.run as command
+    # A test runner in the background passes on an ignored SIGINT.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    number = int(sys.argv.pop(1))
+    def send(progress):
+        if progress.generation == 1 < progress.generations:
+            os.kill(os.getpid(), number)
+    command.optimize = functools.partial(command.optimize, callback=send)
+    runpy.run_module("beamfront", run_name="__main__")
+"""
+
+
 @posix
 @pytest.mark.parametrize("number", [signal.SIGINT, getattr(signal, "SIGKILL", None)])
 def test_resume_after_a_signal(number, cli, tmp_path):
     words = ["run", "yang2019-thinned-77", "--seed", "2", "--effort", "0.04", "--out"]
-    process = subprocess.Popen(
-        [sys.executable, "-m", "beamfront", *words, "broken"],
-        # A test runner in the background passes on an ignored SIGINT.
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
-    )
-    while process.poll() is None and not (tmp_path / "broken/checkpoint.npz").exists():
-        time.sleep(0.01)
-    time.sleep(0.3)
-    process.send_signal(number)
-    assert process.wait(timeout=60) == (130 if number == signal.SIGINT else -number)
+    status, _, said = python(SIGNALLED_RUN, str(int(number)), *words, "broken")
+    assert status == (130 if number == signal.SIGINT else -number), said
     if number == signal.SIGINT:
         assert not bf.load_result("broken/result.npz").complete
     assert cli(*words, "broken")[0] == 2

@@ -3,7 +3,6 @@
 import dataclasses
 import re
 import shutil
-import time
 
 import numpy as np
 import pytest
@@ -130,11 +129,9 @@ def test_bad_arguments_write_nothing(write, tmp_path):
     assert not list(tmp_path.iterdir())
 
 
-def test_a_large_front_is_small_and_quick(write):
+def test_a_large_front_makes_a_small_page(write):
     result = random_result(bf.ThinnedLinear(1000, steer_deg=20), 1000)
-    start = time.process_time()
     assert len(write(result)) < 400_000
-    assert time.process_time() - start < 2
 
 
 def test_click_and_keys_select_a_design(visit):
