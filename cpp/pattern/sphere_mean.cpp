@@ -133,7 +133,8 @@ double SphereRule::size() const {
 }
 
 void SphereRule::add_ring(size_t ring, Nodes& nodes) const {
-    const auto [angle, weight] = rings_[ring];
+    // Clang 14 lets no lambda capture a structured binding.
+    const double angle = rings_[ring].angle, weight = rings_[ring].weight;
     const Element& element = *array_.element;
     const View& view = array_.view;
     if (is_straight())

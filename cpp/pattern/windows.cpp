@@ -12,7 +12,8 @@ Windows::Windows(const Array& array, const Conditions& conditions)
     flat_ = view.kind != View::Kind::kSphere && array.slides() && !array.element->has_band() &&
             std::ranges::none_of(array.positions, strays);
     if (tones_.empty()) tones_ = {conditions.band.low, conditions.band.high};
-    tones_.erase(std::ranges::unique(tones_).begin(), tones_.end());
+    // Clang 14 cannot compile the subrange that std::ranges::unique returns.
+    tones_.erase(std::unique(tones_.begin(), tones_.end()), tones_.end());
     double strongest = array.element->power(view.normal), weakest = kInfinity;
     for (const Condition& at : conditions.grid(1, 8, 1)) {
         const Window& own = usual_.emplace_back(window(at));
