@@ -281,24 +281,8 @@ void cut_through_aim(View& view, std::optional<Vec3> aim) {
     view.on_x = length(first - kX) < kLeastSine && length(view.normal - kZ) < kLeastSine;
 }
 
-}  // namespace
-
-View View::reversed() const {
-    View back = *this;
-    set_frame(back, {first, Vec3{} - second, Vec3{} - normal});
-    return back;
-}
-
-std::pair<double, double> View::angles_of(Vec3 toward) const {
-    if (!is_cut() || !on_x || std::abs(normal.y) > std::max(doubt, 1e-9) || normal.z < 0)
-        return {degrees(theta_of(toward)), degrees(phi_of(toward))};
-    if (first == kX) return {degrees(std::atan2(toward.x, toward.z)), 0};
-    const double sine = std::clamp(dot(toward, first) / std::hypot(first.x, first.z), -1.0, 1.0);
-    return {degrees(std::asin(sine) - std::atan2(first.z, first.x)), 0};
-}
-
-View view_of(std::span<const Vec3> layout, const Element& element, std::optional<Vec3> aim,
-             std::optional<View::Kind> kind) {
+View find_view(std::span<const Vec3> layout, const Element& element, std::optional<Vec3> aim,
+               std::optional<View::Kind> kind) {
     const Spread spread = layout.empty() ? Spread{{kX, kY, kZ}, {1, 0, 0}} : spread_of(layout);
     View view;
     view.dimensions = dimensions_of(layout, spread);
@@ -322,6 +306,37 @@ View view_of(std::span<const Vec3> layout, const Element& element, std::optional
     view.back_gain = element.isotropic() ? 1 : 1.2 * sides.highest_back;
     view.weaker_behind = sides.weaker_behind;
     return view;
+}
+
+}  // namespace
+
+View View::reversed() const {
+    View back = *this;
+    set_frame(back, {first, Vec3{} - second, Vec3{} - normal});
+    return back;
+}
+
+std::pair<double, double> View::angles_of(Vec3 toward) const {
+    if (!is_cut() || !on_x || std::abs(normal.y) > std::max(doubt, 1e-9) || normal.z < 0)
+        return {degrees(theta_of(toward)), degrees(phi_of(toward))};
+    if (first == kX) return {degrees(std::atan2(toward.x, toward.z)), 0};
+    const double sine = std::clamp(dot(toward, first) / std::hypot(first.x, first.z), -1.0, 1.0);
+    return {degrees(std::asin(sine) - std::atan2(first.z, first.x)), 0};
+}
+
+// Sampling a pattern for each site takes milliseconds, and designs on one layout ask in a row.
+View view_of(std::span<const Vec3> layout, const Element& element, std::optional<Vec3> aim,
+             std::optional<View::Kind> kind) {
+    if (!element.varies()) return find_view(layout, element, aim, kind);
+    thread_local struct {
+        std::tuple<std::uint64_t, std::optional<Vec3>, std::optional<View::Kind>> question;
+        std::vector<Vec3> layout;
+        View view;
+    } last;
+    const std::tuple question(element.identity(), aim, kind);
+    if (question != last.question || !std::ranges::equal(layout, last.layout))
+        last = {question, {layout.begin(), layout.end()}, find_view(layout, element, aim, kind)};
+    return last.view;
 }
 
 }  // namespace beamfront
