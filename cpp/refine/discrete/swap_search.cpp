@@ -3,6 +3,7 @@
 #include <bit>
 
 #include "pattern/workspace.hpp"
+#include "refine/discrete/density_taper.hpp"
 #include "refine/discrete/swap_model.hpp"
 #include "refine/matrix_free.hpp"
 #include "runtime/cancel.hpp"
@@ -37,12 +38,7 @@ public:
           sites_(space.layout()),
           free_from_(space.size()) {
         space.to_states(start, states_);
-        for (size_t site = 0; site < sites_.size(); ++site) {
-            const Index variable = space.variables()[site];
-            if (variable < states_.size())
-                sites_.weights[site] *= space.multipliers()[states_[variable]];
-        }
-        count_ = real(sites_.radiating());
+        weigh_sites();
     }
 
     // Starts at this share of the way from hot to cold.
@@ -71,6 +67,7 @@ public:
                 }
             }
             merit_.set_exponent(exponent);
+            if (fit_ == 0 && first_progress == 0 && space_.binary()) start_from_best_taper();
             merit_.evaluate(sites_);
             SampledMerit::Estimate now = merit_.estimate();
             if (check) {
@@ -97,6 +94,34 @@ public:
 
 private:
     static constexpr double kMargin = 1e-3;
+
+    void weigh_sites() {
+        sites_.weights = space_.layout().weights;
+        for (size_t site = 0; site < sites_.size(); ++site) {
+            const Index variable = space_.variables()[site];
+            if (variable < states_.size())
+                sites_.weights[site] *= space_.multipliers()[states_[variable]];
+        }
+        count_ = real(sites_.radiating());
+    }
+
+    // Swaps alone take hundreds of fits to form a taper on thousands of sites.
+    void start_from_best_taper() {
+        const DensityTaper taper(space_, stream_);
+        double switched_on = 0, lowest = merit_.evaluate(sites_);
+        for (size_t k = 0; k < states_.size(); ++k)
+            switched_on += states_[k] * space_.group_sizes()[k];
+        std::vector<State> best = states_;
+        for (double steepness = 0.5; steepness < 5; steepness *= 1.4) {
+            taper.thin(steepness, switched_on, states_);
+            weigh_sites();
+            const double value = merit_.evaluate(sites_);
+            if (value < lowest) std::tie(lowest, best) = std::pair(value, states_);
+        }
+        states_ = best;
+        weigh_sites();
+        space_.build(states_, design_);
+    }
 
     // Each variable's best change, with noise of this size beside the cost of a typical change. The
     // lowest are kept, in two lists: for thinning, those that switch on and off.
