@@ -110,3 +110,22 @@ def test_a_long_lines_figures_equal_the_direct_sum():
     u = np.linspace(-1, 1, 200_001)
     field = array.pattern(np.degrees(np.arcsin(u[np.abs(u - np.sin(np.radians(10))) >= 0.01])))
     assert beyond(0.01)(array) == pytest.approx(20 * np.log10(np.abs(field).max() / 900), abs=0.005)
+
+
+@pytest.mark.parametrize("steer_deg", [0, (20, 30)])
+def test_the_shortest_thinning_run_already_has_a_taper(steer_deg):
+    sites = layouts.disc(25)
+    space = bf.Thinned(sites, elements=len(sites) * 2 // 5, steer_deg=steer_deg)
+    problem = bf.Synthesis(space, bf.PeakSidelobe(beyond_uv=0.036))
+    design = bf.optimize(problem, seed=1, effort=0.001).pick()
+    on, radii = design.weights != 0, np.linalg.norm(sites, axis=1)
+    assert on.sum() == space.elements
+    assert on[radii < 8].mean() > 3 * on[radii > 22].mean()
+    assert problem.minimize[0](design) < -30
+
+
+def test_a_large_planes_lobe_on_the_horizon_equals_the_direct_sum():
+    # The grating lobe's top is just past the horizon, so the highest sidelobe is on it.
+    array = bf.Array(layouts.rectangular((30, 30), 0.66)).steered(30, 0)
+    on_horizon = abs(array.weights @ np.exp(-2j * np.pi * array.positions_wl[:, 0]))
+    assert bf.PeakSidelobe()(array) == pytest.approx(20 * np.log10(on_horizon / 900), abs=1e-6)

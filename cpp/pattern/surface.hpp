@@ -42,6 +42,8 @@ private:
     Lobe climb(Vec3 start, bool in_front);
     [[nodiscard]] double density() const;
 
+    // Sets `interpolated_`, if this many directions repay it.
+    void prepare_for(double directions);
     Candidates& candidates();
     void sample_view(DirectionTest wanted, Candidates& into);
     void sample_horizon(Candidates& into);
@@ -58,7 +60,7 @@ private:
     // In place of those, where the sites' patterns differ.
     ResponseSum responses_;
     double aperture_ = 0, heights_ = 0;
-    // Set once there are so many lobes to climb that interpolation is the cheaper.
+    // Set once there are so many directions to look in that interpolation is the cheaper.
     std::optional<ScatteredFactor> interpolated_;
     bool sampled_ = false;
     PlaneSampler sampler_;

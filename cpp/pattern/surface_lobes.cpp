@@ -12,6 +12,11 @@ double Surface::density() const {
                                  : 0.75 * accuracy().density;
 }
 
+void Surface::prepare_for(double directions) {
+    if (interpolated_ || heights_ != 0 || varies() || sources_.count <= 500) return;
+    if (!interpolated_.emplace(sources_, true, directions).interpolates()) interpolated_.reset();
+}
+
 void Surface::sample_sector(const Region& sector, double step, Candidates& into) {
     const double widest = std::sin(std::clamp(kPi / 2, sector.theta_from, sector.theta_to));
     const double least = accuracy().exhaustive ? 12 : 4;
@@ -41,10 +46,11 @@ void Surface::sample_horizon(Candidates& into) {
     const Region sector{Region::Kind::kSector, 0, kPi / 2 - belt,
                         kPi / 2 + (is_front() ? 0 : belt)};
     const size_t before = into.kept.size();
+    const AngularGrid grid{view(), sector, is_front() || plain ? rows : 2 * rows,
+                           std::max(32.0, kTau * density() * aperture_)};
+    prepare_for((grid.rows + 2) * grid.columns);
     sample_by_angle(
-        {view(), sector, is_front() || plain ? rows : 2 * rows,
-         std::max(32.0, kTau * density() * aperture_)},
-        [&](Vec3 d) { return power_at(d); }, sources_.count, aperture_, accuracy().exhaustive,
+        grid, [&](Vec3 d) { return power_at(d); }, sources_.count, aperture_, accuracy().exhaustive,
         into);
     // A lobe may begin to rise only in the grid's last cell.
     for (size_t k = before; k < into.kept.size(); ++k) into.kept[k].bound *= 1.5;
@@ -113,12 +119,10 @@ void Surface::refine(Candidates& list, double share, bool in_front, LobeTest wan
     for (Candidate& candidate : list.kept) {
         if (candidate.bound < share * top) break;
         if (sources_.count > 500 || accuracy().exhaustive) poll();
-        if (!candidate.refined && ++climbs == kDirectClimbs && !interpolated_ && heights_ == 0 &&
-            !varies() && sources_.count > 1000) {
-            const auto left = std::ranges::count_if(
-                list.kept, [&](const Candidate& c) { return c.bound >= share * top; });
-            if (!interpolated_.emplace(sources_, true, 2 * real(left)).interpolates())
-                interpolated_.reset();
+        if (!candidate.refined && ++climbs == kDirectClimbs) {
+            prepare_for(2 * real(std::ranges::count_if(list.kept, [&](const Candidate& c) {
+                            return c.bound >= share * top;
+                        })));
         }
         if (!candidate.refined) candidate.refined = climb(candidate.start, in_front);
         const Lobe lobe = *candidate.refined;
