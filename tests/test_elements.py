@@ -235,3 +235,19 @@ def test_azimuth_and_elevation_name_the_same_directions():
 def test_what_cannot_be_is_refused(make, message):
     with pytest.raises(bf.InputError, match=message):
         make()
+
+
+def test_the_view_of_one_array_does_not_linger_for_the_next():
+    sites = layouts.rectangular((3, 3))
+    tilts = 0.1 * np.random.default_rng(1).normal(size=(9, 3))
+    up = bf.Array(sites, None, "cosine", normals=np.add(tilts, [0, 0, 1]))
+    down = bf.Array(sites, None, "cosine", normals=np.add(tilts, [0, 0, -1]))
+    for _ in range(2):
+        assert up._aimed(None, None)._view.axes[2][2] == 1
+        assert up._aimed(None, "sphere").view == "sphere"
+        assert up._aimed(None, None).view == "front"
+        assert up._aimed((150, 0), None).view == "sphere"
+        assert up._aimed(None, None).view == "front"
+        assert up._with(up.weights, np.arange(9) / 2).is_linear
+        assert not up._aimed(None, None).is_linear
+        assert down._aimed(None, None)._view.axes[2][2] == -1

@@ -26,15 +26,30 @@ py::tuple nodes_to_python(const Nodes& nodes) {
     return py::make_tuple(to_numpy(nodes.directions), to_numpy_as<double>(nodes.weights));
 }
 
-py::tuple lobes(const OwnedArray& owned, const Region& region, int polarization) {
-    return nodes_to_python(on_pattern(owned, [&](Pattern& pattern) {
-        Nodes found;
-        for (const Lobe& lobe :
-             pattern.in(static_cast<Polarization>(polarization)).lobes(region, 0))
-            found.add(lobe.direction, lobe.power);
-        return found;
-    }));
-}
+// The lobes of one design in several regions, which share the sampling of its pattern.
+class LobeFinder {
+public:
+    explicit LobeFinder(OwnedArray owned) : owned_(std::move(owned)) {}
+
+    py::tuple lobes(const Region& region, int polarization) {
+        return nodes_to_python(without_gil([&] {
+            // An interrupt may leave the pattern half sampled, and it is then loaded again.
+            Pattern* pattern = std::exchange(pattern_, nullptr);
+            if (pattern == nullptr) pattern = &patterns_.load(owned_.array, kReport);
+            Nodes found;
+            for (const Lobe& lobe :
+                 pattern->in(static_cast<Polarization>(polarization)).lobes(region, 0))
+                found.add(lobe.direction, lobe.power);
+            pattern_ = pattern;
+            return found;
+        }));
+    }
+
+private:
+    OwnedArray owned_;
+    PatternWorkspace patterns_;
+    Pattern* pattern_ = nullptr;
+};
 
 // The weights include a shared element's power. With no region, the mean is over the sphere.
 py::tuple mean_nodes(const OwnedArray& owned, const std::optional<Region>& region,
@@ -119,7 +134,9 @@ void bind_regions(py::module_& module) {
                    return place(owned, region).sample_count(step);
                });
     module.def("region_outlines", outlines);
-    module.def("region_lobes", lobes);
+    py::class_<LobeFinder>(module, "LobeFinder")
+        .def(py::init<OwnedArray>())
+        .def("lobes", &LobeFinder::lobes);
     module.def("mean_nodes", mean_nodes);
     module.def("sphere_node_count",
                [](const OwnedArray& owned) { return SphereRule(owned.array).size(); });

@@ -7,7 +7,6 @@ import numpy as np
 
 from .. import _core
 from .._checks import Floats
-from ..arrays.array import Array
 from ..errors import InputError
 from ..metrics import Metric, Requirement
 from ..metrics.terms import FieldBound, HalfPowerWidth, MeanPower, PortBound, Terms
@@ -100,10 +99,9 @@ class Sampler:
     def cones(self, directions: Floats, polarization: int = 0) -> Matrix:
         return self.manifold.cones(directions, polarization)
 
-    def lobes(self, zones: Zones, array: Array) -> Matrix:
-        native = array._native()
+    def lobes(self, zones: Zones, finder: _core.LobeFinder) -> Matrix:
         return np.concatenate(
-            [self._in_zone(zone, _core.region_lobes(native, zone[0], zone[2])[0]) for zone in zones]
+            [self._in_zone(zone, finder.lobes(zone[0], zone[2])[0]) for zone in zones]
         )
 
     def _in_zone(self, zone: tuple[_core.Region, float, int], directions: Floats) -> Matrix:

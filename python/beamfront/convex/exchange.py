@@ -147,20 +147,23 @@ class Exchange:
     ) -> float:
         """The largest share by which the continuous pattern is above what is allowed."""
         allowed = factor * (1 + 0.75 * self._slack)
+        finder = _core.LobeFinder(array._native())
         shares = [
-            *(self._resample(b, array, at, factor) / (b.aim * allowed) for b in scaled),
-            *(self._resample(b, array, at, 1) / b.limit for b in fixed),
+            *(self._resample(b, finder, at, factor) / (b.aim * allowed) for b in scaled),
+            *(self._resample(b, finder, at, 1) / b.limit for b in fixed),
         ]
         return max(shares, default=0) - 1
 
-    def _resample(self, bound: Bound, array: Array, coordinates: Matrix, factor: float) -> float:
+    def _resample(
+        self, bound: Bound, finder: _core.LobeFinder, coordinates: Matrix, factor: float
+    ) -> float:
         """The bound's level on the continuous pattern. Lobes above its aim join the samples."""
         total = 0.0
         for patch in bound.patches:
             level = float(levels(patch.rows, coordinates).max(initial=0))
             if patch.zones:
                 aim = level if len(bound.patches) > 1 else bound.aim * factor
-                lobes = self._sampler.lobes(patch.zones, array)
+                lobes = self._sampler.lobes(patch.zones, finder)
                 found = levels(lobes, coordinates)
                 level = max(level, float(found.max(initial=0)))
                 patch.rows = np.concatenate([patch.rows, distinct(lobes[found > aim])])
