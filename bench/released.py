@@ -1,7 +1,7 @@
 """Default runs against release 0.1.0: python bench/released.py [discrete] [continuous] [threads]
 
 The release is built from git into build/released, once. Both sides run the whole command, report
-included, in turns. The release's work does not depend on the seed, so it gets fewer seeds.
+included, in turns. A front's hypervolume varies with the seed, so both get the same five.
 """
 
 import io
@@ -48,12 +48,11 @@ def released_python():
     return python
 
 
-def compared(case, target, their_seeds):
+def compared(case, target):
     ours, theirs = [], []
     for seed in SEEDS:
         ours.append(run_case(case, seed))
-        if seed in their_seeds:
-            theirs.append(run_case(case, seed, released_python()))
+        theirs.append(run_case(case, seed, released_python()))
     results = [run[0] for run in theirs + ours]
     gain = "one design"
     if len(results[0]) > 1:
@@ -76,20 +75,20 @@ def compared(case, target, their_seeds):
     ]
 
 
-def against_release(cases, target, their_seeds):
+def against_release(cases, target):
     header = ["Case", "Paper's design", "Ours, median", "Worst", "Target met", "Time"]
     header += ["Speed-up", "Of the search alone", "Hypervolume over the release's"]
-    rows = (compared(case, target, their_seeds) for case in cases)
+    rows = (compared(case, target) for case in cases)
     table(f"Seeds 1 to 5; the speed-up to reach is {target}", header, rows)
 
 
 def discrete():
-    against_release(YANG, 4, SEEDS[:1])
+    against_release(YANG, 4)
 
 
 def continuous():
     cases = ["han2017", "dong-sparse", *PAL, "chen2020-planar", "chen2020-sparse"]
-    against_release(cases, 2.5, SEEDS[:3])
+    against_release(cases, 2.5)
 
 
 def threads():
