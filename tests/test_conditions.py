@@ -159,6 +159,75 @@ def test_convex_finds_one_taper_for_all_beams():
     assert solved.F[0, 0] == pytest.approx(bf.optimize(problem, "memetic", seed=1).F[0, 0], abs=0.1)
 
 
+@pytest.mark.parametrize(
+    ("scan_deg", "steering"), [((-50, 50), "delay"), ((-50, 50), "phase"), ((10, 40), "delay")]
+)
+def test_convex_with_an_element_matches_a_linear_program_over_all_conditions(scan_deg, steering):
+    from scipy.optimize import linprog
+
+    x, beyond, band = (np.arange(24) - 11.5) * 0.48, 0.13, (0.95, 1.05)
+    problem = bf.Synthesis(
+        bf.FreeWeights(x + 3, element="cosine"),
+        bf.PeakSidelobe(beyond_uv=beyond),
+        conditions=bf.Conditions(scan_deg, band, steering),
+    )
+    result = bf.optimize(problem, seed=1)
+    # The element's gain over the beam's, at its highest for each offset on the array factor.
+    offsets = np.linspace(-2, 2, 8001)
+    gains = np.zeros_like(offsets)
+    for wanted in np.sin(np.radians(np.linspace(*scan_deg, 101))):
+        for f in np.linspace(*band, 11):
+            beam = wanted if steering == "delay" else wanted / f
+            seen = np.sqrt(np.maximum(1 - (beam + offsets / f) ** 2, 0) / (1 - beam**2))
+            gains = np.maximum(gains, seen * (abs(offsets) >= beyond * f - 1e-9))
+    phases = 2 * np.pi * offsets[:, None] * x[12:]
+    rows = gains[:, None] * np.hstack([np.cos(phases), np.sin(phases)])
+    bounds = np.column_stack([np.vstack([rows, -rows]), -np.ones(2 * len(rows))])
+    best = linprog(
+        np.eye(25)[24], bounds, np.zeros(len(bounds)), [[1] * 12 + [0] * 13], [1], (None, None)
+    )
+    assert result.algorithm.name == "convex"
+    # The program counts from the beam direction, and the metric from the slightly higher peak.
+    gained = 20 * np.log10(best.fun) - result.F[0, 0]
+    assert -0.01 < gained < bf.PointingLoss()(result.pick(), problem.conditions) + 0.02
+
+
+@pytest.mark.parametrize(
+    "limit",
+    [
+        bf.NullDepth(at_deg=[(70, 180)]).at_most(-35),
+        bf.Directivity().at_least(18),
+        bf.Beamwidth().at_most(25),
+    ],
+)
+def test_convex_holds_a_limit_over_listed_beams_and_keeps_up_with_memetic(limit):
+    problem = bf.Synthesis(
+        bf.FreeWeights(layouts.rectangular((6, 6)), element="patch"),
+        bf.PeakSidelobe(beyond_uv=0.45),
+        require=limit,
+        conditions=bf.Conditions([[10, 0], [30, 60]], frequencies=[1, 1.1]),
+    )
+    solved, searched = (
+        bf.optimize(problem, name, seed=1, effort=0.3) for name in ("convex", "memetic")
+    )
+    assert not limit.miss(limit.metric(solved.pick(), problem.conditions))
+    assert solved.F[0, 0] < searched.F[0, 0] + 0.1
+
+
+def test_convex_names_what_it_cannot_hold_under_conditions():
+    def solve(metric, scan_deg, **mounting):
+        space = bf.FreeWeights(layouts.linear(8), element="cosine", **mounting)
+        bf.optimize(bf.Synthesis(space, metric, conditions=bf.Conditions(scan_deg)), "convex")
+
+    sidelobe = bf.PeakSidelobe(beyond_uv=0.4)
+    with pytest.raises(bf.InputError, match="no field toward the beam at theta 90"):
+        solve(sidelobe, 90)
+    with pytest.raises(bf.InputError, match=r"no sum of levels.*null-depth"):
+        solve(bf.NullDepth(at_deg=[60, 70], combine="sum"), 20)
+    with pytest.raises(bf.InputError, match="face one way"):
+        solve(sidelobe, 20, normals=[[0.02 * k, 0, 1] for k in range(8)])
+
+
 def test_tolerance_takes_the_worst_case_of_each_trial():
     array, metric = bf.Array(layouts.linear(24, 0.53)), bf.PeakSidelobe()
     trials = bf.tolerance(array, [metric], phase_deg=1, trials=20, seed=1, conditions=CONE)

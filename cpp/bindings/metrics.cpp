@@ -120,6 +120,11 @@ std::vector<double> measure(const OwnedArray& owned, const Metrics& metrics) {
     });
 }
 
+auto describe_worst(const WorstCase& metric, const Array& array, const WorstCase::Found& found) {
+    return std::tuple(found.value, array.view.angles_of(metric.conditions()->beam(array, found.at)),
+                      found.at.frequency);
+}
+
 }  // namespace
 
 void bind_metrics(py::module_& module) {
@@ -174,10 +179,16 @@ void bind_metrics(py::module_& module) {
                  const WorstCase::Found found = without_gil([&] {
                      return metric.find(owned.array, rough ? Accuracy{5, 1e-6, false} : kReport);
                  });
-                 return std::tuple(
-                     found.value,
-                     owned.array.view.angles_of(self.conditions()->beam(owned.array, found.at)),
-                     found.at.frequency);
+                 return describe_worst(metric, owned.array, found);
+             })
+        .def("worst_first",
+             [](const Metric& self, const OwnedArray& owned) {
+                 const auto& metric = dynamic_cast<const WorstCase&>(self);
+                 py::list rows;
+                 for (const WorstCase::Found& found :
+                      without_gil([&] { return metric.worst_first(owned.array, kReport); }))
+                     rows.append(describe_worst(metric, owned.array, found));
+                 return rows;
              })
         .def("terms", [](const Metric& self, const OwnedArray& owned) {
             const Terms terms = self.terms(owned.array);

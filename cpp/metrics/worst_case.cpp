@@ -205,25 +205,36 @@ void for_each_sight(const Metric& metric, const Array& array, const Conditions& 
 }
 
 WorstCase::Found WorstCase::find(const Array& array, const Accuracy& accuracy) const {
+    const Terms terms = plain_->terms(array);
+    if (const Region* sidelobes = sidelobes_in(terms)) {
+        if (const Windows windows(array, conditions_); windows.fill_a_disc()) {
+            WideFactor wide(array, conditions_, windows, *sidelobes, accuracy);
+            if (const std::optional<Found> found = highest_lobe(wide, windows, *sidelobes))
+                return *found;
+        }
+    }
+    Found worst = worst_first(array, accuracy)[0];
+    if (!accuracy.exhaustive) return worst;
+    Array changed;
+    conditions_.apply(array, worst.at, changed);
+    worst.value = plain_->value(PatternWorkspace().load(changed, accuracy));
+    return worst;
+}
+
+std::vector<WorstCase::Found> WorstCase::worst_first(const Array& array,
+                                                     const Accuracy& accuracy) const {
     const Windows windows(array, conditions_);
     const Terms terms = plain_->terms(array);
     const Region* sidelobes = sidelobes_in(terms);
     const bool thorough = accuracy.exhaustive, rough = accuracy.tolerance > 1e-5;
     const Accuracy& comparing = thorough ? kCompare : accuracy;
-    if (sidelobes != nullptr && windows.fill_a_disc()) {
-        WideFactor wide(array, conditions_, windows, *sidelobes, accuracy);
-        if (const std::optional<Found> found = highest_lobe(wide, windows, *sidelobes))
-            return *found;
-    }
-
     PatternWorkspace patterns;
     Array changed;
-    const auto measure = [&](const Condition& at, const Accuracy& how) {
+    const auto merit = [&](const Condition& at) {
         poll();
         conditions_.apply(array, at, changed);
-        return sign_ * plain_->value(patterns.load(changed, how));
+        return sign_ * plain_->value(patterns.load(changed, comparing));
     };
-    const auto merit = [&](const Condition& at) { return measure(at, comparing); };
     // Off a plane no one factor holds all lobes, so the conditions themselves are sampled finely.
     const bool fine = (sidelobes != nullptr && !windows.flat()) || terms.as<PortBound>() != nullptr;
     const size_t fineness = !thorough ? 1 : fine ? 4 : 2;
@@ -250,15 +261,18 @@ WorstCase::Found WorstCase::find(const Array& array, const Accuracy& accuracy) c
     for (const Suspect& suspect : suspects) tried.push_back({merit(suspect.at), suspect.at});
 
     std::ranges::stable_sort(tried, std::greater{}, &Suspect::score);
-    tried.resize(std::min<size_t>(tried.size(), !thorough ? 1 : sweeps ? 8 : 3));
-    for (Suspect& start : tried) {
+    const size_t climbs = std::min<size_t>(tried.size(), !thorough ? 1 : sweeps ? 8 : 3);
+    for (Suspect& start : std::span(tried).first(climbs)) {
         if (!rough)
             start.score =
                 climb(conditions_, merit, start.at, start.score,
                       sweeps ? std::min(0.06, 0.15 / extent) : 0.06, thorough ? 2e-4 : 1e-3);
     }
-    const Suspect worst = std::ranges::max(tried, {}, &Suspect::score);
-    return {sign_ * (thorough ? measure(worst.at, accuracy) : worst.score), worst.at};
+    std::ranges::stable_sort(tried, std::greater{}, &Suspect::score);
+    std::vector<Found> found;
+    found.reserve(tried.size());
+    for (const auto& [score, at] : tried) found.push_back({sign_ * score, at});
+    return found;
 }
 
 }  // namespace beamfront

@@ -17,6 +17,9 @@ public:
         Condition at;
     };
     [[nodiscard]] Found find(const Array& array, const Accuracy& accuracy) const;
+    // Every condition that the search tried, with values that are good enough to compare.
+    [[nodiscard]] std::vector<Found> worst_first(const Array& array,
+                                                 const Accuracy& accuracy) const;
 
     [[nodiscard]] double value(Pattern& pattern) const override {
         return find(pattern.array(), pattern.accuracy()).value;

@@ -7,8 +7,10 @@ import numpy as np
 
 from .. import _core
 from .._checks import Floats
+from ..arrays.array import Array
 from ..errors import InputError
 from ..metrics import Metric, Requirement
+from ..metrics.base import measure
 from ..metrics.terms import FieldBound, HalfPowerWidth, MeanPower, PortBound, Terms
 from .manifold import Manifold
 from .sample_directions import SampleDirections
@@ -46,6 +48,13 @@ class Bound:
     requirement: Requirement | None = None
 
 
+class Probe:
+    """A design whose continuous pattern is searched for what the samples missed."""
+
+    def __init__(self, array: Array) -> None:
+        self.array, self.finder = array, _core.LobeFinder(array._native())
+
+
 def levels(rows: Matrix, coordinates: Matrix) -> Floats:
     """The norm of each cone. `coordinates` has a column for each channel."""
     fields = rows.reshape(-1, rows.shape[2]) @ coordinates
@@ -76,6 +85,13 @@ class Sampler:
         assert terms
         return terms
 
+    def varies(self, metric: Metric) -> bool:
+        """Whether the metric counts with its worst case over some conditions."""
+        return False
+
+    def measure(self, metric: Metric, array: Array) -> float:
+        return measure(metric, array)
+
     def objective(self, metric: Metric) -> Bound:
         terms = self.terms(metric)
         patches = self._patches(metric, terms, 0)
@@ -98,6 +114,10 @@ class Sampler:
 
     def cones(self, directions: Floats, polarization: int = 0) -> Matrix:
         return self.manifold.cones(directions, polarization)
+
+    def rising(self, bound: Bound, patch: Patch, probe: Probe, aim: float) -> Matrix | None:
+        """The cones that may be above `aim` on this design. None if the patch has them all."""
+        return self.lobes(patch.zones, probe.finder) if patch.zones else None
 
     def lobes(self, zones: Zones, finder: _core.LobeFinder) -> Matrix:
         return np.concatenate(

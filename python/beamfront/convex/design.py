@@ -12,6 +12,7 @@ from ..metrics import Metric, Requirement, WeightPower
 from ..metrics.terms import FieldBound, HalfPowerWidth, MeanPower, Terms, holds_beam, is_null
 from ..synthesis.synthesis import Synthesis
 from .bounds import Bound, Sampler
+from .condition_sampler import ConditionSampler
 from .exchange import SUPERDIRECTIVE_GUARD, Exchange, Outcome, deepest_null
 from .manifold import Manifold, mirrors_keeping
 from .polarization_constraints import PortConstraints, joint_constraints, split_constraints
@@ -60,7 +61,12 @@ class Designer:
         for metric in problem.metrics.values():
             terms = problem._terms(metric)
             mirrors = [mirror for mirror in mirrors if _keeps(mirror, terms, directions)]
-        self.sampler = Sampler(Manifold(directions.array, mirrors), directions)
+        conditions = problem.conditions
+        if conditions is None:
+            self.sampler = Sampler(Manifold(directions.array, mirrors), directions)
+        else:
+            manifold = Manifold(directions.array, mirrors if conditions._is_symmetric else [])
+            self.sampler = ConditionSampler(manifold, directions, problem)
 
     def solve(
         self, objective: Metric, extra: list[Requirement], on_design: Callable[[Complexes], None]
@@ -135,7 +141,8 @@ class Designer:
         That one has no beamwidth, and lets the peak rise above the beam by the whole pointing loss.
         """
         # Another polarization of the beam might do what this one cannot.
-        if self.sampler.manifold.components > 1:
+        # Nothing bounds how far a scanned peak rises above its beam direction.
+        if self.sampler.manifold.components > 1 or self._problem.conditions:
             return []
         terms = {r: self.sampler.terms(r.metric) for r in requirements}
         loss_db = min(r.bounds[1] for r in requirements if holds_beam(terms[r]))

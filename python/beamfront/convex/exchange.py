@@ -11,9 +11,8 @@ from .. import _core
 from .._checks import Complexes
 from ..arrays.array import Array
 from ..metrics import Metric, Requirement, WeightPower
-from ..metrics.base import measure
 from ..metrics.terms import FieldBound, HalfPowerWidth, holds_beam, is_null, weighs_power
-from .bounds import Bound, Patch, Sampler, distinct, levels
+from .bounds import Bound, Patch, Probe, Sampler, distinct, levels
 from .channels import channel_mix
 from .polarization_constraints import PortConstraints
 from .program import Optimum, Program
@@ -96,7 +95,8 @@ class Exchange:
         conflict = [bound for bound in self.required if bound in common.active]
         others = [bound for bound in self.required if bound not in conflict]
         if not conflict or not any(
-            b.requirement and b.requirement.miss(measure(b.metric, array)) for b in others
+            b.requirement and b.requirement.miss(self._sampler.measure(b.metric, array))
+            for b in others
         ):
             return common
         narrow = yield from self._run(conflict, others, common.level, 0.99, persist=False)
@@ -147,27 +147,25 @@ class Exchange:
     ) -> float:
         """The largest share by which the continuous pattern is above what is allowed."""
         allowed = factor * (1 + 0.75 * self._slack)
-        finder = _core.LobeFinder(array._native())
+        probe = Probe(array)
         shares = [
-            *(self._resample(b, finder, at, factor) / (b.aim * allowed) for b in scaled),
-            *(self._resample(b, finder, at, 1) / b.limit for b in fixed),
+            *(self._resample(b, probe, at, factor) / (b.aim * allowed) for b in scaled),
+            *(self._resample(b, probe, at, 1) / b.limit for b in fixed),
         ]
         return max(shares, default=0) - 1
 
-    def _resample(
-        self, bound: Bound, finder: _core.LobeFinder, coordinates: Matrix, factor: float
-    ) -> float:
+    def _resample(self, bound: Bound, probe: Probe, coordinates: Matrix, factor: float) -> float:
         """The bound's level on the continuous pattern. Lobes above its aim join the samples."""
         total = 0.0
         for patch in bound.patches:
             level = float(levels(patch.rows, coordinates).max(initial=0))
-            if patch.zones:
-                aim = level if len(bound.patches) > 1 else bound.aim * factor
-                lobes = self._sampler.lobes(patch.zones, finder)
+            aim = level if len(bound.patches) > 1 else bound.aim * factor
+            if (lobes := self._sampler.rising(bound, patch, probe, aim)) is not None:
                 found = levels(lobes, coordinates)
                 level = max(level, float(found.max(initial=0)))
                 patch.rows = np.concatenate([patch.rows, distinct(lobes[found > aim])])
-                if holds_beam(bound.terms) and level > 2 * aim and not patch.seeds:
+                is_loose = holds_beam(bound.terms) and level > 2 * aim and not patch.seeds
+                if is_loose and not self._sampler.varies(bound.metric):
                     # No other bound keeps the pattern down, so chasing lobes would take long.
                     view = self._sampler.cones(self._sampler.directions.samples(patch.zones[0][0]))
                     bound.patches = [Patch(np.concatenate([patch.rows, view]), patch.zones)]
@@ -178,10 +176,12 @@ class Exchange:
         """Whether the core's measurement agrees. If not, aim lower by what it misses."""
         metric, requirement = bound.metric, bound.requirement
         assert requirement
-        value = measure(metric, array)
+        value = self._sampler.measure(metric, array)
         if not (miss := requirement.miss(value)):
             return True
-        if isinstance(bound.terms, HalfPowerWidth):
+        if isinstance(bound.terms, HalfPowerWidth) and self._sampler.varies(metric):
+            bound.aim *= 1 - self._slack
+        elif isinstance(bound.terms, HalfPowerWidth):
             # The planes pass through the true peak, which may lie beside the beam direction.
             peak = np.array(_core.peak(array._native())[0])
             edges = self._sampler.directions.beam_edges(peak, value - miss, bound.terms)
@@ -209,7 +209,7 @@ class Exchange:
     def _with_margin(self, bound: Bound) -> Bound:
         """Lobes between samples approach a limit from above, so the samples aim below it."""
         margin = _EXACT_MARGIN
-        if any(patch.zones for patch in bound.patches):
+        if any(patch.zones for patch in bound.patches) or self._sampler.varies(bound.metric):
             margin = max(margin, self._slack / 2)
             # A limit just above the beam's own field leaves less room than that.
             margin = min(margin, (bound.limit - 1) / 2) if bound.limit > 1 else margin

@@ -1,5 +1,6 @@
 """The array's response as a matrix, in the fewest coordinates that its symmetries allow."""
 
+import copy
 import itertools
 
 import numpy as np
@@ -32,6 +33,7 @@ class Manifold:
         """`array` has unit weights on the sites that are on."""
         sites, self.varies = array.positions_wl[array.active], array._mount.varies
         self.sites, self._array = sites - sites.mean(axis=0), array._native()
+        self._scale = 1 + 0j
         images = [_permutation(self.sites, mirror) for mirror in mirrors]
         images_of_sites = [np.arange(len(sites)), *(i for i in images if i is not None)]
         self.mirror_order = len(np.unique(images_of_sites, axis=0))
@@ -68,11 +70,24 @@ class Manifold:
         blocks = []
         for part in self._chunks(max(len(directions), 1)):
             terms = self._array.field_terms(directions[part], polarization, bare)
+            terms *= self._scale
             block = np.asarray(self.basis.T @ terms.reshape(-1, len(self.sites)).T).T.reshape(
                 *terms.shape[:2], self.size
             )
             blocks.append(block.real if self.is_real else block)
         return np.concatenate(blocks)
+
+    def seen_as(self, changed: Array, beam: Floats) -> "Manifold | None":
+        """The same coordinates, on the array at another beam and frequency.
+
+        Its field toward its own beam is scaled to ours toward `beam`. None if it has none.
+        """
+        other = copy.copy(self)
+        other._array = changed._native()
+        theirs = other._array.field_terms(changed._view.beam[None], 0, False)
+        ratio = complex(np.mean(theirs / self._array.field_terms(beam[None], 0, False)))
+        other._scale = 1 / ratio if abs(ratio) > 1e-6 else 0
+        return other if other._scale else None
 
     def weight_cones(self) -> Matrix:
         """Those whose norms are the magnitudes of the weights."""

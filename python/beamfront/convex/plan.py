@@ -135,7 +135,7 @@ class Plan:
         count = _LIMITS_PER_OBJECTIVE[len(self._goals)]
         axes = []
         for goal in others:
-            values = [measure(goal, array) for array in ends]
+            values = [designer.sampler.measure(goal, array) for array in ends]
             if not self._scale(goal).in_decibels:
                 limits = np.geomspace(min(values), max(values), count + 2)
             else:
@@ -223,7 +223,8 @@ class Plan:
         return np.outer(self._on_all_sites(weights), self._full.ports.mix[0])
 
     def _misses_any(self, array: Array) -> bool:
-        return any(r.miss(measure(r.metric, array)) for r in self._problem.requirements)
+        sampler = self._full.sampler
+        return any(r.miss(sampler.measure(r.metric, array)) for r in self._problem.requirements)
 
     def _show(self, weights: Complexes) -> None:
         self.designs = [self._shaped(weights)]

@@ -18,11 +18,16 @@ class SampleDirections:
 
     def __init__(self, layout: Array, on: Bools, coarseness: float) -> None:
         self._on, self.view, self.beam = on, layout._view, layout._view.beam
+        self._coarseness = coarseness
         self.sites = layout.positions_wl[on]
         self.array = layout._with(layout._port_weights * on[:, None])
         self._native = self.array._native()
         self.extent = max(float(np.ptp(self.sites @ self.view.axes.T, axis=0).max()), 2)
         self.step = coarseness / self.extent
+
+    def of(self, layout: Array) -> "SampleDirections":
+        """For the same sites, at another beam or frequency."""
+        return SampleDirections(layout, self._on, self._coarseness)
 
     def with_weights(self, weights: Complexes) -> Array:
         """The design that has these weights, by port, on the sites that are on."""

@@ -15,7 +15,7 @@ from ..spaces import FreeWeights
 from ..synthesis.problem import BaseProblem
 from ..synthesis.synthesis import Synthesis
 from .power_program import solves_as_power
-from .widened import REACH, widened
+from .widened import widened
 
 MOST_OBJECTIVES = 3
 LEAST_POINTING_LOSS_DB = 0.001
@@ -51,10 +51,33 @@ def why_not_convex(problem: BaseProblem) -> str | None:
             ):
                 reasons.append(f"{requirement}: the limit must be above 0")
     if widened(problem) is None:
-        reasons.append(REACH)
+        reasons.append(_why_not_under_conditions(problem))
     if (count := len(traded_objectives(problem))) > MOST_OBJECTIVES:
         reasons.append(f"it trades at most {MOST_OBJECTIVES} objectives, not {count}")
     return next((reason for reason in reasons if reason), None)
+
+
+def _why_not_under_conditions(problem: Synthesis) -> str | None:
+    """None if a ConditionSampler can serve this problem."""
+    conditions, layout = problem.conditions, problem.space._layout
+    assert conditions
+    squints = conditions.steering == "phase" and conditions._tones != (1.0,)
+    if layout._mount.varies or (squints and layout.view == "sphere"):
+        lacks = "elements that share one pattern and face one way, and for squint a line or a plane"
+    elif getattr(problem.space, "is_sparse", False):
+        lacks = "all sites, unless the elements are isotropic and the range is a cone"
+    elif refused := [m.name for m in problem.metrics.values() if not _is_one_patch(problem, m)]:
+        lacks = f"no sum of levels and no reflection, as in {', '.join(refused)}"
+    else:
+        return None
+    return f"under conditions it takes {lacks}; memetic takes any"
+
+
+def _is_one_patch(problem: Synthesis, metric: Metric) -> bool:
+    terms = problem._terms(metric)
+    if isinstance(terms, FieldBound):
+        return terms.worst or len(terms.points) + len(terms.zones) == 1
+    return not (isinstance(terms, PortBound) and terms.reflected)
 
 
 def sets_polarization(problem: Synthesis, metric: Metric) -> bool:

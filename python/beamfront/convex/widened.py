@@ -11,11 +11,6 @@ from ..metrics.terms import FieldBound, MeanPower, holds_beam
 from ..spaces import FreeWeights
 from ..synthesis.synthesis import Synthesis
 
-REACH = (
-    "under conditions it takes isotropic elements in the xy plane, a cone about broadside, and "
-    "metrics of the peak sidelobe or of the weights alone; memetic takes any"
-)
-
 
 def widened(problem: Synthesis) -> Synthesis | None:
     """A problem with no conditions that has the same solutions, or None if there is none."""

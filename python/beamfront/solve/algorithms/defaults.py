@@ -7,6 +7,7 @@ from ... import _core
 from ..._checks import Floats
 from ...convex.settings import Defaults
 from ...convex.support import why_not_convex
+from ...convex.widened import widened
 from ...errors import InputError
 from ...spaces.fed import FedSpace
 from ...synthesis.problem import BaseProblem
@@ -81,7 +82,10 @@ class Memetic(Evolutionary):
 def default_name(problem: BaseProblem) -> str:
     if problem.algorithm or why_not_convex(problem):
         return problem.algorithm or Memetic.kind
+    assert isinstance(problem, Synthesis)
+    # On a plane, adding the worst conditions takes several times as long as a search on them all.
+    if not problem.space._layout._view.is_cut and widened(problem) is None:
+        return Memetic.kind
     from ...convex.runner import outgrows_solver
 
-    assert isinstance(problem, Synthesis)
     return (Memetic if outgrows_solver(problem) else Convex).kind
