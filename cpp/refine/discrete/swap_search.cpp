@@ -112,13 +112,13 @@ private:
         for (size_t k = 0; k < states_.size(); ++k)
             switched_on += states_[k] * space_.group_sizes()[k];
         std::vector<State> best = states_;
-        for (double steepness = 0.5; steepness < 5; steepness *= 1.4) {
+        for (const double steepness : {0.5, 0.7, 1.0, 1.4, 1.9, 2.7, 3.8}) {
             taper.thin(steepness, switched_on, states_);
             weigh_sites();
             const double value = merit_.evaluate(sites_);
             if (value < lowest) std::tie(lowest, best) = std::pair(value, states_);
         }
-        states_ = best;
+        states_ = std::move(best);
         weigh_sites();
         space_.build(states_, design_);
     }
