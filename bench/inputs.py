@@ -25,7 +25,7 @@ def refusal_seconds(path, filler):
 
 def report_seconds(path):
     space = bf.ThinnedLinear(1000, steer_deg=20)
-    problem = bf.Synthesis(space, [bf.ElementCount(), bf.NullDepth(at_deg=[20]), bf.Directivity()])
+    problem = bf.Synthesis(space, [bf.ElementCount(), bf.NullDepth(at_deg=[30])], bf.Directivity())
     result = bf.optimize(problem, bf.algorithms.NSGA2(population=1000, generations=30), seed=1)
     return len(result), fastest(lambda: bf.plot.report(path, result, overwrite=True), 0)
 

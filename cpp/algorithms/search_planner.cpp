@@ -65,8 +65,8 @@ Search SearchPlanner::front_search(Stream& stream) const {
     const size_t count = unit.rows();
     const double kind = stream.uniform();
     Search search;
-    const bool at_end = kind < (search_.needs_population() ? 0.25 : 0.3);
-    if (at_end) {
+    const double exploring_ends = search_.share_for_new_ends();
+    if (kind < exploring_ends + (search_.needs_population() ? 0.15 : 0.3)) {
         // An end of the front: one objective alone, from the design that is best in it.
         const size_t column = stream.below(unit.columns());
         const Index best =
@@ -91,10 +91,9 @@ Search SearchPlanner::front_search(Stream& stream) const {
         search = search_near(a, b, stream.uniform(), stream);
         if (kind < 0.7) start_from_nearest(search);
     }
-    // An end is soon polished, and then only another basin can move it.
-    const double exploring = at_end && search_.needs_population() ? 0.55 : 0.25;
-    search.reach = stream.chance(exploring) ? search_.exploring_reach(0, stream) * stream.uniform()
-                                            : search_.settling_reach();
+    search.reach = kind < exploring_ends || stream.chance(0.25)
+                       ? search_.exploring_reach(0, stream) * stream.uniform()
+                       : search_.settling_reach();
     return search;
 }
 

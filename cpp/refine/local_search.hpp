@@ -39,6 +39,8 @@ public:
 
     // The share of a run that goes to the pick; the rest goes along the front.
     [[nodiscard]] virtual double share_for_pick() const { return 0.6; }
+    // Of the searches along the front, the extra share that looks for other basins at its ends.
+    [[nodiscard]] virtual double share_for_new_ends() const { return 0; }
 
     // A good reach for finding a better optimum at this stage of a run, and one for settling.
     [[nodiscard]] virtual double exploring_reach(double progress, Stream& stream) const = 0;
