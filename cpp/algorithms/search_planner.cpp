@@ -91,6 +91,11 @@ Search SearchPlanner::front_search(Stream& stream) const {
         search = search_near(a, b, stream.uniform(), stream);
         if (kind < 0.7) start_from_nearest(search);
     }
+    // Another basin for an end may lie near it, or already hold another part of the front.
+    if (kind < exploring_ends / 3) {
+        const ConstRow start = archive_.front().x[stream.below(count)];
+        return {search.goal, {start.begin(), start.end()}, search_.settling_reach()};
+    }
     search.reach = kind < exploring_ends || stream.chance(0.25)
                        ? search_.exploring_reach(0, stream) * stream.uniform()
                        : search_.settling_reach();

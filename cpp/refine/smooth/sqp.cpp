@@ -278,7 +278,7 @@ public:
         return std::clamp(120 * work_per_search() / work_per_run(), 0.2, 0.6);
     }
     // An end is soon polished, and then only another basin can move it.
-    [[nodiscard]] double share_for_new_ends() const override { return 0.1; }
+    [[nodiscard]] double share_for_new_ends() const override { return 0.15; }
     [[nodiscard]] double share_of_work(double reach) const override { return reach > 0 ? 1 : 0.4; }
 
     [[nodiscard]] double exploring_reach(double progress, Stream& stream) const override {
