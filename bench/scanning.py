@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 from large import case_table
-from measure import THREADS, duration, race, run_parts, table
+from measure import THREADS, duration, fastest, race, run_parts, table
 from scipy.spatial.distance import pdist
 
 import beamfront as bf
@@ -61,7 +61,7 @@ def cost():
             lambda: bf.optimize(plain, settings, seed=1, threads=THREADS),
             lambda: bf.optimize(scanned, settings, seed=1, threads=THREADS),
         )
-        loop = result.evaluations * race(lambda: numpy_worst(design, beyond), lambda: None)[0]
+        loop = result.evaluations * fastest(lambda: numpy_worst(design, beyond))
         return [
             title,
             duration(alone),
