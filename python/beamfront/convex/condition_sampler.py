@@ -15,7 +15,7 @@ from ..arrays.array import Array
 from ..errors import InputError
 from ..metrics import Metric, Requirement
 from ..metrics.base import measure
-from ..metrics.terms import FieldBound, MeanPower, PortBound
+from ..metrics.terms import FieldBound, PortBound, weighs_power
 from ..synthesis.synthesis import Synthesis
 from .bounds import Bound, Patch, Probe, Sampler
 from .manifold import Manifold
@@ -43,9 +43,7 @@ class ConditionSampler(Sampler):
 
     def varies(self, metric: Metric) -> bool:
         terms = self.terms(metric)
-        of_weights = isinstance(terms, PortBound) or (
-            isinstance(terms, MeanPower) and terms.of_weights
-        )
+        of_weights = isinstance(terms, PortBound) or weighs_power(terms)
         return not of_weights and self._problem._conditions_of(metric) is not None
 
     def measure(self, metric: Metric, array: Array) -> float:

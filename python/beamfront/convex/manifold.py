@@ -86,8 +86,10 @@ class Manifold:
         other._array = changed._native()
         theirs = other._array.field_terms(changed._view.beam[None], 0, False)
         ratio = complex(np.mean(theirs / self._array.field_terms(beam[None], 0, False)))
-        other._scale = 1 / ratio if abs(ratio) > 1e-6 else 0
-        return other if other._scale else None
+        if not abs(ratio) > 1e-6:
+            return None
+        other._scale = 1 / ratio
+        return other
 
     def weight_cones(self) -> Matrix:
         """Those whose norms are the magnitudes of the weights."""

@@ -7,7 +7,7 @@ factor. That ring is the visible space of a larger array, which takes the same w
 from dataclasses import replace
 
 from ..metrics import Metric
-from ..metrics.terms import FieldBound, MeanPower, holds_beam
+from ..metrics.terms import FieldBound, holds_beam, weighs_power
 from ..spaces import FreeWeights
 from ..synthesis.synthesis import Synthesis
 
@@ -22,7 +22,7 @@ def widened(problem: Synthesis) -> Synthesis | None:
     stand_ins: dict[Metric, Metric] = {}
     for metric in problem.metrics.values():
         terms = problem._terms(metric)
-        if holds_beam(terms) or (isinstance(terms, MeanPower) and terms.of_weights):
+        if holds_beam(terms) or weighs_power(terms):
             stand_ins[metric] = metric
             continue
         if (
