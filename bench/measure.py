@@ -20,8 +20,10 @@ def fastest(work: Callable[[], Any], seconds: float = 0.5) -> float:
     """The least time of at least three calls, after the other side's threads have gone to sleep."""
     time.sleep(0.1)
     times = [timed(work)[0] for _ in range(3)]
-    while sum(times) < seconds:
+    spent = sum(times)
+    while spent < seconds:
         times.append(timed(work)[0])
+        spent += times[-1]
     return min(times)
 
 
