@@ -1,5 +1,6 @@
 """Programs and files of every release still work. A release made all that is in stored/."""
 
+import importlib
 import json
 import pickle
 from pathlib import Path
@@ -124,3 +125,9 @@ def test_pickled_arrays_and_analyses_open(path):
     assert "nsga2" in str(held["study"])
     if "beams" in held:
         assert [row["theta_deg"] for row in held["beams"].rows()] == [0, 20]
+
+
+@pytest.mark.parametrize("path", ["files.text", "files.units", "files.tables.headings"])
+def test_modules_that_moved_keep_their_import_paths(path):
+    moved = importlib.import_module(f"beamfront.reading.{path.rpartition('.')[2]}")
+    assert importlib.import_module(f"beamfront.{path}") is moved

@@ -13,8 +13,8 @@ from beamfront import limits
 from beamfront.arrays.array import Array
 from beamfront.errors import InputError
 from beamfront.files.design import read_design, write_design
-from beamfront.files.text import csv_safe, read_text
-from beamfront.files.units import length_wl, wavelength_m
+from beamfront.reading.text import csv_safe, read_text
+from beamfront.reading.units import length_wl, wavelength_m
 
 pytestmark = pytest.mark.filterwarnings("ignore::beamfront.errors.TableWarning")
 

@@ -13,8 +13,8 @@ from .. import _checks, _core, limits
 from .._atomic import PathLike, atomic_write
 from .._threads import using_threads
 from ..errors import InputError, InputTypeError
-from ..files.text import csv_safe
 from ..metrics.angles import direction_rows
+from ..reading.text import csv_safe
 from ..solve.algorithms import Algorithm
 from ..solve.optimize import optimize, resolve
 from ..solve.result import Result

@@ -8,6 +8,7 @@ import numpy as np
 
 from .. import _checks, _core, limits
 from ..errors import InputError, InputTypeError
+from ..reading.units import frequency_hz
 from .array import Array
 from .directions import as_direction, in_theta_phi
 
@@ -130,8 +131,6 @@ def _checked_scan(given: Any) -> Any:
 
 
 def _ratios(name: str, given: Any, design: float | str | None) -> list[float]:
-    from ..files.units import frequency_hz
-
     items = list(given) if isinstance(given, list | tuple | np.ndarray) else [given]
     _checks.integer(f"the length of {name}", len(items), 1, limits.CONDITIONS)
     ratios = []

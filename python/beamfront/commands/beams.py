@@ -9,7 +9,7 @@ from .. import _checks, limits
 from ..analysis.beams import beam_table
 from ..analysis.table import format_table
 from ..errors import InputError
-from ..files.numbers import read_numbers
+from ..reading.numbers import read_numbers
 from ..synthesis.synthesis import Synthesis
 from .shared import INFEASIBLE, Target, check_free
 from .streams import say

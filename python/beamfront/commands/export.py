@@ -3,7 +3,7 @@
 from argparse import Namespace
 
 from ..files.sources import write_sources
-from ..files.units import design_frequency_hz
+from ..reading.units import design_frequency_hz
 from .given import array_of
 from .shared import check_free, wave_of
 

@@ -11,7 +11,7 @@ from ..errors import InputError
 from ..files.design import read_table
 from ..files.spec import element_of
 from ..files.toml import parse_toml
-from ..files.units import design_frequency_hz
+from ..reading.units import design_frequency_hz
 from .shared import say_how_read, wave_of
 
 

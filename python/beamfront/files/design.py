@@ -13,11 +13,12 @@ from .._atomic import PathLike, atomic_write
 from ..arrays.array import Array, as_positions
 from ..arrays.elements import Element, as_element
 from ..errors import InputError, InputTypeError, TableWarning
-from . import units, whole_design
-from .tables import formats, naming, stations
+from ..reading import formats, stations, units
+from ..reading.text import read_bytes
+from . import whole_design
+from .tables import naming
 from .tables.contents import contents
 from .tables.reading import Reading
-from .text import read_bytes
 
 __all__ = ["Reading", "read_design", "read_table", "write_design"]
 

@@ -5,8 +5,8 @@ import io
 from collections.abc import Iterable
 
 from .._atomic import PathLike, atomic_write
+from ..reading.text import csv_safe
 from ..solve.result import Result
-from .text import csv_safe
 
 
 def write_front(

@@ -13,8 +13,8 @@ from .._checks import Complexes
 from ..arrays.array import Array
 from ..arrays.imported import Imported
 from ..errors import InputError, InputTypeError
-from .text import csv_safe
-from .units import SPEED_OF_LIGHT, design_frequency_hz, frequency_hz
+from ..reading.text import csv_safe
+from ..reading.units import SPEED_OF_LIGHT, design_frequency_hz, frequency_hz
 
 __all__ = ["SOURCE_FORMATS", "write_sources"]
 

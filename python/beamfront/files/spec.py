@@ -18,16 +18,16 @@ from ..arrays.conditions import Conditions
 from ..arrays.mount import unit_normals
 from ..arrays.view import angles_deg
 from ..errors import InputError, InputTypeError
+from ..reading import units
+from ..reading.text import read_text
 from ..solve import algorithms
 from ..synthesis.pick import as_pick
 from ..synthesis.problem import BaseProblem
 from ..synthesis.synthesis import Synthesis
 from ..synthesis.zdt import Zdt
-from . import units
 from .design import Reading, read_table, warn_of
 from .element_table import element_from
 from .spec_unit import unit_of_spec
-from .text import read_text
 from .toml import parse_toml
 
 _KEYS = (

@@ -7,7 +7,7 @@ from typing import Any
 
 from .. import _checks
 from ..arrays.length_unit import LengthUnit
-from . import units
+from ..reading import units
 
 _LONGEST_WAVE_IN_MM = 0.3
 _AFTER_A_NUMBER = re.compile(r"[\s+\-.,0-9]*[0-9.](?:[eE][+-]?[0-9]+)?\s*(\w+)\s*")

@@ -9,6 +9,7 @@ from typing import Any
 from .. import _checks
 from ..arrays.array import Array
 from ..errors import InputError, PatternWarning
+from ..reading.numbers import read_numbers
 from .angles import check_sectors, native_sector, sector_rows
 from .base import LevelMetric, Requirement
 
@@ -100,8 +101,6 @@ class MaskShortfall(_Mask):
 
 def _pieces_in(path: str | os.PathLike[str]) -> list[list[float]]:
     """A file has a piece in each row, or the corners of a line as (angle, level)."""
-    from ..files.numbers import read_numbers
-
     rows = read_numbers(path, (2, 3, 4, 5, 6))
     if len(rows[0]) > 2:
         return rows

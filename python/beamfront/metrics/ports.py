@@ -10,6 +10,7 @@ from .. import _checks, _core, limits
 from ..arrays.array import Array
 from ..arrays.conditions import Conditions
 from ..errors import InputError
+from ..reading.touchstone import read_scattering
 from .base import Metric
 
 
@@ -89,8 +90,6 @@ class ActiveReflection(Metric):
             )
             matrices = given @ [1, 1j] if given.ndim == 4 and given.shape[3] == 2 else given
         elif isinstance(self.touchstone, str | os.PathLike):
-            from ..files.touchstone import read_scattering
-
             tones, matrices = read_scattering(self.touchstone, self.frequency)
         else:
             raise InputError(f"touchstone = {_checks.show(self.touchstone)}: must be a file's name")

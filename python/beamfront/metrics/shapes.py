@@ -8,6 +8,7 @@ import numpy as np
 
 from .. import _checks
 from ..errors import InputError
+from ..reading.numbers import read_numbers
 from .angles import angle_rows, direction_rows
 from .base import LevelMetric, Metric
 from .beam import BeamRegion, PointingLoss
@@ -34,8 +35,6 @@ class Ripple(BeamRegion, LevelMetric):
         if isinstance(self.shape, os.PathLike) or (
             isinstance(self.shape, str) and "." in self.shape
         ):
-            from ..files.numbers import read_numbers
-
             self._set(shape=read_numbers(self.shape, (2,)))
         if isinstance(self.shape, str):
             is_cosecant = _checks.choice("shape", self.shape, ["flat", "cosecant"]) == "cosecant"

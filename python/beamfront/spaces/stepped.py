@@ -11,6 +11,7 @@ from .. import _checks, _core, limits
 from .._checks import Complexes, Floats, Indices
 from ..arrays.array import Array, unit_vectors
 from ..errors import InputError
+from ..reading.numbers import read_numbers
 from .fed import FedSpace
 
 
@@ -55,8 +56,6 @@ class SteppedWeights(FedSpace):
             raise InputError("give either states, or bits, step_db and range_db")
         given = self.states
         if isinstance(given, str | os.PathLike):
-            from ..files.numbers import read_numbers
-
             rows = np.array(read_numbers(given, (2, 3)))
             if rows.shape[1] == 3 and not np.array_equal(rows[:, 0], np.arange(len(rows))):
                 raise InputError(

@@ -13,7 +13,7 @@ from ..._atomic import PathLike
 from ...arrays.imported import Imported
 from ...arrays.pattern_grid import SYMMETRIES
 from ...errors import InputError, InputTypeError
-from .. import units
+from ...reading import units
 from . import (
     cst_ascii,
     cst_ffs,

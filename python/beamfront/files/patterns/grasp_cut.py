@@ -6,7 +6,7 @@ import numpy as np
 
 from ..._checks import Complexes, Floats
 from ...errors import InputError
-from ..units import frequency_hz
+from ...reading.units import frequency_hz
 from .numbers import NUMBER, count, rows
 from .samples import Samples, from_pairs, gridded
 

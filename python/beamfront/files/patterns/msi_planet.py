@@ -8,7 +8,7 @@ import numpy as np
 from ... import _checks
 from ..._checks import Floats
 from ...errors import InputError
-from ..units import frequency_hz
+from ...reading.units import frequency_hz
 from .numbers import NUMBER, count, line_at, number, rows
 from .samples import Samples, from_decibels
 

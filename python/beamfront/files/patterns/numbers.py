@@ -10,7 +10,7 @@ import numpy as np
 from ... import _checks, limits
 from ..._checks import Floats
 from ...errors import InputError
-from ..text import _marked_encoding, read_text
+from ...reading.text import _marked_encoding, read_text
 
 FILE_BYTES = 512 * 2**20
 HEAD_CHARACTERS = 2**16

@@ -10,10 +10,10 @@ from numpy.typing import NDArray
 from ... import _checks
 from ..._checks import Complexes, Floats
 from ...errors import InputError
-from . import headings, numerals
-from .headings import ATTENUATIONS, GEODETIC, NORMALS, WEIGHTS, Column
-from .numerals import Cell
-from .table import Table, width
+from ...reading import headings, numerals
+from ...reading.headings import ATTENUATIONS, GEODETIC, NORMALS, WEIGHTS, Column
+from ...reading.numerals import Cell
+from ...reading.table import Table, width
 
 _SWITCH = dict.fromkeys(["1", "1.0", "true", "yes", "on"], 1.0) | dict.fromkeys(
     ["0", "0.0", "false", "no", "off"], 0.0

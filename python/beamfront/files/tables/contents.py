@@ -8,14 +8,16 @@ import numpy as np
 from ... import _checks, limits
 from ..._checks import Complexes, Floats
 from ...errors import InputError
-from . import grid, naming, stations
+from ...reading import stations
+from ...reading.headings import ATTENUATIONS, AXES, GEODETIC, Column
+from ...reading.table import Table, width
+from ...reading.text import listed
+from . import grid, naming
 from .columns import Columns
 from .frames import Placed
-from .headings import ATTENUATIONS, AXES, GEODETIC, Column
 from .naming import Names
 from .positions import positions_wl
-from .reading import Reading, listed
-from .table import Table, width
+from .reading import Reading
 
 _HAS_NUMBER = re.compile(r"[(\[]?[-+\u2212]?[.,]?\d")
 _USUAL_UNITS = dict.fromkeys(["phase", "roll", *GEODETIC], "deg")

@@ -7,9 +7,9 @@ import numpy as np
 
 from ..._checks import Bools, Floats
 from ...errors import InputError
+from ...reading.numerals import rough_value
+from ...reading.table import Table
 from .. import geodesy
-from .numerals import rough_value
-from .table import Table
 
 EARTH_CENTRED, UTM, GEODETIC, LOCAL = "Earth-centred", "UTM", "latitude and longitude", "local"
 

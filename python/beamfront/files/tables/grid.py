@@ -8,10 +8,10 @@ import numpy as np
 from ... import _checks
 from ..._checks import Floats, Indices
 from ...errors import InputError
-from . import headings
-from .headings import WEIGHTS
-from .numerals import is_complex, rough_value
-from .table import Row, Table, is_text, width
+from ...reading import headings
+from ...reading.headings import WEIGHTS
+from ...reading.numerals import is_complex, rough_value
+from ...reading.table import Row, Table, is_text, width
 
 _QUANTITY = re.compile(
     r"(?i)(?<![a-z])(phase|amplitude|magnitude|attenuation|atten|weight|taper)s?(?![a-z])"

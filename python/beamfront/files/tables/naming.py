@@ -9,10 +9,11 @@ import numpy as np
 
 from ... import _checks
 from ...errors import InputError, InputTypeError
-from . import frames, grid, headings, numerals
-from .headings import WEIGHTS
-from .numerals import is_complex, is_number
-from .table import Row, Table, comment_text, heading_cells, is_text, transposed, width
+from ...reading import headings, numerals
+from ...reading.headings import WEIGHTS
+from ...reading.numerals import is_complex, is_number
+from ...reading.table import Row, Table, comment_text, heading_cells, is_text, transposed, width
+from . import frames, grid
 
 SKIP = "skip"
 WAY_OUT = "add a header such as x_m,y_m,z_m,amplitude,phase_deg, or name the columns (--columns)"

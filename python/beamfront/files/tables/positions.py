@@ -8,12 +8,12 @@ import numpy as np
 from ... import _checks
 from ..._checks import Floats
 from ...errors import InputError
-from ..units import LENGTH_SPELLINGS, METRES
+from ...reading.headings import AXES, Column
+from ...reading.table import Line, is_text
+from ...reading.units import LENGTH_SPELLINGS, METRES
 from . import frames
 from .columns import Columns
 from .frames import Placed
-from .headings import AXES, Column
-from .table import Line, is_text
 
 _UNIT_IN_PROSE = re.compile(r"(?:\bin\s+|\bunits?\W{1,4}|[(\[]\s*)([^\W\d]+)|_([^\W\d_]+)\b")
 

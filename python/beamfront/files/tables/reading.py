@@ -3,6 +3,8 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+from ...reading.text import listed
+
 
 @dataclass(frozen=True, eq=False)
 class Reading:
@@ -30,8 +32,3 @@ class Reading:
             parts.append(f"not used: {listed(unsaid)}")
         text = "; ".join(parts) + (f"\nnote: {'; '.join(self.doubts)}" if self.doubts else "")
         return "".join(sign if sign.isprintable() or sign == "\n" else " " for sign in text)
-
-
-def listed(names: list[str], most: int = 12) -> str:
-    shown = ", ".join(name[:60] for name in names[:most])
-    return shown + (f" and {len(names) - most:,} more" if len(names) > most else "")

@@ -7,8 +7,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ... import limits
-from ...errors import InputError
+from .. import limits
+from ..errors import InputError
 from .numpy_file import MOST_NUMBERS
 
 _HEADER_BYTES = 128

@@ -6,11 +6,11 @@ from dataclasses import replace
 from itertools import pairwise
 from numbers import Integral
 
-from ... import _checks
-from ...errors import InputError, InputTypeError
+from .. import _checks
+from ..errors import InputError, InputTypeError
 from . import headings
-from .reading import listed
 from .table import Row, Table, is_text
+from .text import listed
 
 _STATION = re.compile(r"(?i)station|^(?:site|tile|panel|array|stn)(?:[-_ ]?(?:id|name|no))?$")
 _KIND = re.compile(r"(?i)(?<![a-z])(?:type|field|band)$")

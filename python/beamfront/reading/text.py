@@ -9,7 +9,7 @@ from .. import limits
 from .._atomic import PathLike
 from ..errors import InputError
 
-__all__ = ["csv_safe", "decode", "read_bytes", "read_text"]
+__all__ = ["csv_safe", "decode", "listed", "read_bytes", "read_text"]
 
 # UTF-32 comes first: its little-endian mark begins with that of UTF-16.
 _MARKS = (
@@ -72,6 +72,11 @@ def csv_safe(text: str) -> str:
     guarded = f"'{text}" if starts_formula or text.startswith(("\t", "\r", "\n")) else text
     # A spreadsheet set to another delimiter starts a new cell in the middle of this one.
     return re.sub(r"([;\t\r\n][ \"]*)(?=[=+\-@])", r"\1'", guarded)
+
+
+def listed(names: list[str], most: int = 12) -> str:
+    shown = ", ".join(name[:60] for name in names[:most])
+    return shown + (f" and {len(names) - most:,} more" if len(names) > most else "")
 
 
 def read_bytes(path: Path) -> bytes:

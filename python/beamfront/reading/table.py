@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 from itertools import dropwhile, takewhile
 from typing import NamedTuple
 
-from ... import _checks, limits
-from ...errors import InputError
+from .. import _checks, limits
+from ..errors import InputError
 from . import headings
 from .numerals import is_angle, is_number
 

@@ -6,8 +6,8 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
-from ... import _checks
-from ...errors import InputError
+from .. import _checks
+from ..errors import InputError
 
 _PLAIN_SIGNS = str.maketrans("\u2212\u2013\u00a0\u202f\u2009\u2019dD", "--   'ee")
 _PLAIN_SIGNS |= {0xFEE0 + ord(sign): ord(sign) for sign in "+-.0123456789"}  # full-width forms

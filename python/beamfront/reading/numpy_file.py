@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ... import limits
-from ...errors import InputError
+from .. import limits
+from ..errors import InputError
 from .table import Row, Table
 
 MOST_NUMBERS = 16 * limits.ELEMENTS

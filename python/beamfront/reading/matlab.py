@@ -11,12 +11,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ...errors import InputError
+from ..errors import InputError
 from . import headings, matlab_check, stations
 from .headings import AXES, GEODETIC, NORMALS, WEIGHTS
 from .numpy_file import MOST_NUMBERS, as_table, from_columns
-from .reading import listed
 from .table import Line, Table
+from .text import listed
 
 Variables = dict[str, NDArray[Any]]
 

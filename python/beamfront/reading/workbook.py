@@ -7,12 +7,12 @@ import zipfile
 from contextlib import closing
 from dataclasses import replace
 
-from ... import _checks, limits
-from ...errors import InputError
+from .. import _checks, limits
+from ..errors import InputError
 from . import headings, stations, table
 from .numpy_file import cell_text
-from .reading import listed
 from .table import MOST_CELLS, Table
+from .text import listed
 
 Sheets = dict[str, list[tuple[object, ...]]]
 

@@ -3,8 +3,8 @@
 import re
 from xml.parsers import expat
 
-from ... import limits
-from ...errors import InputError
+from .. import limits
+from ..errors import InputError
 from .headings import AXES
 from .table import Row, Table
 

@@ -2,7 +2,7 @@
 
 from .._atomic import PathLike
 from ..errors import InputError
-from .tables import numerals, table
+from . import numerals, table
 from .text import read_text
 
 

@@ -1,9 +1,9 @@
 """Telling the file formats apart by their content, whatever the file is called."""
 
-from ..._atomic import PathLike
-from ..text import decode
+from .._atomic import PathLike
 from . import acoular, matlab, numpy_file, table, workbook
 from .table import Table
+from .text import decode
 
 
 def opened(data: bytes, path: PathLike) -> bytes | str:

@@ -5,9 +5,9 @@ import re
 import unicodedata
 from dataclasses import dataclass
 
-from ... import _checks
-from ...errors import InputError
-from ..units import LENGTH_SPELLINGS
+from .. import _checks
+from ..errors import InputError
+from .units import LENGTH_SPELLINGS
 
 AXES = ("x", "y", "z")
 GEODETIC = ("latitude", "longitude")
