@@ -1,53 +1,18 @@
-"""An array's figures over a scan range and a band."""
+"""Curves of an array's figures over a scan range and a band."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import asdict, dataclass, field
-from typing import Any
+from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
 
 from .. import _core
 from .._checks import Floats
-from ..arrays.array import Analysis, Array
+from ..arrays.array import Array
 from ..arrays.conditions import Conditions
-from ..metrics import Beamwidth, Directivity, Metric, PeakSidelobe, ScanLoss, Squint
-from ..metrics.base import Worst
+from ..arrays.worst_analysis import WorstAnalysis as WorstAnalysis  # Pickles name it here.
+from ..metrics import Metric
 
 _SWEEP_STEPS = 13
-
-
-@dataclass(frozen=True)
-class WorstAnalysis(Analysis):
-    """The figures in `worst` are worst cases. The others are those of the array as it was given."""
-
-    scan_loss_db: float = 0.0
-    squint_deg: float = 0.0
-    worst: Mapping[str, Worst] = field(default_factory=dict)
-
-    def __str__(self) -> str:
-        lines = []
-        for name, value in self.as_dict().items():
-            if value is not None and name != "worst":
-                text = value if isinstance(value, int | str) else format(value, "z.4f")
-                where = f"  worst, {self.worst[name].where}" if name in self.worst else ""
-                lines.append(f"{name:<18} {text}{where}")
-        return "\n".join(lines)
-
-
-def analyze(array: Array, conditions: Conditions) -> WorstAnalysis:
-    metrics: dict[str, Metric] = {
-        "psll_db": PeakSidelobe(),
-        "hpbw_deg": Beamwidth("elevation"),
-        **({} if array._view.is_cut else {"hpbw_cross_deg": Beamwidth("cross")}),
-        "directivity_dbi": Directivity(),
-        "scan_loss_db": ScanLoss(),
-        "squint_deg": Squint(),
-    }
-    worst = {name: metric.worst(array, conditions) for name, metric in metrics.items()}
-    figures: dict[str, Any] = asdict(array.analyze()) | {
-        name: case.value for name, case in worst.items()
-    }
-    return WorstAnalysis(**figures, worst=worst)
 
 
 @dataclass(frozen=True, eq=False)

@@ -378,7 +378,7 @@ class Array:
     def analyze(self, conditions: "Conditions | None" = None) -> Analysis:
         """The figures of the continuous pattern, or their worst cases under `conditions`."""
         if conditions is not None:
-            from ..analysis.worst import analyze
+            from .worst_analysis import analyze
 
             return analyze(self, conditions)
         native = self._native()

@@ -10,24 +10,9 @@ from .. import _checks, _core
 from .._described import Described
 from ..arrays.array import POLARIZATIONS, Array
 from ..arrays.conditions import Conditions, checked_conditions
+from ..arrays.worst_analysis import Worst as Worst
 from ..errors import InputError, InputTypeError
 from .terms import FORMS, AmplitudeRatio, PositionFunction, Terms
-
-
-@dataclass(frozen=True)
-class Worst:
-    """A worst case. `frequency` is in multiples of the design's; None means that any is as bad."""
-
-    value: float
-    beam_deg: tuple[float, float] | None
-    frequency: float | None
-
-    @property
-    def where(self) -> str:
-        if self.beam_deg is None:
-            return "at any beam and frequency"
-        theta, phi = self.beam_deg
-        return f"at theta {theta:z.2f}, phi {phi:z.2f}, frequency x {self.frequency:.4g}"
 
 
 @dataclass(frozen=True)
