@@ -19,7 +19,7 @@ from beamfront.convex.support import why_not_convex
 from beamfront.errors import InputError
 from beamfront.solve.algorithms import Convex
 
-JUDGE = Path(__file__).parents[2] / "shared" / "judge.py"
+JUDGE = Path(__file__).parents[3] / "shared" / "judge.py"
 LINE = bf.layouts.linear(16)
 THETA = np.linspace(-90, 90, 18001)
 

@@ -10,9 +10,9 @@ from pathlib import Path
 import matplotlib.pyplot as plt
 import numpy as np
 import pytest
-from test_runs import RADAR, RUN
 
 import beamfront as bf
+from commands.test_runs import RADAR, RUN
 
 WAVELENGTH_MM = 299_792_458 / 9.4e6
 APERTURE = '[[minimize]]\nmetric = "aperture"\n'

@@ -18,7 +18,7 @@ from beamfront.reading.units import length_wl, wavelength_m
 
 pytestmark = pytest.mark.filterwarnings("ignore::beamfront.errors.TableWarning")
 
-LAYOUTS = Path(__file__).parents[2] / "shared" / "layouts"
+LAYOUTS = Path(__file__).parents[3] / "shared" / "layouts"
 CLEAN = "x_m,y_m,z_m,amplitude,phase_deg\n-1.5,0.25,0,1,0\n0,0.5,0,0.1,90\n2.25,-1,0.5,0.01,180\n"
 HEADER, _, BODY = CLEAN.partition("\n")
 POSITIONS_M = np.array([[-1.5, 0.25, 0], [0, 0.5, 0], [2.25, -1, 0.5]])

@@ -8,8 +8,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from test_cli import contents
-from test_long_runs import posix
+from solve.test_long_runs import posix
 
 import beamfront as bf
 from beamfront import _core
@@ -17,6 +16,7 @@ from beamfront._atomic import atomic_write
 from beamfront._progress import Meter
 from beamfront._stopping import time_limit
 from beamfront.commands.lock import sole_writer
+from commands.test_cli import contents
 
 RADAR = """
 frequency = "9.4 GHz"

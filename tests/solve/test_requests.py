@@ -4,9 +4,9 @@ import pickle
 
 import numpy as np
 import pytest
-from test_algorithms import small
 
 import beamfront as bf
+from solve.test_algorithms import small
 
 QUICK = bf.algorithms.Memetic(effort=0.05, population=20)
 LINE = bf.layouts.linear(12)

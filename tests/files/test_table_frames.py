@@ -10,7 +10,7 @@ from beamfront.errors import InputError
 from beamfront.files import geodesy
 from beamfront.files.design import read_table
 
-LAYOUTS = Path(__file__).parents[2] / "shared" / "layouts"
+LAYOUTS = Path(__file__).parents[3] / "shared" / "layouts"
 A, B = 6_378_137.0, 6_356_752.314245
 E2 = 1 - (B / A) ** 2
 LOCAL = np.array([[-30, -10, 0.2], [25, -20, -0.1], [10, 35, 0.3], [-5, -5, -0.4]])

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from test_pattern_files import ffd
+from files.test_pattern_files import ffd
 
 import beamfront as bf
 

@@ -13,7 +13,7 @@ from beamfront.errors import InputError
 from beamfront.files.patterns import format_of, read_element
 from beamfront.files.sources import write_sources
 
-SHARED = Path(__file__).parents[2] / "shared" / "patterns"
+SHARED = Path(__file__).parents[3] / "shared" / "patterns"
 THETA, PHI = np.arange(0, 181, 15.0), np.arange(0, 361, 15.0)
 SIGNED, HALF = np.arange(-180, 181, 15.0), np.arange(0, 180, 15.0)
 PROBES = np.array([[0, 15, 45, 60, 90, 135], [0, 345, 210, 90, 285, 165]], float)

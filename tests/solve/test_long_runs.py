@@ -10,9 +10,9 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
-from test_algorithms import NAMES, small
 
 import beamfront as bf
+from solve.test_algorithms import NAMES, small
 
 posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals and fork")
 
