@@ -50,3 +50,16 @@ def test_the_cause_is_named(text, message):
 def test_what_is_written_reads_back():
     tables = {"title": "a\\b\n\u201cc\u201d.txt", "array": {"layout": "C:\\new\\table.csv"}}
     assert parse_toml(toml_text(tables)) == tables
+
+
+@pytest.mark.parametrize("form", ["{} = 1", "[{}]", "[[{}]]", "x = {{ {} = 1 }}"])
+@pytest.mark.parametrize("part", ["a.", '"a b" . ', "'1'."])
+def test_a_long_dotted_key_is_refused_before_it_is_parsed(form, part):
+    with pytest.raises(InputError, match="line 2: a key is nested more than 16 deep"):
+        parse_toml("# a.b\n" + form.format(part * 4000 + "a"))
+
+
+def test_dots_in_text_and_numbers_are_no_key():
+    dots = "a." * 50
+    tables = parse_toml(f'title = "{dots}"  # {dots}\nx = {[0.5] * 50}')
+    assert tables == {"title": dots, "x": [0.5] * 50}

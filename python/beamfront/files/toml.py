@@ -29,6 +29,8 @@ _TOKEN = re.compile(
     rf"|['{_SINGLE}][^'{_SINGLE}\n]*+['{_SINGLE}])"
     r"|[\"'].*|(?P<sign>[^\x00-\x7f])"
 )
+_MOST_KEY_PARTS = 16
+_LONG_KEY = re.compile(rf"(?:\.[ \t]*+[\w-]++[ \t]*+){{{_MOST_KEY_PARTS}}}")
 _PATH_KEY = re.compile(r"\b(?:layout|files?)\s*=[\s\[]*$")
 
 
@@ -36,6 +38,7 @@ def parse_toml(text: str) -> dict[str, Any]:
     """The tables in `text`. A word processor's quotes, minus signs and spaces count as plain."""
     plain = _TOKEN.sub(_as_typed, text)
     _refuse_escapes_in_paths(plain)
+    _refuse_long_keys(plain)
     try:
         return tomllib.loads(plain)
     except ValueError as error:
@@ -66,6 +69,14 @@ def _refuse_escapes_in_paths(text: str) -> None:
                 f'line {line}: "{path}": between double quotes a backslash starts an escape; '
                 f"write the path with forward slashes, \"{slashed}\", or in single quotes, '{path}'"
             )
+
+
+def _refuse_long_keys(text: str) -> None:
+    """tomllib takes time and memory that grow with the square of a dotted key's parts."""
+    bare = _TOKEN.sub(lambda token: "s" + "\n" * token[0].count("\n"), text)
+    if key := _LONG_KEY.search(bare):
+        line = bare.count("\n", 0, key.start()) + 1
+        raise InputError(f"line {line}: a key is nested more than {_MOST_KEY_PARTS} deep")
 
 
 def _cause(text: str, error: ValueError) -> str:
