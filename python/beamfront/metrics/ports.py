@@ -85,7 +85,7 @@ class ActiveReflection(Metric):
             raise InputError("active-reflection needs touchstone or scattering, and only one")
         if self.touchstone is None:
             tones, given = (
-                np.atleast_1d(_checks.floats("tones", self.tones or 1)),
+                np.atleast_1d(_checks.floats("tones", 1 if self.tones is None else self.tones)),
                 _checks.complexes("scattering", self.scattering),
             )
             matrices = given @ [1, 1j] if given.ndim == 4 and given.shape[3] == 2 else given
