@@ -244,7 +244,7 @@ def test_msi_faces_z_with_y_up(saved):
 
 def index(saved, second=None):
     saved(ffd(), "p_1.ffd"), saved(second or ffd(size=2), "p_2.ffd")
-    rows = "A[1,1]P:1 p_1 0 0 0\n=Port 2:1 p_2 0 0.149896229 0\n"
+    rows = "A[1,1]P:1 p_1 0 0 0\n-Port 2:1 p_2 0 0.149896229 0\n"
     return saved(f"Source Name  File Name  X  Y  Z\n{rows}", "index.txt")
 
 
@@ -421,7 +421,7 @@ def test_source_tables(saved, tmp_path):
     assert list(csv.reader(path.read_text().splitlines())) == [
         ["Source", "Magnitude", "Phase"],
         ["A[1,1]P:1", "0.25W", "90.000000000deg"],
-        ["'=Port 2:1", "0W", "0.000000000deg"],
+        ["-Port 2:1", "0W", "0.000000000deg"],
     ]
     with pytest.raises(FileExistsError):
         write_sources(path, array, "cst")

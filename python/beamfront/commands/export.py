@@ -2,7 +2,7 @@
 
 from argparse import Namespace
 
-from ..files.sources import write_sources
+from ..files.sources import refuse_other_waves, write_sources
 from ..reading.units import design_frequency_hz
 from .given import array_of
 from .shared import check_free, wave_of
@@ -10,6 +10,8 @@ from .shared import check_free, wave_of
 
 def run(options: Namespace) -> int:
     check_free(options.out, options.overwrite)
+    if options.format == "cst":
+        refuse_other_waves(options.speed)
     array = array_of(options)
     names = options.ports
     if names and len(names) == 1 and "{n}" in names[0]:

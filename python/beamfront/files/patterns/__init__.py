@@ -14,6 +14,7 @@ from ...arrays.imported import Imported
 from ...arrays.pattern_grid import SYMMETRIES
 from ...errors import InputError, InputTypeError
 from ...reading import units
+from ..sources import are_terminals
 from . import (
     cst_ascii,
     cst_ffs,
@@ -81,8 +82,9 @@ def read_element(
     if index and len(ports) != len(index.sources):
         raise InputError(f"{paths[0]}: each file of an index must hold one source")
     if index and power_w is None:
-        power_w = 1.0
-        notes.append("each source is taken to be driven with 1 W; give power_w if it was not")
+        # An incident wave of 1 V peak on 50 ohms carries 0.01 W.
+        power_w, drive = (0.01, "1 V on 50 ohms") if are_terminals(index.sources) else (1.0, "1 W")
+        notes.append(f"each source is taken to be driven with {drive}; give power_w if it was not")
     if len(ports) > len(paths) and not index:
         notes.append(f"{len(ports)} runs with different sources are taken as one element each")
     if symmetry:
