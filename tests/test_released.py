@@ -25,7 +25,9 @@ def each(pattern):
 
 def built_anew(old):
     goals = old.minimize, old.maximize, old.require
-    return bf.Synthesis(old.space, *goals, pick=old.pick, conditions=old.conditions)
+    return bf.Synthesis(
+        old.space, *goals, pick=old.pick, title=old.title, conditions=old.conditions
+    )
 
 
 @each("surface-*.json")
@@ -110,6 +112,9 @@ def test_pickled_results_open_and_their_problems_run_again(path, tmp_path):
         assert sidelobe(again.design(again.index())) == sidelobe(result.design(result.index()))
         assert built_anew(problem).describe() == problem.describe()
         assert bf.optimize(problem, result.algorithm, seed=1).complete
+        if k == 0:
+            assert bf.tolerance(result.pick(), problem, phase_deg=1, trials=2).trials == 2
+            bf.plot.report(tmp_path / "report.html", result)
 
 
 @each("objects-*.pickle")

@@ -15,7 +15,7 @@ from ._atomic import PathLike, atomic_write
 from ._checks import Floats
 from .errors import InputError
 
-FORMAT_VERSIONS = {"result": 2, "checkpoint": 2, "design": 1}
+FORMAT_VERSIONS = {"result": 2, "checkpoint": 2, "design": 1, "beam checkpoint": 1}
 
 
 def write(

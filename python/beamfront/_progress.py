@@ -16,7 +16,7 @@ _WITHOUT_TOTAL = "{desc} [{elapsed}]"
 class Meter:
     """Whole steps, as the caller counts them, and a share of the next from the core's loops."""
 
-    def __init__(self, total: int | None, done: int, is_one_loop: bool) -> None:
+    def __init__(self, total: int | None, done: float, is_one_loop: bool) -> None:
         self.total, self.done = total, done
         self.tally, self._is_one_loop = _core.Tally(), is_one_loop
         self._step, self._loop, self._banked, self._share = done, 0, 0.0, 0.0

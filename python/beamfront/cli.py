@@ -95,7 +95,7 @@ def _add_plot(parser: ArgumentParser, what: str) -> None:
 
 def _add_export(parser: ArgumentParser) -> None:
     _add_table(parser)
-    parser.add_argument("--format", required=True, metavar="hfss|cst|nec")
+    parser.add_argument("--format", required=True, metavar="hfss|hfss-terminal|cst|nec")
     parser.add_argument(
         "--ports",
         nargs="+",
@@ -112,12 +112,15 @@ def _add_beams(parser: ArgumentParser) -> None:
         parser.add_argument(
             flag, nargs="+", metavar="DEG", help=f"angles, or a range: {flag}=-45:45:31"
         )
-    parser.add_argument("--list", type=Path, metavar="FILE", help="a table of theta, or theta, phi")
+    parser.add_argument(
+        "--list", type=Path, metavar="FILE", help="a table of theta and phi, az and el, or u and v"
+    )
     parser.add_argument("--algorithm", metavar="NAME")
     parser.add_argument("--effort", type=float, metavar="X", help="for each beam; default: 0.25")
     parser.add_argument("--seed", type=int, metavar="N")
     parser.add_argument("--threads", type=int, metavar="N", help="default: all cores")
     parser.add_argument("--out", type=Path, default=Path("beams.csv"), metavar="FILE.csv")
+    parser.add_argument("--resume", action="store_true", help="solve only the beams that are left")
     parser.add_argument("--overwrite", action="store_true", help="replace the file")
 
 
@@ -234,6 +237,13 @@ def _carry_out(arguments: Sequence[str] | None) -> int:
         named = isinstance(error, OSError) and error.filename
         message = f"{error.filename}: {error.strerror}" if named else str(error)  # type: ignore[union-attr]
         say(message)
+        return BAD_INPUT
+    except MemoryError as error:
+        cause = f" ({error})" if str(error) not in ("", "std::bad_alloc") else ""
+        say(
+            f"out of memory{cause}; try fewer elements, conditions or --threads, or a smaller "
+            "--population. A stopped run or beam table goes on with --resume"
+        )
         return BAD_INPUT
     except KeyboardInterrupt:
         say("stopped")

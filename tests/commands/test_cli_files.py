@@ -117,3 +117,29 @@ def test_a_whole_design_knows_its_frequency(cli):
     assert cli("export", "a/best.npz", "--format", "cst", "--out", "a.tsv")[0] == 0
     assert "1000000000 Hz" in Path("a.tsv").read_text()
     assert "beamfront pick" in cli("analyze", "a/result.npz")[2]
+
+
+def test_every_command_prints_the_elements_notes_once(cli):
+    rows = [f"{t},{p},{1 - t / 200},7" for t in range(0, 181, 10) for p in range(0, 360, 30)]
+    Path("e.csv").write_text("\n".join(["theta,phi,field,spare", *rows]))
+    write_sites()
+    Path("a.toml").write_text(SPEC.format(kind="free-weights", more='element = { file = "e.csv" }'))
+    for words in [
+        "run a.toml --out a",
+        "pick a/result.npz",
+        "analyze a/best.npz",
+        "analyze a/best.csv --element e.csv",
+        "tolerance a/best.csv --problem a.toml --trials 2",
+        "tolerance a/best.npz --problem a.toml --trials 2",
+        "export a/best.npz --format cst --out a.tsv",
+        "beams a.toml --theta-deg 0,5",
+        "compare a.toml --algorithms nsga2 --runs 2 --generations 1 --population 4",
+    ]:
+        assert cli(*words.split())[2].count("ignored the numbers in 'spare'") == 1, words
+
+
+def test_running_out_of_memory_ends_with_a_message(cli, monkeypatch):
+    bf.write_design("line.csv", bf.Array([0, 0.5]))
+    monkeypatch.setattr(bf.Array, "analyze", lambda *_: np.empty(2**58))
+    status, _, errors = cli("analyze", "line.csv")
+    assert status == 2 and "out of memory (Unable to allocate" in errors

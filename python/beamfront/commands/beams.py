@@ -2,43 +2,84 @@
 
 import time
 from argparse import Namespace
+from pathlib import Path
 
 import numpy as np
 
 from .. import _checks, limits
-from ..analysis.beams import beam_table
+from ..analysis.beams import BeamsInterrupted, BeamTable, beam_table
 from ..analysis.table import format_table
 from ..errors import InputError
-from ..reading.numbers import read_numbers
+from ..reading.account import collecting_accounts
+from ..reading.angle_tables import read_beams
 from ..synthesis.synthesis import Synthesis
-from .shared import INFEASIBLE, Target, check_free
+from .folder import checkpoint_guarded
+from .lock import sole_writer
+from .shared import INFEASIBLE, INTERRUPTED, Target, check_free, say_how_read
 from .streams import say
 
 
 def run(options: Namespace) -> int:
+    out: Path = options.out
+    if not out.parent.is_dir() or out.is_dir():
+        fault = "it is a folder" if out.is_dir() else f"the folder {out.parent} does not exist"
+        raise InputError(f"--out {out}: {fault}")
+    checkpoint = out.with_name(f"{out.name}.checkpoint.npz")
+    with sole_writer(out):
+        resume = _is_resumed(options, checkpoint)
+        problem = Target.named(options.problem).told_of_element().spec.problem
+        if not isinstance(problem, Synthesis):
+            raise InputError(f"{options.problem} describes no array")
+        beams, began = _beams(options), time.perf_counter()
+        try:
+            with checkpoint_guarded(checkpoint, resume, keeps_refused=True):
+                table = beam_table(
+                    problem,
+                    beams,
+                    options.algorithm,
+                    effort=options.effort,
+                    seed=options.seed,
+                    threads=options.threads,
+                    progress=True,
+                    checkpoint=checkpoint,
+                    resume=resume,
+                )
+        except BeamsInterrupted as stop:
+            return _stop(stop.table, len(beams), out)
+        table.write(out, overwrite=True)
+        checkpoint.unlink(missing_ok=True)
+    return _show(table, problem, out, time.perf_counter() - began)
+
+
+def _is_resumed(options: Namespace, checkpoint: Path) -> bool:
+    if options.resume and checkpoint.exists():
+        return True
+    if checkpoint.exists() and not options.overwrite:
+        raise InputError(
+            f"{checkpoint} exists; add --resume to go on, or --overwrite to start anew"
+        )
+    if options.resume and options.out.exists() and not options.overwrite:
+        raise InputError(
+            f"{options.out} has no checkpoint, so it is finished; add --overwrite to replace it"
+        )
     check_free(options.out, options.overwrite)
-    if not options.out.parent.is_dir():
-        raise InputError(f"--out {options.out}: the folder {options.out.parent} does not exist")
-    problem = Target.named(options.problem).spec.problem
-    if not isinstance(problem, Synthesis):
-        raise InputError(f"{options.problem} describes no array")
-    began = time.perf_counter()
-    table = beam_table(
-        problem,
-        _beams(options),
-        options.algorithm,
-        effort=options.effort,
-        seed=options.seed,
-        threads=options.threads,
-        progress=True,
-    )
-    table.write(options.out, overwrite=True)
+    if options.resume:
+        say(f"there is no {checkpoint}, so the table starts afresh")
+    return False
+
+
+def _stop(table: BeamTable, total: int, out: Path) -> int:
+    if table.results:
+        table.write(out, overwrite=True)
+    kept = f"{len(table.results):,} of {total:,} beams are in {out}"
+    say(f"stopped; {kept if table.results else 'no beam is solved yet'}. Add --resume to go on")
+    return INTERRUPTED
+
+
+def _show(table: BeamTable, problem: Synthesis, out: Path, seconds: float) -> int:
     shown = ["theta_deg", "phi_deg", *problem.names]
     print(format_table(shown, [[f"{row[name]:z.5g}" for name in shown] for row in table.rows()]))
-    seconds = time.perf_counter() - began
-    print(
-        f"\nwrote {len(table.results)} beams to {options.out} (seed {table.seed}, {seconds:.1f} s)"
-    )
+    print(f"\nwrote {len(table.results)} beams to {out} (seed {table.seed}, {seconds:.1f} s)")
     for (theta, phi), result in zip(table.beams_deg, table.results, strict=True):
         if misses := result.misses(result.index()):
             say(f"the beam at theta {theta:g}, phi {phi:g} misses {'; '.join(misses)}")
@@ -49,7 +90,10 @@ def _beams(options: Namespace) -> list[list[float]]:
     if options.list is not None:
         if options.theta_deg or options.phi_deg:
             raise InputError("--list names the beams already; drop --theta-deg and --phi-deg")
-        return [[*row, 0.0][:2] for row in read_numbers(options.list, (1, 2))]
+        with collecting_accounts() as accounts:
+            beams: list[list[float]] = read_beams(options.list).tolist()
+        say_how_read(*accounts[0])
+        return beams
     if not options.theta_deg:
         raise InputError("name the beams with --theta-deg=-45:45:31, or with --list FILE")
     thetas = _angles("--theta-deg", options.theta_deg)

@@ -8,7 +8,7 @@ from .shared import Target, check_free, save_figure
 
 
 def run(options: Namespace) -> int:
-    target = Target.named(options.problem)
+    target = Target.named(options.problem).told_of_element()
     settings = [target.settings(name.strip(), options) for name in options.algorithms.split(",")]
     if options.plot:
         check_free(options.plot, options.overwrite)

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from .._atomic import atomic_write
 from ..errors import InputError
 from ..files.stored import load_result
 from ..files.whole_design import is_plain
@@ -87,6 +88,27 @@ def check_writable(folder: Path, problem: BaseProblem, overwrite: bool, resume: 
         raise InputError(
             f"{folder}: only {free:,} bytes are free; results need {_LEAST_FREE_BYTES:,}"
         )
+
+
+@contextmanager
+def checkpoint_guarded(
+    checkpoint: Path, resume: bool, *, keeps_refused: bool = False
+) -> Iterator[None]:
+    """A checkpoint that is to be replaced comes back if the new run is refused or makes none."""
+    stale = checkpoint.read_bytes() if checkpoint.exists() and not resume else None
+    if stale is not None:
+        checkpoint.unlink()
+    try:
+        yield
+    except InputError:
+        # Resuming would only meet the same refusal, unless it can leave out what was refused.
+        if not (resume or keeps_refused):
+            checkpoint.unlink(missing_ok=True)
+        raise
+    finally:
+        if stale is not None and not checkpoint.exists():
+            with atomic_write(checkpoint, overwrite=True) as file:
+                file.write(stale)
 
 
 @contextmanager

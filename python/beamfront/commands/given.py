@@ -12,7 +12,7 @@ from ..files.design import read_table
 from ..files.spec import element_of
 from ..files.toml import parse_toml
 from ..reading.units import design_frequency_hz
-from .shared import say_how_read, wave_of
+from .shared import say_how_read, say_notes, wave_of
 
 
 def array_of(options: Namespace) -> Array:
@@ -30,6 +30,7 @@ def array_of(options: Namespace) -> Array:
         **common,
     )
     say_how_read(options.file, reading)
+    say_notes(array.element)
     return array._aimed(array.beam_deg, options.view or array._asked_view)
 
 

@@ -17,7 +17,16 @@ from ..files.whole_design import is_whole
 from ..synthesis.pick import Pick
 from ..synthesis.synthesis import Synthesis
 from .given import array_of, conditions_of
-from .shared import Target, check_free, print_design, save_figure, spec_of, wave_of, write_picked
+from .shared import (
+    Target,
+    check_free,
+    print_design,
+    save_figure,
+    say_notes,
+    spec_of,
+    wave_of,
+    write_picked,
+)
 
 
 def analyze(options: Namespace) -> int:
@@ -63,7 +72,9 @@ def show_tolerance(options: Namespace) -> int:
         if not isinstance(named, Synthesis):
             raise InputError(f"--problem {options.problem}: it describes no array")
         problem = named
-        array = _mounted_as_in(problem, array, options)
+        given, array = array, _mounted_as_in(problem, array, options)
+        if array.element != given.element:
+            say_notes(array.element)
     errors = {name: getattr(options, name) for name in ERRORS}
     outcome = tolerance(
         array,

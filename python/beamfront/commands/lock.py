@@ -1,4 +1,4 @@
-"""One writer for a folder. The system drops the lock when its process ends, in whatever way."""
+"""One writer for a folder or a file. The system drops the lock however its process ends."""
 
 import os
 import sys
@@ -23,9 +23,9 @@ else:
 
 
 @contextmanager
-def sole_writer(folder: Path) -> Iterator[None]:
-    path = folder / ".lock"
-    descriptor = _acquire(path)
+def sole_writer(target: Path) -> Iterator[None]:
+    path = target / ".lock" if target.is_dir() else target.with_name(f".{target.name}.lock")
+    descriptor = _acquire(path, target)
     try:
         yield
     finally:
@@ -38,7 +38,7 @@ def sole_writer(folder: Path) -> Iterator[None]:
             os.close(descriptor)
 
 
-def _acquire(path: Path) -> int:
+def _acquire(path: Path, target: Path) -> int:
     while True:
         try:
             descriptor = os.open(path, os.O_RDWR | os.O_CREAT, 0o666)
@@ -49,10 +49,10 @@ def _acquire(path: Path) -> int:
         except (BlockingIOError, PermissionError):
             os.close(descriptor)
             raise InputError(
-                f"another run is writing to {path.parent}; wait for it, or choose another --out"
+                f"another run is writing to {target}; wait for it, or choose another --out"
             ) from None
         except OSError as error:
-            say(f"{path.parent} cannot be locked ({error.strerror}); start no other run in it")
+            say(f"{target} cannot be locked ({error.strerror}); start no other run into it")
             return descriptor
         # The last writer may have removed the file between the opening and the locking.
         with suppress(FileNotFoundError):

@@ -10,7 +10,6 @@ from pathlib import Path
 from typing import Any
 
 from .. import plot
-from .._atomic import atomic_write
 from .._progress import showing_progress
 from .._stopping import interrupts_held, time_limit
 from .._threads import using_threads
@@ -26,10 +25,9 @@ from ..solve.result import Result
 from ..synthesis.synthesis import Synthesis
 from . import folder as folders
 from .folder import CHECKPOINT, REPORT, WHOLE
-from .shared import Target, print_design, spec_of, status_of, write_picked
+from .shared import INTERRUPTED, Target, print_design, spec_of, status_of, write_picked
 from .streams import say
 
-INTERRUPTED = 130
 # Errors of a carefully built array, for a spec with no [tolerance] of its own.
 _USUAL_ERRORS: dict[str, Any] = {"position_wl": 0.002, "amplitude_db": 0.1, "phase_deg": 1.0}
 # A study that the spec does not ask for may take this long, or as long as the search did.
@@ -64,7 +62,7 @@ def _run_in(folder: Path, target: Target, options: Namespace) -> int:
     start = None if options.start is None else target.design_in(options.start)
     folders.check_writable(folder, problem, options.overwrite, resume)
     try:
-        with _checkpoint_guarded(checkpoint, resume):
+        with folders.checkpoint_guarded(checkpoint, resume):
             result = optimize(
                 problem,
                 settings,
@@ -91,25 +89,6 @@ def _settings(target: Target, saved: Checkpoint | None, options: Namespace) -> A
     return target.settings(options.algorithm or default_name(target.spec.problem), options)
 
 
-@contextmanager
-def _checkpoint_guarded(checkpoint: Path, resume: bool) -> Iterator[None]:
-    """A checkpoint that is to be replaced comes back if the new run is refused or makes none."""
-    stale = checkpoint.read_bytes() if checkpoint.exists() and not resume else None
-    if stale is not None:
-        checkpoint.unlink()
-    try:
-        yield
-    except InputError:
-        # Resuming would only meet the same refusal.
-        if not resume:
-            checkpoint.unlink(missing_ok=True)
-        raise
-    finally:
-        if stale is not None and not checkpoint.exists():
-            with atomic_write(checkpoint, overwrite=True) as file:
-                file.write(stale)
-
-
 def _show_finished(folder: Path, target: Target, options: Namespace) -> int:
     path = folder / "result.npz"
     result = load_result(path)
@@ -134,6 +113,7 @@ def _optional(step: str) -> Iterator[None]:
         yield
     except Exception as error:
         reason = error if isinstance(error, InputError | OSError) else repr(error)
+        reason = "the memory ran out" if isinstance(error, MemoryError) else reason
         say(f"{step} failed, but the results are written: {reason}")
 
 

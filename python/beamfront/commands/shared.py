@@ -10,6 +10,7 @@ from .. import _checks, cases
 from .._atomic import atomic_write
 from .._progress import showing_progress
 from ..arrays.array import Array
+from ..arrays.elements import Element
 from ..errors import InputError
 from ..files import spec
 from ..files.design import Reading, read_table, write_design
@@ -17,6 +18,7 @@ from ..files.front import write_front
 from ..files.toml import toml_text
 from ..metrics import KINDS
 from ..metrics.base import Worst
+from ..reading.account import Account
 from ..solve.algorithms import Algorithm
 from ..solve.optimize import resolve
 from ..solve.result import Result
@@ -25,6 +27,7 @@ from ..synthesis.synthesis import Synthesis
 from .streams import say
 
 INFEASIBLE = 3
+INTERRUPTED = 130
 
 
 @dataclass(frozen=True)
@@ -43,9 +46,15 @@ class Target:
         if not path.exists() and not path.suffix and len(path.parts) <= 1:
             _checks.choice("case", word, cases.names())
         loaded = spec.load(path)
-        for name, reading in loaded.readings.items():
+        for name, reading in loaded.readings:
             say_how_read(name, reading)
         return cls(path.stem, loaded, {})
+
+    def told_of_element(self) -> "Target":
+        """For the commands that print no result's note, which holds the element's."""
+        if isinstance(self.spec.problem, Synthesis):
+            say_notes(self.spec.problem.space.element)
+        return self
 
     def design_in(self, path: Path) -> Array:
         """A design file, in the spec's units."""
@@ -71,9 +80,14 @@ class Target:
         return changed
 
 
-def say_how_read(path: Path | str, reading: Reading) -> None:
+def say_how_read(path: Path | str, reading: Reading | Account) -> None:
     for line in str(reading).splitlines():
         say(f"{path}: {line}")
+
+
+def say_notes(element: Element) -> None:
+    for note in getattr(element, "notes", ()):
+        say(f"element: {note}")
 
 
 def wave_of(options: Namespace) -> dict[str, Any]:

@@ -1,6 +1,5 @@
 """Design files: one row per element, with its position and weight. docs/tables.md has the forms."""
 
-import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -12,8 +11,9 @@ from .. import _checks
 from .._atomic import PathLike, atomic_write
 from ..arrays.array import Array, as_positions
 from ..arrays.elements import Element, as_element
-from ..errors import InputError, InputTypeError, TableWarning
+from ..errors import InputError, InputTypeError
 from ..reading import formats, stations, units
+from ..reading.account import warn_of_doubts
 from ..reading.text import read_bytes
 from . import whole_design
 from .tables import naming
@@ -62,7 +62,7 @@ def read_design(
         station=station,
         layout=layout,
     )
-    warn_of(path, reading)
+    warn_of_doubts(path, reading.doubts, stacklevel=2)
     return array
 
 
@@ -110,12 +110,6 @@ def read_table(
         return Array(positions, weights, pattern, **reading.extras), reading
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
-
-
-def warn_of(path: PathLike, reading: Reading) -> None:
-    """Call this from a public function: the warning points at that function's caller."""
-    if reading.doubts:
-        warnings.warn(f"{path}: {'; '.join(reading.doubts)}", TableWarning, stacklevel=3)
 
 
 def _whole(path: PathLike, element: Element | None) -> tuple[Array, Reading]:

@@ -19,13 +19,14 @@ from ..arrays.mount import unit_normals
 from ..arrays.view import angles_deg
 from ..errors import InputError, InputTypeError
 from ..reading import units
+from ..reading.account import Account, collecting_accounts, warn_of_doubts
 from ..reading.text import read_text
 from ..solve import algorithms
 from ..synthesis.pick import as_pick
 from ..synthesis.problem import BaseProblem
 from ..synthesis.synthesis import Synthesis
 from ..synthesis.zdt import Zdt
-from .design import Reading, read_table, warn_of
+from .design import Reading, read_table
 from .element_table import element_from
 from .spec_unit import unit_of_spec
 from .toml import parse_toml
@@ -49,15 +50,15 @@ class Spec:
     """Keywords for `tolerance`."""
     wave: dict[str, Any]
     """Keywords for `read_design`."""
-    readings: dict[Path, Reading]
-    """How each layout file was read."""
+    readings: list[tuple[Path, Reading | Account]]
+    """How each table was read."""
 
 
 def read_spec(path: PathLike) -> BaseProblem:
     """The problem that a spec file describes, ready for `optimize`."""
     spec = load(path)
-    for name, reading in spec.readings.items():
-        warn_of(name, reading)
+    for name, reading in spec.readings:
+        warn_of_doubts(name, reading.doubts, stacklevel=2)
     return spec.problem
 
 
@@ -108,14 +109,20 @@ def from_tables(
         _checks.choice("key", key, _KEYS)
     wave = {key: tables[key] for key in ("frequency", "wavelength", "speed") if key in tables}
     reader = _Reader(units.wavelength_m(**wave), wave, folder, stored)
-    problem = _test_problem(tables) if "test_problem" in tables else reader.synthesis(tables)
+    with collecting_accounts() as accounts:
+        problem = _test_problem(tables) if "test_problem" in tables else reader.synthesis(tables)
     with _at("[pick]"):
         problem.pick = as_pick(reader.pick(problem, tables.get("pick", {}))).check(problem.names)
     _read_algorithms(tables, problem)
     if isinstance(problem, Synthesis):
         problem.length_unit = unit_of_spec(tables, wave)
     with _at("[tolerance]"):
-        return Spec(problem, reader.tolerance(tables.get("tolerance", {})), wave, reader.readings)
+        return Spec(
+            problem,
+            reader.tolerance(tables.get("tolerance", {})),
+            wave,
+            [*reader.readings.items(), *accounts],
+        )
 
 
 def _scaled(name: str, value: object, factor: float) -> object:

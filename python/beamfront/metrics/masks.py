@@ -1,15 +1,14 @@
 """How far the pattern passes an upper mask, or falls below a lower one."""
 
-import itertools
 import os
 import warnings
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, ClassVar
 
 from .. import _checks
 from ..arrays.array import Array
 from ..errors import InputError, PatternWarning
-from ..reading.numbers import read_numbers
+from ..reading.angle_tables import read_mask
 from .angles import check_sectors, native_sector, sector_rows
 from .base import LevelMetric, Requirement
 
@@ -18,6 +17,7 @@ _SLOPES = ("linear", "log")
 
 @dataclass(frozen=True)
 class _Mask(LevelMetric):
+    _side: ClassVar[str] = "upper"
     mask: Any
     levels: str | None = field(default=None, kw_only=True)
     off_axis: bool | None = field(default=None, kw_only=True)
@@ -26,7 +26,7 @@ class _Mask(LevelMetric):
     def __post_init__(self) -> None:
         super().__post_init__()
         if isinstance(self.mask, str | os.PathLike):
-            self._set(mask=_pieces_in(self.mask))
+            self._read(self.mask)
         self._set(mask=sector_rows("mask", self.mask, ", level_db"))
         _checks.choice("levels", "dB" if self.levels is None else self.levels, ["dB", "dBi"])
         _checks.choice("slope", "linear" if self.slope is None else self.slope, _SLOPES)
@@ -46,6 +46,15 @@ class _Mask(LevelMetric):
                     f"mask holds {list(band)}: a slope needs two angles, and a log slope both on "
                     "one side of 0"
                 )
+
+    def _read(self, path: str | os.PathLike[str]) -> None:
+        """The file's headings stand in for the keys that were not given."""
+        pieces, unit, is_off_axis = read_mask(path, self._side)
+        if (unit, self.levels) in {("dBi", "dB"), ("dBc", "dBi")}:
+            raise InputError(f'{path} has its levels in {unit}, but levels = "{self.levels}"')
+        self._set(mask=pieces, levels="dBi" if unit == "dBi" else self.levels)
+        if is_off_axis and self.off_axis is None:
+            self._set(off_axis=True)
 
     @property
     def _pieces(self) -> list[tuple[tuple[float, ...], tuple[float, ...]]]:
@@ -97,11 +106,4 @@ class MaskShortfall(_Mask):
     """The most by which the pattern falls below a lower mask, written as for `MaskExcess`."""
 
     kind = "mask-shortfall"
-
-
-def _pieces_in(path: str | os.PathLike[str]) -> list[list[float]]:
-    """A file has a piece in each row, or the corners of a line as (angle, level)."""
-    rows = read_numbers(path, (2, 3, 4, 5, 6))
-    if len(rows[0]) > 2:
-        return rows
-    return [[a[0], b[0], a[1], b[1]] for a, b in itertools.pairwise(rows) if a[0] != b[0]]
+    _side = "lower"

@@ -8,7 +8,7 @@ import numpy as np
 
 from .. import _checks
 from ..errors import InputError
-from ..reading.numbers import read_numbers
+from ..reading.angle_tables import read_shape
 from .angles import angle_rows, direction_rows
 from .base import LevelMetric, Metric
 from .beam import BeamRegion, PointingLoss
@@ -35,7 +35,7 @@ class Ripple(BeamRegion, LevelMetric):
         if isinstance(self.shape, os.PathLike) or (
             isinstance(self.shape, str) and "." in self.shape
         ):
-            self._set(shape=read_numbers(self.shape, (2,)))
+            self._set(shape=read_shape(self.shape))
         if isinstance(self.shape, str):
             is_cosecant = _checks.choice("shape", self.shape, ["flat", "cosecant"]) == "cosecant"
             if is_cosecant and (

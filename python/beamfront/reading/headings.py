@@ -3,7 +3,9 @@
 import difflib
 import re
 import unicodedata
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple, Protocol
 
 from .. import _checks
 from ..errors import InputError
@@ -96,14 +98,35 @@ class Column:
         return 2 if self.unknown else _ROLES[self.word][1]
 
 
+class Named(Protocol):
+    @property
+    def word(self) -> str: ...
+
+    @property
+    def rank(self) -> int:
+        """0 unless the word often means something else."""
+
+
+class Vocabulary(NamedTuple):
+    """What tells the headings of one kind of table from its titles and its data."""
+
+    row: str
+    """What one row describes."""
+    count_known: Callable[[list[str]], int]
+    is_unit: Callable[[str], bool]
+    plain: Callable[[str], Named | None]
+    one_or_two: str
+    """Headers that say whether "0,5" is one number or two; empty if it can only be two."""
+
+
 def is_unit(text: str) -> bool:
-    words = _words(text)
+    words = words_in(text)
     return len(words) == 1 and words[0] in _UNIT_WORDS
 
 
 def unit_in(text: str, role: str) -> str:
     """The last word of `text` that is a unit of the quantity, or nothing."""
-    found = [word for word in _words(text)[1:] if word in _UNITS[role]]
+    found = [word for word in words_in(text)[1:] if word in _UNITS[role]]
     return _UNITS[role][found[-1]] if found else ""
 
 
@@ -126,6 +149,9 @@ def count_known(cells: list[str]) -> int:
     roles = {column.role for column in columns if column}
     only_weights = all(c and c.role in WEIGHTS and len(c.word) > 1 for c in columns)
     return len(roles) if "x" in roles or roles >= {*GEODETIC} or only_weights else 0
+
+
+LAYOUT = Vocabulary("element", count_known, is_unit, plain, '"x" or "x,y"')
 
 
 def interpret(headings: list[str]) -> dict[tuple[str, int], Column]:
@@ -180,7 +206,8 @@ def _one_set_of_positions(columns: list[Column]) -> list[Column]:
     return [column for column in columns if column.role not in unused]
 
 
-def _words(heading: str) -> list[str]:
+def words_in(heading: str) -> list[str]:
+    """In lower case, with signs such as ° and % spelt out."""
     text = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", _DEGREE_SIGN.sub("°", heading[:200]))
     text = re.sub(r"(?i)^(?:normals?|n)[-_ ]?([xyz])$", r"n\1", _FRAME.sub(" ", text).strip())
     text = re.sub(r"(?i)^sub[-_ ]?arrays?(?:[-_ ]?(?:id|index|number|no\.?))?$", "subarray", text)
@@ -196,7 +223,7 @@ def _words(heading: str) -> list[str]:
 
 
 def _column(index: int, heading: str) -> Column | None:
-    words = _words(heading)
+    words = words_in(heading)
     named = [word for word in words if word in _ROLES]
     if not named:
         return None
@@ -244,7 +271,7 @@ def _refuse_misspelt(headings: list[str], chosen: dict[tuple[str, int], Column])
     if "amplitude" in roles:
         vague |= dict.fromkeys(["angle", "ang", "phi", "φ", "psi", "ψ", "p", "deg", "rad"], "phase")
     for index, heading in enumerate(headings):
-        words = [] if index in used else _words(heading)
+        words = [] if index in used else words_in(heading)
         for word in [vague.get(first, first) for first in words[:1]] + words[1:]:
             for close in difflib.get_close_matches(word, missing, n=1, cutoff=0.8):
                 raise InputError(

@@ -23,6 +23,7 @@ _CARTESIAN = re.compile(
 )
 _IMAGINARY_SIGN = re.compile("[ijIJ∠]")
 _POLAR = re.compile(rf"({_SIZE}) ?∠ ?([+-]?{_SIZE}) ?°?")
+_WITH_UNIT = re.compile(r"(.{0,40}\d) ?(db[ic]?|deg|rad|°|º)", re.IGNORECASE)
 _SEXAGESIMAL = re.compile(
     r"([-+NSEW]?) ?([0-9]{1,3}(?:[.,][0-9]+)?)"
     r"(?:[°º:d ] ?([0-9]{1,2}(?:[.,][0-9]+)?)(?:['\u2032\u2019:m ] ?([0-9]{1,2}(?:[.,][0-9]+)?))?)?"
@@ -48,6 +49,12 @@ def is_number(text: str) -> bool:
 def is_complex(text: str) -> bool:
     """Whether it is written as a complex number, even one with no imaginary part."""
     return _complex(text) is not None
+
+
+def with_unit(text: str) -> tuple[str, str] | None:
+    """The number and the unit of a level or an angle such as "-20 dB"."""
+    match = _WITH_UNIT.fullmatch(text)
+    return (match[1], match[2]) if match and is_number(match[1]) else None
 
 
 def is_angle(text: str) -> bool:

@@ -10,7 +10,8 @@ from typing import NamedTuple
 from .. import _checks, limits
 from ..errors import InputError
 from . import headings
-from .numerals import is_angle, is_number
+from .headings import LAYOUT, Vocabulary
+from .numerals import is_angle, is_number, with_unit
 
 _SPACE = " "
 _DELIMITERS = ("\t", ";", "|", ",", _SPACE)
@@ -64,43 +65,51 @@ class Table:
     """What was assumed or left out on the way."""
 
 
-def parse(text: str, *, named: int = 0, delimiter: str | None = None) -> Table:
+def parse(
+    text: str, *, named: int = 0, delimiter: str | None = None, words: Vocabulary = LAYOUT
+) -> Table:
     """`named` is how many columns the user has named, and `delimiter` that of a workbook's rows."""
     lines, comments = _content(text)
     is_typed = delimiter is None
-    delimiter = delimiter or _find_delimiter(lines, comments, named)
+    delimiter = delimiter or _find_delimiter(words, lines, comments, named)
     rows = _rows(lines, delimiter)
     if not any(any(map(_is_value, row.cells)) for row in rows):
-        raise InputError("found no rows of numbers; the table needs one row per element")
-    if labelled := _labelled_rows(rows):
+        raise InputError(f"found no rows of numbers; the table needs one row per {words.row}")
+    if labelled := _labelled_rows(words, rows):
         first = labelled[0].line
         titles = tuple(line for line in sorted(lines + comments) if line.number < first)
         return transposed(Table(None, labelled, delimiter, titles), has_labels=True)
 
-    header, start = _header(lines, rows, delimiter)
+    header, start = _header(words, lines, rows, delimiter)
     if header is None:
         start = _first_data_row(rows)
     if start == len(rows):
         raise InputError(f"found no rows of numbers below line {rows[-1].line}")
     notes = sorted(lines[:start] + [line for line in comments if line.number < rows[start].line])
-    header = header or _commented_header(notes, rows[start], delimiter)
+    header = header or _commented_header(words, notes, rows[start], delimiter)
     if header is None and start and _looks_like_header(rows[start - 1], rows[start]):
         header = rows[start - 1]
 
     body = rows[start:]
-    if header is None and delimiter == "," and not named:
-        _refuse_lone_commas(lines[start:])
+    if header is None and delimiter == "," and not named and words.one_or_two:
+        _refuse_lone_commas(words, lines[start:])
     if any(_SUMMARY.fullmatch(cell) for cell in body[-1].cells):
         raise InputError(
             f"line {body[-1].line}: {_checks.show(body[-1].cells)} sums up the rows above it and "
-            "is no element; remove it, or start it with #"
+            f"is no {words.row}; remove it, or start it with #"
         )
     if header and delimiter == _SPACE and not named:
-        _refuse_possible_title(header, body)
+        _refuse_possible_title(words, header, body)
     if delimiter == "\t" and is_typed:
         header, body = _without_alignment_tabs(header, body)
     notes = [line for line in notes if header is None or line.number != header.line]
     return Table(header, body, delimiter, tuple(notes))
+
+
+def rows_in(text: str, delimiter: str, first_line: int) -> list[Row]:
+    """The rows in a later part of a table's text."""
+    lines, _ = _content(text)
+    return _rows([Line(n + first_line - 1, line) for n, line in lines], delimiter)
 
 
 def transposed(table: Table, *, has_labels: bool = False) -> Table:
@@ -135,7 +144,9 @@ def comment_text(line: Line) -> str | None:
 
 def heading_cells(text: str) -> list[str]:
     """A line of headings whose number is not known, cut where it names the most."""
-    return max((_header_cells(text, mark, 0) for mark in _DELIMITERS), key=headings.count_known)
+    return max(
+        (_header_cells(LAYOUT, text, mark, 0) for mark in _DELIMITERS), key=LAYOUT.count_known
+    )
 
 
 def is_text(cell: str) -> bool:
@@ -145,7 +156,7 @@ def is_text(cell: str) -> bool:
 
 
 def _is_value(cell: str) -> bool:
-    return is_number(cell) or is_angle(cell)
+    return is_number(cell) or is_angle(cell) or with_unit(cell) is not None
 
 
 def width(row: Row) -> int:
@@ -201,17 +212,17 @@ def _check_long_line(line: Line) -> None:
         )
 
 
-def _labelled_rows(rows: list[Row]) -> list[Row]:
+def _labelled_rows(words: Vocabulary, rows: list[Row]) -> list[Row]:
     """Rows that each begin with a heading, as "x,0,0.5,1" does; none if the table is not so."""
     if len(rows) > 4 * _MOST_LABELS:
         return []
     labelled = []
     for row in rows:
-        if not any(map(_is_value, row.cells)) and headings.count_known(row.cells) > 1:
+        if not any(map(_is_value, row.cells)) and words.count_known(row.cells) > 1:
             return []
         cells = list(dropwhile(lambda cell: not cell, row.cells)) if row.cells[1:] else row.cells
         label, *values = cells if cells and is_text(cells[0]) else ["", *cells]
-        while values and (headings.is_unit(values[0]) or headings.plain(f"{label} {values[0]}")):
+        while values and (words.is_unit(values[0]) or words.plain(f"{label} {values[0]}")):
             if _is_value(values[0]) or not values[0]:
                 break
             label += f" {values.pop(0)}"
@@ -219,16 +230,16 @@ def _labelled_rows(rows: list[Row]) -> list[Row]:
     named = [
         (row, column)
         for row in labelled
-        if (column := headings.plain(row.cells[0])) and any(map(_is_value, row.cells))
+        if (column := words.plain(row.cells[0])) and any(map(_is_value, row.cells))
     ]
-    if not named or not headings.count_known([row.cells[0] for row, _ in named]):
+    if not named or not words.count_known([row.cells[0] for row, _ in named]):
         return []
     first = named[0][0]
     body = [row for row in labelled if row.line >= first.line or width(row) == width(first)]
-    words = [column.word for _, column in named]
+    names = [column.word for _, column in named]
     # Elements too are named E, N and W, or all "antenna position".
-    is_plain = any(not c.rank or len(c.word) > 2 for _, c in named) or words[:2] == ["e", "n"]
-    is_distinct = len({row.cells[0] for row in body}) == len(body) and not {"n", "w"} <= {*words}
+    is_plain = any(not c.rank or len(c.word) > 2 for _, c in named) or names[:2] == ["e", "n"]
+    is_distinct = len({row.cells[0] for row in body}) == len(body) and not {"n", "w"} <= {*names}
     has_labels = all(row.cells[0] for row in body if row.line >= first.line)
     is_most = len(body) <= min(2 * len(named) + 1, _MOST_LABELS)
     return body if is_plain and is_distinct and has_labels and is_most else []
@@ -262,21 +273,23 @@ def _split(line: str, delimiter: str) -> list[str]:
     return [cell[1:-1] if len(cell) > 1 and cell[0] == cell[-1] == "'" else cell for cell in cells]
 
 
-def _find_delimiter(lines: list[Line], comments: list[Line], named: int) -> str:
+def _find_delimiter(words: Vocabulary, lines: list[Line], comments: list[Line], named: int) -> str:
     is_one_column = named == 1 and all(is_number(line.text.strip()) for line in lines[1:][-60:])
-    if (is_one_column and len(lines) > 1) or (named < 2 and _is_one_named_column(lines, comments)):
+    if (is_one_column and len(lines) > 1) or (
+        named < 2 and _is_one_named_column(words, lines, comments)
+    ):
         return ";"
     sample = [Line(line.number, _opening(line.text)) for line in lines[-60:]]
     delimiter = _delimiter(sample)
     above = [line.text for line in lines[:20]] + [comment_text(c) or "" for c in comments[-20:]]
-    return _SPACE if delimiter == "\t" and _spaces_divide_too(sample, above) else delimiter
+    return _SPACE if delimiter == "\t" and _spaces_divide_too(words, sample, above) else delimiter
 
 
 def _opening(line: str) -> str:
     return line if len(line) < 2000 else line[:2000].rstrip("+-.eE")
 
 
-def _spaces_divide_too(sample: list[Line], above: list[str]) -> bool:
+def _spaces_divide_too(words: Vocabulary, sample: list[Line], above: list[str]) -> bool:
     """Whether spaces between tabs part columns, as in "2.3  7.  P1", or words, as in "Ant 1"."""
     data = [line.text for line in sample if any(map(is_number, _split(line.text, "\t")))]
     by_tabs = [[cell for cell in _split(text, "\t") if cell] for text in data]
@@ -286,32 +299,30 @@ def _spaces_divide_too(sample: list[Line], above: list[str]) -> bool:
         return False
     for text in map(_opening, above):
         tabbed = [cell for cell in _split(text, "\t") if cell]
-        spaced = _header_cells(text, _SPACE, max(space_widths))
-        known = headings.count_known(spaced)
+        spaced = _header_cells(words, text, _SPACE, max(space_widths))
+        known = words.count_known(spaced)
         if known > 1 and not any(map(is_number, spaced)):
-            if headings.count_known(tabbed) >= known and tab_widths == {len(tabbed)}:
+            if words.count_known(tabbed) >= known and tab_widths == {len(tabbed)}:
                 return False
             if space_widths == {len(spaced)}:
                 return True
-            if headings.count_known(tabbed) >= known:
+            if words.count_known(tabbed) >= known:
                 return False
     shared = [cell.split() for row in by_tabs for cell in row if not is_number(cell)]
     return len(space_widths) == 1 and any(
         len(pieces) > 1
-        and not any(map(headings.is_unit, pieces[1:]))
+        and not any(map(words.is_unit, pieces[1:]))
         and (is_number(pieces[0]) or any("." in piece and is_number(piece) for piece in pieces))
         for pieces in shared
     )
 
 
-def _is_one_named_column(lines: list[Line], comments: list[Line]) -> bool:
+def _is_one_named_column(words: Vocabulary, lines: list[Line], comments: list[Line]) -> bool:
     """Under a single heading, a comma can only be a decimal mark."""
     numbers = list(takewhile(lambda line: is_number(line.text.strip()), reversed(lines)))
     above = lines[: len(lines) - len(numbers)] or comments
     above = [line for line in above if numbers and line.number < numbers[-1].number]
-    return (
-        bool(above) and "," not in above[-1].text and bool(headings.count_known([above[-1].text]))
-    )
+    return bool(above) and "," not in above[-1].text and bool(words.count_known([above[-1].text]))
 
 
 def _delimiter(lines: list[Line]) -> str:
@@ -338,7 +349,7 @@ def _is_jumbled(cell: str) -> bool:
     return bool(pieces) and not is_number(cell) and all(map(is_number, pieces))
 
 
-def _header_cells(text: str, delimiter: str, columns: int) -> list[str]:
+def _header_cells(words: Vocabulary, text: str, delimiter: str, columns: int) -> list[str]:
     cells = _split(text, delimiter)
     if delimiter != _SPACE:
         return cells
@@ -346,14 +357,16 @@ def _header_cells(text: str, delimiter: str, columns: int) -> list[str]:
     merged: list[str] = []
     for i, cell in enumerate(cells):
         too_many = len(merged) + len(cells) - i > columns
-        if merged and (cell.startswith(("(", "[", "/")) or (too_many and headings.is_unit(cell))):
+        if merged and (cell.startswith(("(", "[", "/")) or (too_many and words.is_unit(cell))):
             merged[-1] += f" {cell}"
         else:
             merged.append(cell)
     return merged
 
 
-def _header(lines: list[Line], rows: list[Row], delimiter: str) -> tuple[Row | None, int]:
+def _header(
+    words: Vocabulary, lines: list[Line], rows: list[Row], delimiter: str
+) -> tuple[Row | None, int]:
     """The last line of headings above the numbers, and the index of the row below it."""
     columns = Counter(map(width, rows[-60:])).most_common(1)[0][0]
     header, start = None, 0
@@ -362,40 +375,42 @@ def _header(lines: list[Line], rows: list[Row], delimiter: str) -> tuple[Row | N
         numbers = sum(map(_is_value, filled))
         if numbers and (header or (numbers == len(filled) and width(row) >= columns)):
             break
-        if header and i == start and _is_unit_row(row, header):
+        if header and i == start and _is_unit_row(words, row, header):
             units = row.cells + [""] * len(header.cells)
             cells = [f"{a} ({b})" if b else a for a, b in zip(header.cells, units, strict=False)]
             header, start = Row(header.line, cells), i + 1
         elif not numbers:
-            cells = _headings_in(lines[i].text, delimiter, columns) or row.cells
-            if _names_columns(cells, columns, loosely=width(Row(0, cells)) == columns):
+            cells = _headings_in(words, lines[i].text, delimiter, columns) or row.cells
+            if _names_columns(words, cells, columns, loosely=width(Row(0, cells)) == columns):
                 header, start = Row(row.line, cells), i + 1
     return header, start
 
 
-def _names_columns(cells: list[str], columns: int, *, loosely: bool = False) -> bool:
+def _names_columns(
+    words: Vocabulary, cells: list[str], columns: int, *, loosely: bool = False
+) -> bool:
     """One known word among others may be chance, as in the title "X band array"."""
-    return headings.count_known(cells) >= (1 if loosely or columns == len(cells) == 1 else 2)
+    return words.count_known(cells) >= (1 if loosely or columns == len(cells) == 1 else 2)
 
 
-def _headings_in(text: str, delimiter: str, columns: int) -> list[str]:
+def _headings_in(words: Vocabulary, text: str, delimiter: str, columns: int) -> list[str]:
     """A line as one heading per column. A typed header may use another delimiter than the data."""
-    own = _header_cells(text, delimiter, columns)
+    own = _header_cells(words, text, delimiter, columns)
     is_partly_spaced = delimiter == "\t" and width(Row(0, own)) < columns
     if delimiter != _SPACE and len(own) > 1 and not is_partly_spaced:
         return own
     for other in (delimiter, *_DELIMITERS):
-        cells = _header_cells(text, other, columns)
-        if width(Row(0, cells)) == columns and _names_columns(cells, columns):
+        cells = _header_cells(words, text, other, columns)
+        if width(Row(0, cells)) == columns and _names_columns(words, cells, columns):
             return cells
     return own
 
 
-def _is_unit_row(row: Row, header: Row) -> bool:
+def _is_unit_row(words: Vocabulary, row: Row, header: Row) -> bool:
     filled = [cell for cell in row.cells if cell.strip("-()[] ")]
-    if width(row) > len(header.cells) or headings.count_known(filled):
+    if width(row) > len(header.cells) or words.count_known(filled):
         return False
-    return any(map(headings.is_unit, filled)) if filled else width(row) > 1
+    return any(map(words.is_unit, filled)) if filled else width(row) > 1
 
 
 def _first_data_row(rows: list[Row]) -> int:
@@ -411,19 +426,21 @@ def _first_data_row(rows: list[Row]) -> int:
     return len(rows)
 
 
-def _commented_header(notes: list[Line], first: Row, delimiter: str) -> Row | None:
+def _commented_header(
+    words: Vocabulary, notes: list[Line], first: Row, delimiter: str
+) -> Row | None:
     """A header behind a comment sign, as numpy.savetxt writes it."""
     listed = [(n, m) for n in notes[-_MOST_TITLE_LINES:] if (m := _COLUMN_NOTE.match(n.text[:200]))]
     numbers, names = [int(m[1]) for _, m in listed], [m[2].strip() for _, m in listed]
     if listed and numbers == [*range(numbers[0], numbers[0] + width(first))]:
-        return Row(listed[0][0].number, names) if headings.count_known(names) else None
+        return Row(listed[0][0].number, names) if words.count_known(names) else None
     for line in reversed(notes[-_MOST_TITLE_LINES:]):
         if (bare := comment_text(line)) is not None:
             # In "#,x,y" the sign is itself the heading of the row numbers.
             for text in [bare] + [line.text] * (delimiter in line.text[:2].strip(" ")):
-                cells = _headings_in(text, delimiter, width(first))
+                cells = _headings_in(words, text, delimiter, width(first))
                 fits = width(Row(0, cells)) == width(first) and not any(map(is_number, cells))
-                if fits and _names_columns(cells, width(first)):
+                if fits and _names_columns(words, cells, width(first)):
                     return Row(line.number, cells)
     return None
 
@@ -435,27 +452,27 @@ def _looks_like_header(above: Row, first: Row) -> bool:
     return width(above) == width(first) and not (is_one_heading and width(first) == 2)
 
 
-def _refuse_possible_title(header: Row, body: list[Row]) -> None:
+def _refuse_possible_title(words: Vocabulary, header: Row, body: list[Row]) -> None:
     """Between spaces, "Element positions" is a title or two headings. Only the data can tell."""
-    if headings.count_known(header.cells) != 1:
+    if words.count_known(header.cells) != 1:
         return
     for i, heading in enumerate(header.cells):
         cells = [row.cells[i] for row in body if i < len(row.cells)]
         are_labels = len(set(cells)) == len(cells) and all(c.isdigit() or is_text(c) for c in cells)
-        if not are_labels and not headings.count_known([heading]):
+        if not are_labels and not words.count_known([heading]):
             raise InputError(
                 f"line {header.line}: {_checks.show(header.cells)} could be a title or a header; "
                 "start a title with #, or separate the columns by commas"
             )
 
 
-def _refuse_lone_commas(lines: list[Line]) -> None:
+def _refuse_lone_commas(words: Vocabulary, lines: list[Line]) -> None:
     texts = [line.text.strip() for line in lines]
     if all(re.fullmatch(r"[+-]?[0-9]+(?:,[0-9]+)?", text) for text in texts):
         line = next((line for line in lines if "," in line.text), lines[0])
         raise InputError(
             f"line {line.number}: {_checks.show(line.text)} could be one number with a decimal "
-            'comma or two numbers; add the header "x" or "x,y"'
+            f"comma or two numbers; add the header {words.one_or_two}"
         )
 
 

@@ -9,7 +9,8 @@ from dataclasses import replace
 
 from .. import _checks, limits
 from ..errors import InputError
-from . import headings, stations, table
+from . import stations, table
+from .headings import LAYOUT, Vocabulary
 from .numpy_file import cell_text
 from .table import MOST_CELLS, Table
 from .text import listed
@@ -23,26 +24,31 @@ def is_workbook(data: bytes) -> bool:
     return data.startswith(b"PK\x03\x04") and b"xl/workbook.xml" in data
 
 
-def parse(data: bytes, named: int, station: list[str]) -> tuple[Table, list[str]]:
-    """The sheet that `station` names, or the first with headed positions, or with numbers."""
+def parse(
+    data: bytes, named: int, station: list[str], words: Vocabulary = LAYOUT
+) -> tuple[Table, list[str]]:
+    """The sheet that `station` names, or the first with known headings, or with numbers."""
     written = _load(data, formulas=True)
     has_formulas = any(_is_formula(c) for rows in written.values() for row in rows for c in row)
     sheets = _load(data, formulas=False) if has_formulas else written
     chosen, station = stations.part_named(list(sheets), station)
     texts = {name: _as_text(rows) for name, rows in sheets.items()}
     filled = [name for name, text in texts.items() if re.search(r"(?m)(?:^|\t)[-+(]?\d", text)]
-    headed = [name for name in texts if _has_positions(sheets[name])]
+    headed = [name for name in texts if _has_headings(words, sheets[name])]
     name = chosen or next(iter(headed or filled or texts))
     place = f"sheet {_checks.show(name)}"
     try:
         _check_computed(written[name], sheets[name])
         # Text pasted into the first column is still to be split.
         is_pasted = "\t" not in texts[name]
-        found = table.parse(texts[name], named=named, delimiter=None if is_pasted else "\t")
+        found = table.parse(
+            texts[name], named=named, delimiter=None if is_pasted else "\t", words=words
+        )
     except InputError as error:
         raise InputError(f"{place}: {error}") from None
     others = [] if chosen else [_checks.show(other) for other in filled if other != name]
-    doubt = f"read {place} and ignored {listed(others)} (--station chooses a sheet)"
+    way_out = " (--station chooses a sheet)" if words is LAYOUT else ""
+    doubt = f"read {place} and ignored {listed(others)}{way_out}"
     return replace(found, form=(place, *found.form), doubts=(doubt,) * bool(others)), station
 
 
@@ -101,9 +107,9 @@ def _check_computed(written: list[tuple[object, ...]], values: list[tuple[object
         )
 
 
-def _has_positions(rows: list[tuple[object, ...]]) -> bool:
+def _has_headings(words: Vocabulary, rows: list[tuple[object, ...]]) -> bool:
     lines = [[cell for cell in row if isinstance(cell, str)] for row in rows[:50]]
-    return any(headings.count_known(cells) > 1 for cells in lines)
+    return any(words.count_known(cells) > 1 for cells in lines)
 
 
 def _as_text(rows: list[tuple[object, ...]]) -> str:

@@ -4,7 +4,7 @@ import numpy as np
 
 from .._checks import Floats
 from ..arrays.array import Array
-from ..metrics import Beamwidth
+from ..metrics import Beamwidth, Eirp
 from ..metrics.terms import HalfPowerWidth, MeanPower, PortBound, holds_beam
 from ..synthesis.pointing import DEFAULT_LOSS_DB
 from ..synthesis.synthesis import Synthesis
@@ -16,8 +16,18 @@ def notes_on(problem: Synthesis, x: Floats, values: Floats) -> list[str]:
     return [
         *_beam_elsewhere(problem, x, measured),
         *_beam_unbounded(problem, x, measured),
+        *_backed_off(problem, x),
         *getattr(problem.space.element, "notes", ()),
     ]
+
+
+def _backed_off(problem: Synthesis, x: Floats) -> list[str]:
+    has_eirp = any(isinstance(metric, Eirp) for metric in problem.metrics.values())
+    # Measured states scatter, so a fraction of a dB is worth a word only beside an EIRP.
+    if (backoff := problem.space._backoff_db(x)) < (0.005 if has_eirp else 1):
+        return []
+    eirp = "; eirp holds if the drive is raised by as much" * has_eirp
+    return [f"the strongest element is {backoff:.2f} dB below the strongest state{eirp}"]
 
 
 def _beam_elsewhere(problem: Synthesis, x: Floats, measured: dict[str, float]) -> list[str]:

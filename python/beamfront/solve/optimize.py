@@ -224,7 +224,7 @@ class _Run:
         """The front so far, or the part of it that can be measured within `seconds`."""
         found, native = self.problem._canonical(self.runner.solutions()), self.problem._native()
         if self.start is not None:
-            found = np.vstack([found, self.start.x])
+            found = np.vstack([found, self.problem._canonical(self.start.x[None])])
         if seconds is None:
             X, (measured, G) = found, native.measure(found)
         elif known := already_measured(

@@ -108,6 +108,14 @@ class DesignSpace(Described):
         """A limit on the aperture below this is refused at once."""
         return 0.0
 
+    def _at_full_level(self, X: Floats) -> Floats:
+        """The same patterns, as strong as the hardware can radiate them."""
+        return X
+
+    def _backoff_db(self, x: Floats) -> float:
+        """How far the strongest element lies below the most that the hardware can give it."""
+        return 0.0
+
     def _encode(self, array: Array) -> Floats:
         """The decision vector of the design nearest to an array. It may be out of bounds."""
         raise NotImplementedError

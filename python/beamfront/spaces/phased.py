@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _checks, _core, limits
-from .._checks import Floats, Indices
+from .._checks import Complexes, Floats, Indices
 from ..arrays import layouts
-from ..arrays.array import Array, unit_vectors
+from ..arrays.array import Array, as_direction, unit_vectors
 from ..errors import InputError
 from .base import SitedSpace, position_rows
 
@@ -20,7 +20,8 @@ class QuantizedPhase(SitedSpace):
 
     The layout is `elements` in a line at `spacing_wl` (default 0.5), or any `positions_wl`. With
     the default step the states fill the circle and do the steering too. Shifters of a smaller range
-    cannot, so they then sit behind a fixed phase slope.
+    cannot, so they then sit behind a fixed phase slope. It points to `slope_deg`, by default the
+    beam.
     """
 
     kind = "quantized-phase"
@@ -31,6 +32,7 @@ class QuantizedPhase(SitedSpace):
     spacing_wl: float | None = None
     symmetric: bool = False
     positions_wl: Any = field(default=None, repr=False)
+    slope_deg: Any = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -41,6 +43,12 @@ class QuantizedPhase(SitedSpace):
         if self.step_deg is not None:
             widest = 360 / (2**self.bits - 1)
             self._set(step_deg=_checks.positive("step_deg", self.step_deg, widest))
+        if self.slope_deg is not None:
+            if self._fills_circle:
+                raise InputError(
+                    "slope_deg is for shifters whose step_deg does not fill the circle"
+                )
+            self._set(slope_deg=as_direction("slope_deg", self.slope_deg))
         if self.positions_wl is None:
             if self.elements is None:
                 raise InputError("quantized-phase needs elements or a layout")
@@ -70,6 +78,15 @@ class QuantizedPhase(SitedSpace):
     def _keeps_every_site(self) -> bool:
         return True
 
+    @property
+    def _fills_circle(self) -> bool:
+        return self.step_deg is None or abs(self.step_deg * 2**self.bits - 360) < 1e-9
+
+    @property
+    def _slope(self) -> Complexes:
+        toward = unit_vectors(*(self.slope_deg or self.beam_deg))
+        return np.asarray(np.exp(-2j * np.pi * self.site_positions_wl @ toward))
+
     def _twins(self) -> Indices:
         """The shifter of each site; when symmetric, numbered from the centre outward."""
         sites = self.site_positions_wl
@@ -87,10 +104,8 @@ class QuantizedPhase(SitedSpace):
         """The "phase" state of each element. Any fixed slope is not in it."""
         states, weights = 2**self.bits, self.design(x).weights
         step = self.step_deg or 360 / states
-        if abs(step * states - 360) > 1e-9:
-            weights = weights * np.exp(
-                2j * np.pi * self.site_positions_wl @ unit_vectors(*self.beam_deg)
-            )
+        if not self._fills_circle:
+            weights = weights / self._slope
         turned = (np.angle(weights, deg=True) + step / 2) % 360
         return {"phase": (turned // step).astype(np.int64) % states}
 
@@ -115,17 +130,18 @@ class QuantizedPhase(SitedSpace):
     def _native(self) -> _core.Space:
         sites, states = self.site_positions_wl, 2**self.bits
         step = self.step_deg or 360 / states
-        fills_circle = abs(step * states - 360) < 1e-9
         base = np.ones((len(sites), 1), np.complex128)
-        if fills_circle:
+        if self._fills_circle:
             # A variable is an offset from the state nearest to plain steering.
             plain = np.round(-360 * sites @ unit_vectors(*self.beam_deg) / step)
             base[:, 0] = np.exp(1j * np.radians((plain - states // 2) % states * step))
+        elif self.slope_deg is not None:
+            base[:, 0] = self._slope
         return _core.Space.phased(
             sites,
             base * self._live[:, None],
             self._mounting,
-            not fills_circle,
+            not self._fills_circle and self.slope_deg is None,
             self._twins(),
             states,
             step,

@@ -8,10 +8,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _checks, _core, limits
-from .._checks import Complexes, Floats, Indices
+from .._checks import Bools, Complexes, Floats, Indices
 from ..arrays.array import Array, unit_vectors
 from ..errors import InputError
-from ..reading.numbers import read_numbers
+from ..reading.states import read_states
 from .fed import FedSpace
 
 
@@ -56,12 +56,7 @@ class SteppedWeights(FedSpace):
             raise InputError("give either states, or bits, step_db and range_db")
         given = self.states
         if isinstance(given, str | os.PathLike):
-            rows = np.array(read_numbers(given, (2, 3)))
-            if rows.shape[1] == 3 and not np.array_equal(rows[:, 0], np.arange(len(rows))):
-                raise InputError(
-                    f"{given}: of three columns the first must be the codes, in order from 0"
-                )
-            given = rows[:, -2:]
+            given = read_states(given)
         table = _checks.matrix("states", given)
         if table.shape[1] != 2 or np.abs(table[:, 0]).max() > 120:
             raise InputError(
@@ -70,26 +65,61 @@ class SteppedWeights(FedSpace):
         self._set(states=tuple(map(tuple, table.tolist())))
 
     @property
-    def _gains(self) -> Complexes:
-        if self.states is None:
-            phases = 2 ** (self.bits or 0)
-            steps = int((self.range_db or 0) / (self.step_db or 1) + 1e-9) + 1
-            _checks.integer("the number of states", phases * steps, 2, limits.STATES)
-            attenuation, phase = np.divmod(np.arange(phases * steps), phases)
-            gain_db, phase_deg = -attenuation * (self.step_db or 0), phase * 360 / phases
-        else:
+    def _table(self) -> tuple[Floats, Floats]:
+        """The gain in dB and the phase in degrees of each state."""
+        if self.states is not None:
             gain_db, phase_deg = np.transpose(self.states)
+            return gain_db, phase_deg
+        phases = 2 ** (self.bits or 0)
+        steps = int((self.range_db or 0) / (self.step_db or 1) + 1e-9) + 1
+        _checks.integer("the number of states", phases * steps, 2, limits.STATES)
+        attenuation, phase = np.divmod(np.arange(phases * steps), phases)
+        return -attenuation * (self.step_db or 0.0), phase * 360 / phases
+
+    @property
+    def _gains(self) -> Complexes:
+        gain_db, phase_deg = self._table
         return np.asarray(10 ** (gain_db / 20) * np.exp(1j * np.radians(phase_deg)))
+
+    def _states_of(self, x: Floats) -> Indices:
+        count = len(self._table[0])
+        return np.asarray(np.minimum(x * count, count - 1), np.int64)
+
+    @property
+    def _live_groups(self) -> Bools:
+        return np.asarray(np.bincount(self._groups, self._live) > 0)
 
     def codes(self, x: ArrayLike) -> dict[str, Indices]:
         """What to program each element or subarray with: "phase" and "attenuation", or "state"."""
-        native, count = self._native(), len(self._gains)
+        native = self._native()
         vector = _checks.within("x", _checks.floats("x", x), native.lower, native.upper)
-        state = np.minimum(vector * count, count - 1).astype(np.int64)
+        state = self._states_of(vector)
         if self.states is not None:
             return {"state": state}
         attenuation, phase = np.divmod(state, 2 ** (self.bits or 0))
         return {"phase": phase} | ({"attenuation": attenuation} if self.step_db else {})
+
+    def _backoff_db(self, x: Floats) -> float:
+        gain_db = self._table[0]
+        return float(gain_db.max() - gain_db[self._states_of(x)[self._live_groups]].max())
+
+    def _at_full_level(self, X: Floats) -> Floats:
+        """Less the attenuation that all elements share, where states exist that keep the taper."""
+        gain_db, phase_deg = self._table
+        phase_deg, live, lifted = (phase_deg % 360).round(6), self._live_groups, X.copy()
+        known = {key: k for k, key in enumerate(zip(gain_db.round(6), phase_deg, strict=True))}
+        for x in lifted:
+            used, of_group = np.unique(self._states_of(x)[live], return_inverse=True)
+            top = used[gain_db[used].argmax()]
+            lifts = gain_db[phase_deg == phase_deg[top]] - gain_db[top]
+            for lift in np.unique(lifts[lifts > 0])[::-1]:
+                keys = list(zip((gain_db[used] + lift).round(6), phase_deg[used], strict=True))
+                if all(key in known for key in keys):
+                    x[live] = (np.array([known[key] for key in keys])[of_group] + 0.5) / len(
+                        gain_db
+                    )
+                    break
+        return lifted
 
     @property
     def _tapers_freely(self) -> bool:

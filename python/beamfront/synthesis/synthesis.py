@@ -37,6 +37,9 @@ class Synthesis(BaseProblem):
     With `conditions`, every metric counts with its worst case over them.
     """
 
+    conditions: Conditions | None = None
+    """The pickles of version 0.1.0 have none."""
+
     def __init__(
         self,
         space: DesignSpace,
@@ -121,6 +124,14 @@ class Synthesis(BaseProblem):
         # Steering is the space's own, so a start may come with or without it.
         forms = [given] if self.space.moves_beam else [given, given.steered(*self.space.beam_deg)]
         return x, "" if any(radiate_alike(form, nearest) for form in forms) else _NEAREST_START
+
+    def _canonical(self, X: Floats) -> Floats:
+        """Attenuation that all elements share wastes power, and most metrics cannot see it."""
+        sees_level = any(
+            isinstance(metric, CustomMetric) or not getattr(metric, "normalized", True)
+            for metric in self.metrics.values()
+        )
+        return X if sees_level else self.space._at_full_level(X)
 
     def _as_first_released(self) -> "Synthesis":
         """Version 0.1.0 knew no difference beam, and held any beam by its pointing loss."""

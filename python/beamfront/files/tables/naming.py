@@ -144,11 +144,16 @@ def _is_transposed(table: Table) -> bool:
         return False
     steps = np.diff(values[0])
     is_even = steps[0] != 0 and np.allclose(steps, steps[0], rtol=1e-3, atol=0)
-    has_constant_row = values.shape[1] > 3 and (np.ptp(values[1:], axis=1) == 0).any()
-    is_one_line = len(values) == 1 and values.shape[1] not in {5, 7}
-    return bool(
-        is_even or has_constant_row or values.shape[1] > 7 or (is_one_line and all(steps > 0))
-    )
+    count, is_flat = values.shape[1], np.ptp(values[1:], axis=1) == 0
+    if count == 3 and len(values) == 2:
+        return bool(is_even and is_flat.all())
+    is_one_line = len(values) == 1 and count not in {5, 7} and all(steps > 0)
+    if is_even or count > 7 or is_one_line:
+        return True
+    # In a design of two or three elements, one that is off at the origin is a constant row too.
+    is_design = count in {5, 7} and (np.ptp(values[:, 1:3], axis=0) == 0).all()
+    coincide = np.unique(values, axis=1).shape[1] < count
+    return bool(count > 3 and is_flat.any() and not (is_design and coincide))
 
 
 def _by_place(table: Table, sites: int | None) -> tuple[Table, list[str]]:

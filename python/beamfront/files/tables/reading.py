@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from ...reading.text import listed
+from ...reading.account import Account
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,9 +26,5 @@ class Reading:
     """Where the table gives them: "normals" (n, 3), "roll_deg" and "subarrays"."""
 
     def __str__(self) -> str:
-        count = f"{self.elements:,} element{'s' * (self.elements != 1)}"
-        parts = [f"read {count}: {', '.join(self.columns)}", self.frame, *self.form]
-        if unsaid := [name for name in self.ignored if not any(name in d for d in self.doubts)]:
-            parts.append(f"not used: {listed(unsaid)}")
-        text = "; ".join(parts) + (f"\nnote: {'; '.join(self.doubts)}" if self.doubts else "")
-        return "".join(sign if sign.isprintable() or sign == "\n" else " " for sign in text)
+        form = (self.frame, *self.form)
+        return str(Account(self.elements, "element", self.columns, form, self.ignored, self.doubts))
