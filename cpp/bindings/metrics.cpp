@@ -34,7 +34,8 @@ private:
 };
 
 const char* name_of(Reference reference) {
-    return std::array{"peak", "beam", "nothing", "isotropic"}[static_cast<size_t>(reference)];
+    return std::array{"peak", "beam", "nothing", "isotropic",
+                      "commanded"}[static_cast<size_t>(reference)];
 }
 
 // Each form as the name and the fields of its class in metrics/terms.py.

@@ -50,12 +50,13 @@ py::dict figures_of(const OwnedArray& self) {
 
 py::dict describe_view(const OwnedArray& self) {
     const View& view = self.array.view;
-    const Vec3 beam = self.array.aim.value_or(view.normal);
+    const auto vector = [](Vec3 a) { return to_numpy_as<double>(std::vector{a.x, a.y, a.z}); };
     return py::dict("name"_a = std::array{"cut", "front", "sphere"}[static_cast<size_t>(view.kind)],
                     "axes"_a = to_numpy(std::array{view.first, view.second, view.normal}),
                     "dimensions"_a = view.dimensions, "straight"_a = view.straight,
                     "on_x"_a = view.on_x,
-                    "beam"_a = to_numpy_as<double>(std::vector{beam.x, beam.y, beam.z}));
+                    "beam"_a = vector(self.array.aim.value_or(view.broadside())),
+                    "facing"_a = view.facing ? py::object(vector(view.broadside())) : py::none());
 }
 
 using Weights = py::array_t<Complex, py::array::c_style | py::array::forcecast>;

@@ -223,8 +223,7 @@ double Element::detail_wl() const {
     return own + (is_plain() ? 0 : 0.5);
 }
 
-std::optional<double> Element::edge() const {
-    if (facings_) return std::nullopt;
+std::optional<double> Element::own_edge() const {
     if (kind_ == Kind::kCosine || kind_ == Kind::kPatch) return kPi / 2;
     if (kind_ == Kind::kTable && data_->tables[0].last_theta() < kPi - 1e-9)
         return data_->tables[0].last_theta();

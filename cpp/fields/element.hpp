@@ -38,6 +38,14 @@ public:
     [[nodiscard]] Element turned_to(std::span<const Frame> frames) const;
     // The frame of an element that is turned alike at all sites, and the element without that.
     [[nodiscard]] std::optional<std::pair<Frame, Element>> unturned() const;
+    // The distinct frames that the sites are turned to.
+    [[nodiscard]] std::span<const Frame> frames() const {
+        return facings_ ? std::span<const Frame>(facings_->frames) : std::span<const Frame>();
+    }
+    // Those of its tables, between which the pattern changes linearly.
+    [[nodiscard]] std::span<const double> frequencies() const {
+        return data_ ? std::span<const double>(data_->frequencies) : std::span<const double>();
+    }
     [[nodiscard]] Element in(Polarization polarization) const;
     [[nodiscard]] Element at_frequency(double frequency) const;
     [[nodiscard]] bool has_band() const { return data_ && data_->tables.size() > 1; }
@@ -76,7 +84,11 @@ public:
     [[nodiscard]] std::uint64_t identity() const { return identity_; }
 
     // The theta past which the pattern is cut off, if it is.
-    [[nodiscard]] std::optional<double> edge() const;
+    [[nodiscard]] std::optional<double> edge() const {
+        return facings_ ? std::nullopt : own_edge();
+    }
+    // The same in its own axes, however it is turned.
+    [[nodiscard]] std::optional<double> own_edge() const;
     // Calls visit(angle, weight) at nodes that integrate a power pattern along an arc of a circle.
     // No panel straddles the edge.
     void for_each_node_on(const Circle& circle, double from, double to, double aperture_wl,

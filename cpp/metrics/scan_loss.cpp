@@ -5,20 +5,23 @@ namespace beamfront {
 
 namespace {
 
-// How far the level in the intended direction lies below that of the same taper at broadside.
+// How far the level in the commanded direction lies below that of the same taper, steered to
+// broadside by the same hardware at the same frequency.
 class ScanLoss final : public Metric {
 public:
     [[nodiscard]] double value(Pattern& pattern) const override {
         const Array& array = pattern.array();
-        const Vec3 wanted = array.wanted.value_or(pattern.beam());
-        // The same weights, steered to broadside.
+        const Vec3 wanted = pattern.commanded(), normal = array.view.broadside();
+        // Under conditions the positions have grown with the frequency, and the offsets have not.
+        const double slope = array.wanted ? length(array.steer) : 1,
+                     delay = array.wanted ? slope * array.frequency : 1;
         Array level = array;
-        const Vec3 normal = array.view.normal;
-        level.steer = array.wanted ? normal : array.steer - wanted + normal;
-        for (size_t n = 0; array.subarrays && !array.subarrays->shifters && n < array.size(); ++n)
-            level.weights[n] *= std::polar(
-                1.0, -kTau * dot(array.subarrays->offsets[array.sites[n]],
-                                 array.frequency * (array.wanted ? array.steer : wanted) - normal));
+        level.steer = array.steer + slope * (normal - wanted);
+        for (size_t n = 0; array.subarrays && n < array.size(); ++n) {
+            const double turns = ((array.subarrays->shifters ? 1 : 0) - delay) *
+                                 dot(array.subarrays->offsets[array.sites[n]], normal - wanted);
+            level.weights[n] *= std::polar(1.0, -kTau * turns);
+        }
         ResponseSum sum;
         sum.load(level);
         const double broadside = sum.power(normal);

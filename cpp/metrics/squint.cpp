@@ -4,12 +4,11 @@ namespace beamfront {
 
 namespace {
 
-// The angle between the peak and the intended direction.
+// The angle between the peak and the commanded direction.
 class Squint final : public Metric {
 public:
     [[nodiscard]] double value(Pattern& pattern) const override {
-        return degrees(angle_between(pattern.peak().direction,
-                                     pattern.array().wanted.value_or(pattern.beam())));
+        return degrees(angle_between(pattern.peak().direction, pattern.commanded()));
     }
     [[nodiscard]] Terms terms(const Array& /*array*/) const override {
         return {SmoothFunction{}, {}};

@@ -14,7 +14,8 @@ namespace {
 // A design that radiates nothing is as bad as a design can be.
 double relative(double power, Reference reference, Pattern& pattern) {
     const double unit = power_of(reference, pattern);
-    if (reference == Reference::kBeam) return std::min(power / std::max(unit, 1e-300), 1e30);
+    if (reference == Reference::kBeam || reference == Reference::kCommanded)
+        return std::min(power / std::max(unit, 1e-300), 1e30);
     return unit > 0 ? power / unit : 1;
 }
 
@@ -52,7 +53,7 @@ double Scale::level_of(double value) const {
 double Scale::value_of(double level) const {
     if (kind == Kind::kAxialRatio) {
         const double other = std::sqrt(std::max(0.0, 1 - level * level));
-        return decibels(square(other + level) / std::max(square(other - level), 1e-300));
+        return other > level ? decibels(square((other + level) / (other - level))) : 300;
     }
     if (inverse) level = 1 / level;
     return kind == Kind::kDecibels ? decibels(level * level)
@@ -70,7 +71,8 @@ double Scale::slope_at(double value) const {
 double power_of(Reference reference, Pattern& pattern) {
     if (reference == Reference::kNothing) return 1;
     if (reference == Reference::kIsotropic) return mean_power(pattern.array());
-    return reference == Reference::kPeak ? pattern.peak().power : pattern.power_at(pattern.beam());
+    if (reference == Reference::kPeak) return pattern.peak().power;
+    return pattern.power_at(reference == Reference::kBeam ? pattern.beam() : pattern.commanded());
 }
 
 double power_of(const FieldBound& bound, Pattern& pattern) {

@@ -9,8 +9,9 @@
 
 namespace beamfront {
 
-// What a level is counted against. A level over the isotropic one, the mean, is in dBi.
-enum class Reference : std::uint8_t { kPeak, kBeam, kNothing, kIsotropic };
+// What a level is counted against. A level over the isotropic one, the mean, is in dBi. The
+// beam differs from the commanded direction only by its squint.
+enum class Reference : std::uint8_t { kPeak, kBeam, kNothing, kIsotropic, kCommanded };
 
 // An upper bound on the field over regions and at points. Its level is the highest of them, or with
 // `worst` false their sum.
@@ -31,10 +32,11 @@ struct FieldBound {
 
     // Whether it holds the total field under flat limits, about one beam.
     [[nodiscard]] bool is_plain() const;
-    // Whether it holds the whole pattern below the field toward the beam.
-    [[nodiscard]] bool holds_beam() const {
-        return reference == Reference::kBeam && !zones.empty();
+    [[nodiscard]] bool counts_from_beam() const {
+        return reference == Reference::kBeam || reference == Reference::kCommanded;
     }
+    // Whether it holds the whole pattern below the field toward the beam.
+    [[nodiscard]] bool holds_beam() const { return counts_from_beam() && !zones.empty(); }
 };
 
 // What holds the field up over regions and at points. Its level is a ratio of two fields.
@@ -104,7 +106,8 @@ struct SmoothFunction {};
 
 // How a metric's value follows from the level of its terms.
 struct Scale {
-    // For an axial ratio in dB, the level is the weaker hand's field over the total.
+    // For an axial ratio in dB, the level is the unwanted hand's field over the total. Once that
+    // hand is the stronger, the value stays at 300 dB, that of a linear polarization.
     enum class Kind : std::uint8_t { kLevel, kPower, kDecibels, kAxialRatio };
     Kind kind = Kind::kLevel;
     // The value falls as the level rises.

@@ -2,9 +2,9 @@
 
 namespace beamfront {
 
-// The sum of the weights' powers for a unit field in the beam direction.
+// The sum of the weights' powers for a unit field in the commanded direction.
 SharedMetric make_weight_power(const MetricOptions& /*options*/) {
-    return level_of(MeanPower{MeanPower::Over::kWeights, {}, Reference::kBeam},
+    return level_of(MeanPower{MeanPower::Over::kWeights, {}, Reference::kCommanded},
                     {Scale::Kind::kPower});
 }
 

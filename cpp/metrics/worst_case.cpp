@@ -168,7 +168,8 @@ void for_each_sight(const Metric& metric, const Array& array, const Conditions& 
     Array aimed = array;
     const auto sights_at = [&](const Condition& at,
                                FunctionRef<void(const Condition&, Vec3, double)> offer) {
-        aimed.aim = conditions.squinted(array.view, conditions.beam(array, at), at.frequency);
+        aimed.wanted = conditions.beam(array, at);
+        aimed.aim = conditions.squinted(array, *aimed.wanted, at.frequency);
         const Terms terms = metric.terms(aimed);
         const FieldBound& bound = *terms.as<FieldBound>();
         const Element element = array.slides() ? array.element->in(bound.polarization) : Element();
@@ -244,8 +245,7 @@ std::vector<WorstCase::Found> WorstCase::worst_first(const Array& array,
 
     const double extent = conditions_.band.high * finest_aperture(array);
     const auto* bound = terms.as<FieldBound>();
-    const bool sweeps =
-        bound != nullptr && sidelobes == nullptr && bound->reference != Reference::kBeam;
+    const bool sweeps = bound != nullptr && sidelobes == nullptr && !bound->counts_from_beam();
     if (sidelobes != nullptr && windows.flat()) {
         const double level =
             square(terms.scale.level_of(std::ranges::max(tried, {}, &Suspect::score).score));

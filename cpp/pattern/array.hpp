@@ -20,9 +20,9 @@ struct Subarrays {
 
 // The radiating elements of a design, and where their pattern is measured.
 struct Array : Radiators {
-    // Where the beam is meant to point; without it, the peak takes that role.
+    // The beam: where the steering puts it, after any squint. Without it, the peak takes that role.
     std::optional<Vec3> aim;
-    // Where phase shifters were set to point it, when it has squinted from there to `aim`.
+    // Under conditions, the commanded direction, from which the beam may have squinted to `aim`.
     std::optional<Vec3> wanted;
     View view;
     // A fixed layout's precomputed samples, if it has any.
@@ -39,6 +39,14 @@ struct Array : Radiators {
     }
     // Whether steering only slides one array factor under one element pattern.
     [[nodiscard]] bool slides() const { return !element->varies() && !subarrays; }
+
+    // Whether all elements lie in the plane of the view's (u, v), and in a cut on its line.
+    [[nodiscard]] bool is_flat() const {
+        return std::ranges::all_of(positions, [&](Vec3 position) {
+            const Vec3 own = view.local(position - positions[0]);
+            return std::abs(own.z) <= 1e-7 && (!view.is_cut() || std::abs(own.y) <= 1e-7);
+        });
+    }
 
     // Sets the view from all sites of a layout, the element and the aim, and moves the aim into it.
     void orient(std::span<const Vec3> layout, std::optional<View::Kind> kind = {}) {

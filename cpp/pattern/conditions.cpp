@@ -1,21 +1,38 @@
 #include "pattern/conditions.hpp"
 
+#include "pattern/squint.hpp"
+
 namespace beamfront {
+
+Array unsteered(const Array& array) {
+    Array plain = array;
+    plain.aim.reset();
+    plain.steer = {};
+    const bool grouped = array.subarrays && !array.subarrays->shifters;
+    const Vec3 own = array.aim.value_or(Vec3{});
+    for (size_t n = 0; n < array.size(); ++n) {
+        const Vec3 offset = grouped ? array.subarrays->offsets[array.sites[n]] : Vec3{};
+        plain.weights[n] =
+            array.true_weight(n, 0) * std::polar(1.0, kTau * dot(array.positions[n] - offset, own));
+    }
+    return plain;
+}
 
 Vec3 Conditions::beam(const Array& array, const Condition& at) const {
     const View& view = array.view;
-    if (scan == Scan::kNone) return array.aim.value_or(view.normal);
+    if (scan == Scan::kNone) return array.aim.value_or(view.broadside());
     const Vec3 named = direction(at.theta, at.phi);
     if (view.is_cut() && at.phi == 0 && phi.width() == 0)
         return turned(view.normal, view.first, at.theta);
-    return view.place(scan == Scan::kCone ? view.global(named) : named);
+    return view.place(scan == Scan::kCone ? view.scan_axes().global(named) : named);
+}
+
+Vec3 Conditions::squinted(const Array& array, Vec3 beam, double frequency) const {
+    return delays || frequency == 1 ? beam : squint_of(array, beam, frequency);
 }
 
 Vec3 Conditions::squinted(const View& view, Vec3 beam, double frequency) const {
-    if (delays || frequency == 1 || view.kind == View::Kind::kSphere) return beam;
-    const Vec3 own = view.local(beam);
-    const double shrink = std::max(frequency, std::hypot(own.x, own.y));
-    return view.above(own.x / shrink, own.y / shrink);
+    return delays || frequency == 1 ? beam : flat_squint(view, beam, frequency);
 }
 
 void Conditions::apply(const Array& array, const Condition& at, Array& out) const {
@@ -40,7 +57,7 @@ void Conditions::apply(const Array& array, const Condition& at, Array& out) cons
     out.steer = (delay / at.frequency) * wanted;
     if (!aimed) return;
     out.wanted = wanted;
-    out.aim = squinted(array.view, wanted, at.frequency);
+    out.aim = squinted(array, wanted, at.frequency);
 }
 
 Condition Conditions::clamped(Condition at) const {

@@ -14,6 +14,9 @@ struct Condition {
     bool operator==(const Condition&) const = default;
 };
 
+// The array with the steering to its own aim taken out, as a scan range takes it.
+Array unsteered(const Array& array);
+
 // The beams and frequencies at which a design must hold.
 struct Conditions {
     // A cone's angles count from the view's broadside. In a cut, so does the signed theta of a
@@ -29,9 +32,10 @@ struct Conditions {
     // False for phase shifters that are set at the design frequency.
     bool delays = true;
 
-    // Where the beam is meant to point. With no scan, that is the array's own aim.
+    // The commanded direction. With no scan, that is the array's own aim.
     [[nodiscard]] Vec3 beam(const Array& array, const Condition& at) const;
-    // Where the array factor then peaks.
+    // Where the beam then points. A view alone stands for a flat array.
+    [[nodiscard]] Vec3 squinted(const Array& array, Vec3 beam, double frequency) const;
     [[nodiscard]] Vec3 squinted(const View& view, Vec3 beam, double frequency) const;
     // The array at a condition. Any steering to its own aim is first taken out.
     void apply(const Array& array, const Condition& at, Array& out) const;

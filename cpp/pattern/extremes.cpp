@@ -93,6 +93,7 @@ private:
         double best = score(at);
         for (int sweep = 0; sweep < (columns_ == 1 ? 1 : 12); ++sweep) {
             const double before = best;
+            const std::array<double, 2> start = at;
             for (size_t axis = 0; axis < (columns_ == 1 ? 1U : 2U); ++axis) {
                 const auto along = [&](double value) {
                     std::array<double, 2> moved = at;
@@ -106,6 +107,16 @@ private:
                 best = top.value;
             }
             if (best - before <= std::max(square(tolerance), 1e-7) * std::abs(best)) break;
+            if (sweep == 0) continue;
+            // Two sweeps end on the crest of a slanted ridge, so it runs on through both.
+            const auto onward = [&](double share) {
+                return std::array{std::clamp(std::lerp(start[0], at[0], share), 0.0, 1.0),
+                                  std::clamp(std::lerp(start[1], at[1], share), 0.0, 1.0)};
+            };
+            const Maximum top =
+                maximize([&](double share) { return score(onward(share)); }, 0, {1, best}, 8, 0.05);
+            at = onward(top.at);
+            best = top.value;
         }
         return {chart(at[0], at[1]).value_or(kZ), sign_ * best};
     }
@@ -117,6 +128,20 @@ private:
     std::array<double, 2> steps_{};
     std::vector<double> scores_;
 };
+
+// The circles that cut off the chart of a region about the beam: the horizon, and the edge of a
+// shared element's pattern.
+std::vector<Circle> rims_of(const Array& array, const PlacedRegion& placed) {
+    if (placed.is_sector()) return {};
+    std::vector<Circle> rims;
+    const bool in_sines = placed.region().kind == Region::Kind::kWithinSine;
+    if (array.view.kind == View::Kind::kFront || in_sines)
+        rims.push_back({{}, array.view.first, array.view.second});
+    const std::optional<double> edge = array.element->edge();
+    if (edge && (rims.empty() || array.view.normal != kZ || *edge < kPi / 2))
+        rims.push_back(Circle::around(kZ, *edge));
+    return rims;
+}
 
 }  // namespace
 
@@ -134,6 +159,16 @@ std::vector<Lobe> extremes(Pattern& pattern, const Region& region, double sign, 
     std::vector<Lobe> found;
     if (!placed.in_cut()) {
         search.run([&](double a, double b) { return placed.charted(a, b); }, placed.arcs(), found);
+        // A climb stalls where the view or the element's pattern ends aslant of the chart.
+        for (const Circle& rim : rims_of(pattern.array(), placed)) {
+            search.run(
+                [&](double a, double /*b*/) {
+                    const Vec3 toward = rim.at(kTau * a);
+                    const bool inside = placed.contains(toward) && view.shows(toward);
+                    return inside ? std::optional(toward) : std::nullopt;
+                },
+                {kTau * length(rim.start), 0}, found);
+        }
         return found;
     }
     for (const Interval& side : placed.sides()) {

@@ -79,7 +79,7 @@ double Pattern::rear_peak() {
 }
 
 Lobe Pattern::main_lobe(std::span<const Lobe> candidates) const {
-    const Vec3 wanted = array_->aim.value_or(view().normal);
+    const Vec3 wanted = array_->aim.value_or(view().broadside());
     double top = 0;
     for (const Lobe& lobe : candidates) top = std::max(top, lobe.power);
     const double tie = std::max(1e-9, accuracy_.tolerance / 10);

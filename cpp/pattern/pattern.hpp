@@ -48,7 +48,9 @@ public:
         if (!peak_) peak_ = find_peak();
         return *peak_;
     }
+    // Where the steering puts the beam, after any squint; and where it was told to.
     Vec3 beam() { return array_->aim ? *array_->aim : peak().direction; }
+    Vec3 commanded() { return array_->wanted ? *array_->wanted : beam(); }
 
     virtual double power_at(Vec3 toward) = 0;
     virtual void powers_at(std::span<const Vec3> directions, std::span<double> powers) = 0;

@@ -188,7 +188,7 @@ void Surface::search_inside(const PlacedRegion& placed, double share) {
 
 // Every point of a level ridge is a peak, and the one nearest to the aim is wanted.
 Lobe Surface::slide_along_ridge(Lobe top) {
-    const Vec3 wanted = array().aim.value_or(view().normal);
+    const Vec3 wanted = array().aim.value_or(view().broadside());
     for (double stride = 0.1 / aperture_;
          stride > 1e-6 && length(across(wanted, top.direction)) > 1e-7;) {
         poll();

@@ -204,6 +204,45 @@ bool radiates_along(const View& plane, const Element& element) {
     return sides.front < 2 * sides.back;
 }
 
+// Where elements with patterns of their own send their power, if they clearly favour one side. It
+// settles on a principal axis of the layout if one is near.
+std::optional<Vec3> side_of_patterns(const Element& element, const Spread& spread) {
+    constexpr int kPoints = 200;
+    constexpr double kLeastShare = 0.25, kNearCosine = 0.98;
+    Vec3 moment;
+    double total = 0;
+    for (int k = 0; k < 2 * kPoints; ++k) {
+        const Vec3 toward = (k % 2 == 0 ? 1 : -1) * spiral_point(k / 2, kPoints);
+        const double power = element.power(toward);
+        moment = moment + power * toward;
+        total += power;
+    }
+    if (length(moment) <= kLeastShare * total) return std::nullopt;
+    for (const Vec3 axis : {kZ, kX, kY, spread.axes[2], spread.axes[1], spread.axes[0]}) {
+        const double cosine = dot(unit(moment), axis);
+        if (std::abs(cosine) > kNearCosine) return std::copysign(1.0, cosine) * axis + Vec3{};
+    }
+    return unit(moment);
+}
+
+Vec3 nearest_normal(std::span<const Frame> frames, Vec3 wanted) {
+    const auto nearness = [&](const Frame& frame) { return dot(frame.normal, wanted); };
+    return std::ranges::max(frames, {}, nearness).normal;
+}
+
+// The way that a curved array faces: the mean of its normals. A closed surface faces no one way.
+std::optional<Vec3> facing_of(const Element& element, const Spread& spread) {
+    constexpr double kLeastMean = 0.1, kClearMean = 0.5, kFacesCosine = 0.7;
+    const std::span<const Frame> frames = element.frames();
+    if (frames.empty()) return element.varies() ? side_of_patterns(element, spread) : std::nullopt;
+    Vec3 mean;
+    for (const Frame& frame : frames) mean = mean + (1 / real(frames.size())) * frame.normal;
+    const double size = length(mean);
+    const bool open = size > kClearMean || (size > kLeastMean && dot(nearest_normal(frames, mean),
+                                                                     mean) > kFacesCosine * size);
+    return open ? std::optional(tidied(unit(mean))) : std::nullopt;
+}
+
 void view_line(View& view, const Spread& spread, const Element& element, std::optional<Vec3> aim) {
     const double length_rms = spread.rms[0];
     view.straight = spread.rms[1] <= 1e-12 * (1 + length_rms);
@@ -253,12 +292,13 @@ void cut_along_length(View& view, const Spread& spread, const Element& element,
     view.on_x = view.on_x && length(view.normal - kZ) < kLeastSine;
 }
 
-// Such a plane is its own cut: about z if the elements face that way, and else about the aim.
+// Such a plane is its own cut: about the way that the elements face, and else about the aim.
 void cut_in_plane(View& view, const Element& element, std::optional<Vec3> aim) {
+    const bool faces_aim = view.facing && (!aim || dot(*aim, view.broadside()) > -1e-9);
     const auto at = [&](double turn) { return tidied(turned(view.first, view.second, turn)); };
     const Maximum best = best_turn([&](double turn) { return element.power(at(turn)); });
     Vec3 side = at(best.at);
-    for (const Vec3 wanted : {aim.value_or(side), kZ}) {
+    for (const Vec3 wanted : {aim.value_or(side), kZ, faces_aim ? view.broadside() : kZ}) {
         if (std::abs(dot(wanted, view.normal)) < kLeastSine &&
             2 * element.power(wanted) > best.value)
             side = unit(across(wanted, view.normal));
@@ -293,12 +333,27 @@ View find_view(std::span<const Vec3> layout, const Element& element, std::option
     if (view.dimensions < 3) view.pole = view.normal;
     view.rows = view.dimensions == 1 ? view.first : rows_of(layout).value_or(view.first);
 
+    const bool curved =
+        view.dimensions == 3 || (view.dimensions == 2 && radiates_along(view, element));
+    if (const std::optional<Vec3> side = curved ? facing_of(element, spread) : std::nullopt)
+        view.facing = frame_facing(*side);
+
     view.kind = kind.value_or(view.kind);
+    const bool in_own_plane = view.is_cut() && view.dimensions == 2;
+    if (view.facing && view.kind != View::Kind::kSphere && !in_own_plane)
+        set_frame(view, *view.facing);
     if (view.is_cut() && view.dimensions == 2 && radiates_along(view, element)) {
         cut_in_plane(view, element, aim);
     } else if (view.is_cut() && view.dimensions > 1) {
         const bool slender = spread.rms[0] > kSlender * spread.rms[1];
         slender ? cut_along_length(view, spread, element, aim) : cut_through_aim(view, aim);
+    }
+    if (view.kind != View::Kind::kSphere) {
+        view.facing.reset();
+    } else if (curved && !view.facing && !element.frames().empty()) {
+        // The small tilt settles a tie in favour of +x.
+        const Vec3 wanted = aim.value_or(kZ) + Vec3{1e-4, 1e-6, 1e-5};
+        view.facing = frame_facing(tidied(nearest_normal(element.frames(), wanted)));
     }
     if (view.kind == View::Kind::kFront && aim && dot(*aim, view.normal) < -view.doubt)
         view = view.reversed();

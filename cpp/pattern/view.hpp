@@ -31,7 +31,12 @@ struct View : Frame {
     // to within the angle by which the layout leaves the pole in doubt, takes the plane of `rows`.
     Vec3 pole = kZ, rows = kX;
     double doubt = 0;
+    // On the sphere, the axes about the direction that a curved array's elements face.
+    std::optional<Frame> facing;
 
+    // A scan's cone lies about the normal of these axes, which is broadside.
+    [[nodiscard]] const Frame& scan_axes() const { return facing ? *facing : *this; }
+    [[nodiscard]] Vec3 broadside() const { return scan_axes().normal; }
     [[nodiscard]] bool is_cut() const { return kind == Kind::kCut; }
     [[nodiscard]] bool shows(Vec3 toward) const {
         return kind == Kind::kSphere || dot(toward, normal) >= -1e-12;

@@ -5,12 +5,8 @@ namespace beamfront {
 Windows::Windows(const Array& array, const Conditions& conditions)
     : array_(array), conditions_(conditions), tones_(conditions.frequencies) {
     const View& view = array.view;
-    const auto strays = [&](Vec3 position) {
-        const Vec3 own = view.local(position - array.positions[0]);
-        return std::abs(own.z) > 1e-7 || (view.is_cut() && std::abs(own.y) > 1e-7);
-    };
     flat_ = view.kind != View::Kind::kSphere && array.slides() && !array.element->has_band() &&
-            std::ranges::none_of(array.positions, strays);
+            array.is_flat();
     if (tones_.empty()) tones_ = {conditions.band.low, conditions.band.high};
     // Clang 14 cannot compile the subrange that std::ranges::unique returns.
     tones_.erase(std::unique(tones_.begin(), tones_.end()), tones_.end());
@@ -54,7 +50,9 @@ Vec3 Windows::offset(const Condition& at, Vec3 toward) const {
 }
 
 Vec3 Windows::aim(const Condition& at) const {
-    return conditions_.squinted(array_.view, conditions_.beam(array_, at), at.frequency);
+    const Vec3 beam = conditions_.beam(array_, at);
+    return flat_ ? conditions_.squinted(array_.view, beam, at.frequency)
+                 : conditions_.squinted(array_, beam, at.frequency);
 }
 
 Windows::Window Windows::window(const Condition& at) const {

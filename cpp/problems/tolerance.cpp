@@ -1,7 +1,9 @@
 #include "problems/tolerance.hpp"
 
+#include <map>
 #include <utility>
 
+#include "pattern/conditions.hpp"
 #include "pattern/workspace.hpp"
 #include "runtime/cancel.hpp"
 #include "runtime/parallel.hpp"
@@ -13,6 +15,37 @@ namespace {
 
 // Random errors squeeze no lobes, so a report's dense grid is not needed to find them.
 constexpr Accuracy kTrial{8, 1e-8, false};
+
+// A subarray is steered as one, to the middle of where its elements really are.
+Subarrays displaced_groups(const Array& array, const Array& copy, std::span<const size_t> alive) {
+    struct Shift {
+        Vec3 total;
+        double count = 0;
+    };
+    Subarrays groups = *array.subarrays;
+    std::map<std::array<double, 3>, Shift> shifts;
+    const auto shift_of = [&](size_t n) -> Shift& {
+        const Vec3 middle = 1e6 * (array.positions[n] - array.subarrays->offsets[array.sites[n]]);
+        // The odd fraction keeps round coordinates away from the edge of a cell.
+        return shifts[{std::floor(middle.x + 0.37), std::floor(middle.y + 0.37),
+                       std::floor(middle.z + 0.37)}];
+    };
+    for (size_t k = 0; k < alive.size(); ++k) {
+        Shift& shift = shift_of(alive[k]);
+        shift = {shift.total + copy.positions[k] - array.positions[alive[k]], shift.count + 1};
+    }
+    for (size_t k = 0; k < alive.size(); ++k) {
+        const Shift& shift = shift_of(alive[k]);
+        Vec3& offset = groups.offsets[copy.sites[k]];
+        offset = offset + copy.positions[k] - array.positions[alive[k]] -
+                 (1 / shift.count) * shift.total;
+    }
+    return groups;
+}
+
+bool scans(const SharedMetric& metric) {
+    return metric->conditions() != nullptr && metric->conditions()->scan != Conditions::Scan::kNone;
+}
 
 Array faulty_copy(const Array& array, const Errors& errors, Stream stream) {
     Array copy = array;
@@ -44,6 +77,8 @@ Array faulty_copy(const Array& array, const Errors& errors, Stream stream) {
                                    std::polar(gain, errors.phase * stream.normal()));
         }
     }
+    if (array.subarrays)
+        copy.subarrays = std::make_shared<Subarrays>(displaced_groups(array, copy, alive));
     return copy;
 }
 
@@ -53,13 +88,21 @@ Matrix measure_faulty_copies(const Array& array, const std::vector<SharedMetric>
                              const Errors& errors, size_t trials, std::uint64_t seed) {
     Matrix values(trials, metrics.size());
     const bool serial = std::ranges::any_of(metrics, &Metric::single_threaded);
+    // A scan replaces the array's own steering, which was worked out for the nominal positions.
+    const Array plain = std::ranges::any_of(metrics, scans) ? unsteered(array) : Array{};
     const CountedLoop counted(trials);
     parallel_for(trials, serial ? 0 : 1000 * real(array.size()), [&](size_t trial) {
         poll();
         thread_local PatternWorkspace patterns;
-        const Array copy = faulty_copy(array, errors, Stream(seed).branch(trial));
-        Pattern& pattern = patterns.load(copy, kTrial);
-        for (size_t i = 0; i < metrics.size(); ++i) values[trial][i] = metrics[i]->value(pattern);
+        for (const bool scanned : {false, true}) {
+            if (std::ranges::find(metrics, scanned, scans) == metrics.end()) continue;
+            const Array copy =
+                faulty_copy(scanned ? plain : array, errors, Stream(seed).branch(trial));
+            Pattern& pattern = patterns.load(copy, kTrial);
+            for (size_t i = 0; i < metrics.size(); ++i) {
+                if (scans(metrics[i]) == scanned) values[trial][i] = metrics[i]->value(pattern);
+            }
+        }
         counted.add(1);
     });
     return values;

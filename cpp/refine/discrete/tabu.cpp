@@ -228,7 +228,7 @@ public:
     [[nodiscard]] bool can_aim_at(size_t column) const override {
         const auto guides_well = [&](size_t m) {
             const auto* bound = problem_.terms(m).as<FieldBound>();
-            return bound != nullptr && !bound->null && bound->reference != Reference::kBeam;
+            return bound != nullptr && !bound->null && !bound->counts_from_beam();
         };
         return follows(column) &&
                (guides_well(column) ||

@@ -60,7 +60,7 @@ private:
     Pattern* pattern_ = nullptr;
     std::vector<Complex> gradient_;
     // The gradient of the logarithm of each reference's power; empty until it is asked for.
-    std::array<std::vector<double>, 3> log_gradients_;
+    std::array<std::vector<double>, 5> log_gradients_;
     std::vector<Complex> by_weight_;
     Nodes nodes_;
 };

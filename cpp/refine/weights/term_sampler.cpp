@@ -89,7 +89,8 @@ LevelSet& TermSampler::reference(Reference kind) {
     if (set == nullptr)
         set = kind == Reference::kIsotropic ? &sphere()
               : kind == Reference::kPeak    ? &at_points(peaks_, peaks_.size() > 1 ? -1 : 1)
-                                            : &at_points(std::array{pattern_.beam()}, 1);
+              : kind == Reference::kBeam    ? &at_points(std::array{pattern_.beam()}, 1)
+                                            : &at_points(std::array{pattern_.commanded()}, 1);
     return *set;
 }
 

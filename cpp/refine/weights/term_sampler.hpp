@@ -64,7 +64,7 @@ private:
     Vec3 centre_;
     double spacing_;
     std::vector<Vec3> peaks_;
-    std::array<LevelSet*, 4> references_{};
+    std::array<LevelSet*, 5> references_{};
     std::vector<Complex> terms_;
 };
 

@@ -99,8 +99,9 @@ def tolerance(
     The sizes are standard deviations of independent normal errors per element: `position_wl` along
     each axis of the array's line, plane or volume, and `out_of_plane_wl` along each other axis.
     `failure_rate` is the chance that an element is dead. `metrics` lists metrics and requirements,
-    or is a Synthesis, whose requirements and pick set the limits for the yield. Each trial counts
-    with its worst case over `conditions`, or over those of the Synthesis. `progress` shows a bar.
+    or is a Synthesis, whose requirements and pick set the limits for the yield. The limits that
+    beamfront adds to keep a beam in place do not count. Each trial counts with its worst case over
+    `conditions`, or over those of the Synthesis. `progress` shows a bar.
     """
     if not isinstance(array, Array):
         raise InputTypeError(f"array = {_checks.show(array)}: must be an Array")
@@ -139,7 +140,7 @@ def check_errors(sizes: dict[str, float]) -> dict[str, float]:
 
 def _wanted(metrics: object) -> tuple[dict[str, Metric], dict[str, tuple[float, float]]]:
     if isinstance(metrics, Synthesis):
-        items: list[object] = [*metrics.metrics.values(), *metrics.requirements]
+        items: list[object] = [*metrics.metrics.values(), *metrics.require]
         bounds = metrics.pick.bounds
     else:
         given = [PeakSidelobe(), Beamwidth(), Directivity()] if metrics is None else metrics

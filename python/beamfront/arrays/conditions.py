@@ -55,7 +55,10 @@ class Conditions:
         return {key: np.array(value).tolist() for key, value in values.items() if value is not None}
 
     def apply(self, array: Array, beam_deg: Any = None, frequency: float = 1.0) -> Array:
-        """An array, steered in this way and at this multiple of its frequency."""
+        """An array, steered in this way and at this multiple of its frequency.
+
+        Its `beam_deg` is where the beam points after any squint.
+        """
         beam = None if beam_deg is None else [as_direction("beam_deg", beam_deg)]
         one = Conditions(beam, None, self.steering, [frequency])
         radiating, aim = one._native(array).apply(array._native())
@@ -80,6 +83,16 @@ class Conditions:
         if self._kind == _CONE:
             return -self.scan_deg * array._view.is_cut, self.scan_deg
         return self.scan_deg[:2] if self._kind == _RANGE else (0.0, 0.0)
+
+    def _check_needs_no_beam(self, array: Array) -> None:
+        """A design for a scan range keeps no beam, so its cone must not lie about one."""
+        if self._kind != _CONE or array._view.facing is None:
+            return
+        if not np.allclose(array._aimed(None, array.view)._view.broadside, array._view.broadside):
+            raise InputError(
+                f"scan_deg = {self.scan_deg:g}: a closed surface has no broadside for this cone to "
+                "lie about; give the beams as [theta from, to, phi from, to]"
+            )
 
     def _at_frequency(self, ratio: float) -> "Conditions":
         return replace(self, band=None, frequencies=[ratio])

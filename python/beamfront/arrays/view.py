@@ -34,6 +34,12 @@ class View:
     """Whether a signed theta names each direction of the cut."""
     beam: Floats
     """The intended beam direction within the view, or else broadside."""
+    facing: Floats | None = None
+    """On the sphere, the way that a curved array's elements face."""
+
+    @property
+    def broadside(self) -> Floats:
+        return self.axes[2] if self.facing is None else self.facing
 
     @property
     def is_cut(self) -> bool:
@@ -47,7 +53,11 @@ class View:
         first, _, normal = map(_direction_name, self.axes)
         if self.is_cut:
             return f"the half plane along {first} and through {normal}"
-        return f"the half space toward {normal}" if self.name == "front" else "all directions"
+        if self.name == "front":
+            return f"the half space toward {normal}"
+        if self.facing is None:
+            return "all directions"
+        return f"all directions, with broadside toward {_direction_name(self.facing)}"
 
 
 def _direction_name(direction: Floats) -> str:

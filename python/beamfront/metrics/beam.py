@@ -62,6 +62,6 @@ class BeamRegion(Metric):
 
 @dataclass(frozen=True)
 class PointingLoss(BeamRegion):
-    """How far the intended direction, or the top of a shaped beam, lies below the peak."""
+    """How far the commanded direction, or the top of a shaped beam, lies below the peak."""
 
     kind = "pointing-loss"

@@ -41,7 +41,7 @@ class SampledDirectivity(Metric):
 
 @dataclass(frozen=True)
 class WeightPower(Metric):
-    """The sum of |w|^2 for a unit field in the beam direction; large when superdirective."""
+    """The sum of |w|^2 for a unit field in the commanded direction; large when superdirective."""
 
     kind = "weight-power"
     _unit = ""

@@ -45,9 +45,10 @@ class PolarizationError(Metric):
 
 @dataclass(frozen=True)
 class AxialRatio(Metric):
-    """Of the polarization toward the beam; 0 dB is circular.
+    """Of the polarization in the commanded direction; 0 dB is circular.
 
-    A search aims at this `hand`, "rhcp" or "lhcp"; by default at the one that the elements favour.
+    With a `hand`, "rhcp" or "lhcp", a field that turns the other way reads 300 dB, as a linear one
+    does. Without one either counts, and a search aims at the one that the elements favour.
     """
 
     kind = "axial-ratio"
@@ -63,4 +64,4 @@ class AxialRatio(Metric):
             raise InputError(f'{self.name} needs a polarized element, not "{array.element.kind}"')
         hands = [array._polarization_code(hand) for hand in ("rhcp", "lhcp")]
         wanted = array._polarization_code(self.hand) or array._strongest(hands, hands)
-        return {"polarization": sum(hands) - wanted}
+        return {"polarization": sum(hands) - wanted, "either_hand": self.hand is None}

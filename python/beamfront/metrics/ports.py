@@ -48,7 +48,10 @@ class Eirp(Metric):
 
 @dataclass(frozen=True)
 class RealizedGain(Metric):
-    """The gain toward the beam for the power sent to all ports, from an element that carries it."""
+    """The gain in the commanded direction, for the power sent to all ports.
+
+    It needs an element that carries its gain.
+    """
 
     kind = "realized-gain"
     _unit = "dBi"

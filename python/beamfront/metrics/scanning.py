@@ -9,7 +9,7 @@ from .base import Metric
 
 @dataclass(frozen=True)
 class ScanLoss(Metric):
-    """How far the intended direction lies below the same taper's level at broadside."""
+    """How far the commanded direction lies below the same taper's level at broadside."""
 
     kind = "scan-loss"
 
@@ -20,7 +20,7 @@ class ScanLoss(Metric):
 
 @dataclass(frozen=True)
 class Squint(Metric):
-    """The angle between the pattern's peak and the intended direction."""
+    """The angle between the pattern's peak and the commanded direction."""
 
     kind = "squint"
     _unit = "deg"

@@ -9,7 +9,7 @@ from .base import Metric
 class TaperEfficiency(Metric):
     """|array factor toward the beam|^2 / (n sum |w|^2), over the n radiating elements.
 
-    It is 1 for equal weights in phase.
+    It is 1 for equal weights in phase. It follows any squint, which `PointingLoss` counts.
     """
 
     kind = "taper-efficiency"

@@ -21,7 +21,8 @@ class Terms:
 class FieldBound(Terms):
     """The highest field, or the sum of those, at points and in zones of (region, mask level in dB).
 
-    It is counted against the "peak", the "beam" direction, the "isotropic" level or "nothing".
+    It is counted against the "peak", the "beam" after any squint, the "commanded" direction, the
+    "isotropic" level or "nothing".
     """
 
     zones: list[tuple[_core.Region, float]]
@@ -30,6 +31,10 @@ class FieldBound(Terms):
     reference: str
     null: bool
     polarization: int
+
+    @property
+    def counts_from_beam(self) -> bool:
+        return self.reference in ("beam", "commanded")
 
     @property
     def regions(self) -> list[_core.Region]:
@@ -122,7 +127,7 @@ def is_null(terms: Terms | None) -> bool:
 
 def holds_beam(terms: Terms | None) -> bool:
     """Whether they bound the whole pattern by the field in the beam direction."""
-    return isinstance(terms, FieldBound) and terms.reference == "beam" and bool(terms.zones)
+    return isinstance(terms, FieldBound) and terms.counts_from_beam and bool(terms.zones)
 
 
 def weighs_power(terms: Terms | None) -> bool:

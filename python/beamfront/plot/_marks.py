@@ -119,7 +119,7 @@ def _kind(terms: Terms) -> str | None:
     if isinstance(terms, FieldFloor):
         return None if terms.ratio == "overshoot" else "mask" if terms.zones else "beam"
     if isinstance(terms, FieldBound):
-        if terms.reference == "beam":
+        if terms.counts_from_beam:
             return None
         if terms.null:
             return "null"

@@ -65,6 +65,7 @@ class Synthesis(BaseProblem):
             raise InputError(f"steer_deg = {space.steer_deg} and scan_deg: give only one")
         if conditions is not None:
             conditions._native(space._layout)
+            conditions._check_needs_no_beam(space._layout)
         self.minimize = _all_of("minimize", minimize, Metric, "a metric, such as PeakSidelobe()")
         self.maximize = _all_of("maximize", maximize, Metric, "a metric, such as Directivity()")
         self.require = _all_of("require", require, Requirement, "like Beamwidth().at_most(4)")
