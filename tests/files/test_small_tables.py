@@ -37,6 +37,10 @@ UNDERSTOOD = [
     ("states", "code,atten/0,0/1,0.5", [[0, 0], [-0.5, 0]]),
     ("states", "gain_db,phase_rad/0,0/0,3.14159265359", [[0, 0], [0, 180]]),
     ("states", "amplitude (%),phase/100,0/50,90", [[0, 0], [HALF_DB, 90]]),
+    ("states", "∠S21 (deg),|S21| (dB)/0,0/90,-6", CHIP),
+    ("states", "index,Power (dBm),phase/1,-6,90/0,0,0", CHIP),
+    ("states", "index,gain,phase/1,0,0/2,-6,90", CHIP),
+    ("beams", "#,theta/1,10/2,20", [[10, 0], [20, 0]]),
     ("states", "re,im/1,0/0,0.5", [[0, 0], [HALF_DB, 90]]),
     ("beams", "beam,theta_deg/1,-30/2,30", [[-30, 0], [30, 0]]),
     ("beams", "phi_deg,theta_deg/45,20", [[20, 45]]),
@@ -61,6 +65,7 @@ UNDERSTOOD = [
 ]
 DOUBTED = [
     ("states", "0,0/-6,90", CHIP, "no header, so the columns were taken as gain, phase"),
+    ("states", "0,1/0.0,0.0/-6.0,90.0", CHIP, "line 1 only numbers the columns"),
     ("states", "0,0,0/1,-6,90", CHIP, "taken as code, gain, phase"),
     ("states", "gain_db,phase_deg,temp_C/0,0,25/-6,90,26", CHIP, "ignored the numbers in 'temp_C'"),
     ("states", "amplitude,phase/1,0/0.5,90", [[0, 0], [HALF_DB, 90]], "taken as linear"),
@@ -85,6 +90,9 @@ REFUSED = [
     ("states", "gain_db,phase_deg/0,0/-6,5,90", "line 3: .*3 cell"),
     ("states", "gain_db,phase_deg/0,0/-6,", "line 3: .*missing"),
     ("states", "gain_db,phase_deg/0,0/-6,1 rad", "line 3: .*in deg"),
+    ("states", "Insertion loss Phase/0 0/6 90", "line 2: .*2 cell"),
+    ("mask", "theta,level (dBm)/10,-20/30,-30", "dBm is no unit of level"),
+    ("mask", "theta,level/10,-20", "two angles or more"),
     ("beams", "az/10/20", "do not describe a beam"),
     ("beams", "theta,el/10,80", "do not describe a beam"),
     ("beams", "az,el/0,120", "within ±90"),

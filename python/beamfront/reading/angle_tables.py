@@ -25,7 +25,7 @@ _BEAMS = TableKind(
     _DIRECTIONS,
     by_place={1: "theta", 2: "theta phi"},
     enough=("theta", "elevation azimuth", "elevation phi", "u"),
-    example="theta_deg,phi_deg or az_deg,el_deg",
+    example="theta_deg,phi_deg (theta counts from broadside) or az_deg,el_deg",
 )
 
 _FIELDS = "amplitude amp magnitude mag field"
@@ -40,7 +40,7 @@ _SHAPE = TableKind(
     _DIRECTIONS | _LEVELS,
     by_place={2: "theta level"},
     enough=("theta level", "theta suppression"),
-    example="theta_deg,level_db",
+    example="theta_deg,level_db (theta counts from broadside)",
 )
 
 
@@ -78,7 +78,7 @@ _MASK = TableKind(
         for angles in ("theta", "theta_from theta_to", "elevation_from elevation_to")
         for levels in ("level", "suppression", "upper", "lower", "level_from level_to")
     ),
-    example="theta_deg,level_db or theta_from,theta_to,level_db",
+    example="theta_deg,level_db or theta_from,theta_to,level_db (theta counts from broadside)",
 )
 
 
@@ -143,6 +143,8 @@ def read_mask(path: PathLike, side: str) -> Mask:
         else:
             pairs = itertools.pairwise(_corners(table, levels[0]).tolist())
             pieces = [[a[0], b[0], a[1], b[1]] for a, b in pairs if a[0] != b[0]]
+        if not pieces:
+            raise table.error("a mask needs corners at two angles or more")
         units = {unit.shown for name in levels if (unit := table.unit(name))}
         if "dBi" in units and len(units) > 1:
             raise table.error(f"the levels are in both {' and '.join(sorted(units))}")

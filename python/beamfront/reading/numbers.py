@@ -16,6 +16,7 @@ from .._checks import Floats
 from ..errors import InputError
 from . import numerals, numpy_file, table, workbook
 from .account import Account, give_account
+from .numbering import without_numbering
 from .numerals import Cell
 from .quantities import Heading, TableKind, Unit
 from .table import Row, Table, is_text, width
@@ -72,6 +73,8 @@ class Numbers:
     """A table's columns by quantity. Those that nobody asks for are named as ignored."""
 
     def __init__(self, kind: TableKind, head: Table, rest: list[str] | None = None) -> None:
+        # A list of angles may well begin with 0.
+        head = without_numbering(head, kind.row) if width(head.rows[-1]) > 1 else head
         self.kind, self._head, self._rest = kind, head, rest or []
         self.doubts = list(head.doubts)
         self._used: dict[int, str] = {}
@@ -225,7 +228,10 @@ class Numbers:
 
     def _check_widths(self, rows: list[Row]) -> None:
         """A lost or added cell shifts the others, so only remarks at the end may be absent."""
-        needed, count = max(self._numeric, default=-1) + 1, len(self._headings)
+        named = [i for i, heading in enumerate(self._headings) if heading.quantity]
+        # Between spaces, a heading of two words shifts the others as well.
+        filled = self._numeric + named * (self._head.delimiter == " ")
+        needed, count = max(filled, default=-1) + 1, len(self._headings)
         for row in rows:
             beyond = any(cell and not is_text(cell) for cell in row.cells[count:])
             if beyond or (width(row) > count and needed == count and self._head.delimiter == ","):
@@ -291,8 +297,6 @@ def may_be_radians(angles: Floats) -> bool:
 
 
 def _titles(head: Table) -> list[str]:
-    """One for each column. Those that pandas and R make up count as none."""
     if head.header is None:
         return [""] * int(np.bincount([width(row) for row in head.rows]).argmax())
-    made_up = re.compile(r"(?i)(?:v|var|col|column|unnamed:) ?\d+")
-    return ["" if made_up.fullmatch(cell) else cell for cell in head.header.cells]
+    return head.header.cells

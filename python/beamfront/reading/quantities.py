@@ -31,6 +31,7 @@ UNITS = {
     **_spelt("db", "dB", "dB"),
     **_spelt("dbc dbr", "dB", "dBc"),
     **_spelt("dbi", "dB", "dBi"),
+    **_spelt("dbm", "dBm", "dBm"),
     **_spelt("linear lin", "linear", "linear"),
     **_spelt("percent", "linear", "%", 0.01),
     **_spelt("v volt volts", "linear", "V"),
@@ -102,27 +103,32 @@ class TableKind:
         return Vocabulary(self.row, count_known, _is_unit, plain, forms * (1 in self.by_place))
 
     @cached_property
-    def _by_name(self) -> dict[str, str]:
-        return {name: key for key, it in self.quantities.items() for name in it.names.split()}
+    def _by_name(self) -> dict[str, list[str]]:
+        found: dict[str, list[str]] = {}
+        for key, quantity in self.quantities.items():
+            for name in quantity.names.split():
+                found.setdefault(name, []).append(key)
+        return found
 
     def heading(self, text: str) -> Heading:
         words = _words(text)
         # A lone "v" may be a name, and is then no unit.
-        if "".join(words) in self._by_name:
-            return Heading(text, self._by_name["".join(words)], "".join(words), None)
-        last = max((i for i, word in enumerate(words) if word in UNITS), default=None)
-        unit = None if last is None else UNITS[words.pop(last)]
+        is_name = "".join(words) in self._by_name
+        places = [i for i, word in enumerate(words) if word in UNITS and not is_name]
+        unit = UNITS[words.pop(places[-1])] if places else None
         bare = [word for word in words if word not in _FILLERS]
         for name in ["".join(words), "".join(bare), *([] if bare else words[::-1])]:
-            if name in self._by_name:
-                return Heading(text, self._by_name[name], name, unit)
+            if keys := self._by_name.get(name):
+                # Only its unit says whether "S21" is a gain or a phase.
+                fitting = [key for key in keys if unit and unit.kind in self.quantities[key].kinds]
+                return Heading(text, (fitting or keys)[0], name, unit)
         return Heading(text, "", "".join(bare), unit)
 
     def resembles(self, heading: Heading) -> set[str]:
         """The quantities that an unknown heading mentions, or misspells."""
         names = [name for name in self._by_name if len(name) > 2]
         close = (difflib.get_close_matches(word, names, 1, 0.8) for word in _words(heading.text))
-        return {self._by_name[name] for found in close for name in found if name not in _FILLERS}
+        return {self._by_name[name][0] for found in close for name in found if name not in _FILLERS}
 
 
 def _words(text: str) -> list[str]:

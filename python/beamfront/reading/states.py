@@ -14,19 +14,22 @@ _FIELDS = "amplitude amp ampl magnitude mag abs betrag"
 _STATES = TableKind(
     "state",
     {
-        "code": Quantity("code codes state states setting word statecode statenumber stateno"),
+        "code": Quantity(
+            "code codes state states setting word statecode statenumber stateno index"
+        ),
         "gain": Quantity(
-            f"gain level s21 insertiongain pegel {_FIELDS} {paired('s21', _FIELDS)}", LEVEL
+            f"gain level power s21 insertiongain pegel {_FIELDS} {paired('s21', _FIELDS)}",
+            (*LEVEL, "dBm"),
         ),
         "attenuation": Quantity(
             "attenuation attenuator atten attn att loss insertionloss il dampfung", ("dB",)
         ),
         "phase": Quantity(
-            f"phase pha phs phaseshift insertionphase angle {paired('s21', 'phase ang arg')}",
+            f"phase phases pha phaseshift insertionphase angle s21 {paired('s21', 'phase ang')}",
             ANGLE,
         ),
-        "real": Quantity(f"real re {paired('s21', 're real')}", ("linear",)),
-        "imaginary": Quantity(f"imaginary imag im {paired('s21', 'im imag')}", ("linear",)),
+        "real": Quantity(f"real re i {paired('s21', 're real')}", ("linear",)),
+        "imaginary": Quantity(f"imaginary imag im q {paired('s21', 'im imag')}", ("linear",)),
     },
     by_place={2: "gain phase", 3: "code gain phase"},
     enough=("gain", "attenuation", "phase", "real imaginary"),
@@ -62,7 +65,7 @@ def _gains_db(table: Numbers) -> Floats:
         return np.zeros(1)
     heading, gains = table.heading("gain"), table.values("gain", "dB")
     is_unknown = heading.text and not heading.quantity
-    could_be_linear = heading.text and not heading.unit and gains.min() > 0
+    could_be_linear = heading.text and not heading.unit and gains.min() >= 0 < gains.max()
     if could_be_linear and any(word in heading.word for word in _FIELDS.split()):
         table.doubts.append("the amplitude has no unit, and was taken as linear")
         return _in_db(table, table.values("gain", "linear"), "gain")
@@ -70,7 +73,9 @@ def _gains_db(table: Numbers) -> Floats:
         raise table.error(
             'say what these levels are: "gain_db", "attenuation_db" or "gain (linear)"', "gain"
         )
-    return _in_db(table, gains, "gain") if heading.unit and heading.unit.kind != "dB" else gains
+    if not heading.unit or heading.unit.kind != "linear":
+        return gains
+    return _in_db(table, gains, "gain") / (2 if heading.word == "power" else 1)
 
 
 def _in_db(table: Numbers, fields: Floats, quantity: str) -> Floats:
@@ -96,6 +101,9 @@ def _phases_deg(table: Numbers) -> Floats:
 def _order(table: Numbers) -> Indices:
     """The row of each code. Codes may be decimal, hexadecimal as 0x1F, or binary."""
     cells = table.cells("code")
+    counted = [str(row + 1) for row in range(len(cells))]
+    if table.heading("code").word == "index" and [cell.text for cell in cells] == counted:
+        return np.arange(len(cells))
     is_binary = all(re.fullmatch("[01]+", cell.text) for cell in cells)
     rows: dict[float, int] = {}
     for row, cell in enumerate(cells):

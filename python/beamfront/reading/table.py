@@ -437,10 +437,11 @@ def _commented_header(
     for line in reversed(notes[-_MOST_TITLE_LINES:]):
         if (bare := comment_text(line)) is not None:
             # In "#,x,y" the sign is itself the heading of the row numbers.
-            for text in [bare] + [line.text] * (delimiter in line.text[:2].strip(" ")):
+            is_heading = delimiter in line.text[:2].strip(" ")
+            for text in [bare] + [line.text] * is_heading:
                 cells = _headings_in(words, text, delimiter, width(first))
                 fits = width(Row(0, cells)) == width(first) and not any(map(is_number, cells))
-                if fits and _names_columns(words, cells, width(first)):
+                if fits and _names_columns(words, cells, width(first), loosely=is_heading):
                     return Row(line.number, cells)
     return None
 

@@ -11,8 +11,9 @@ from ... import _checks
 from ...errors import InputError, InputTypeError
 from ...reading import headings, numerals
 from ...reading.headings import WEIGHTS
+from ...reading.numbering import without_numbering
 from ...reading.numerals import is_complex, is_number
-from ...reading.table import Row, Table, comment_text, heading_cells, is_text, transposed, width
+from ...reading.table import Table, comment_text, heading_cells, is_text, transposed, width
 from . import frames, grid
 
 SKIP = "skip"
@@ -27,7 +28,6 @@ _BY_COUNT = {
     7: "x y z amplitude_1 phase_1 amplitude_2 phase_2",
 }
 _PROSE = {"of", "the", "for", "are", "positions", "coordinates"}
-_AUTOMATIC = re.compile(r"(?i)(?:v|var|col|column|field|spalte|unnamed:)[ _]?\d+")
 
 
 @dataclass(frozen=True)
@@ -65,7 +65,7 @@ def named(table: Table, names: Names | None, sites: int | None) -> tuple[Table, 
 
     `sites` is the number of positions in the user's layout.
     """
-    table = _without_numbering(table)
+    table = without_numbering(table)
     if names:
         return _as_given(table, names, sites)
     if title := grid.title(table, sites):
@@ -98,43 +98,6 @@ def _as_given(table: Table, given: Names, sites: int | None) -> tuple[Table, lis
     names = [""] * min(empty, count - len(names)) + names
     usual = Counter(map(width, table.rows)).most_common(1)[0][0]
     return table, names + [""] * ((count if table.header else usual) - len(names))
-
-
-def _without_numbering(table: Table) -> Table:
-    """Less the headings 0, 1, 2 or V1, V2, V3 and the row index that pandas, R and MATLAB add."""
-    top, rows = table.header, table.rows
-    if top is None and len(rows) > 1 and _numbers_the_columns(rows[0], rows[1:]):
-        top, rows = rows[0], rows[1:]
-    elif top is None or not all(_AUTOMATIC.fullmatch(cell) for cell in top.cells if cell):
-        could_be = len(rows) > 1 and rows[0].cells in (["0", "1"], ["0", "1", "2"])
-        doubt = f"line {rows[0].line} was read as an element, though it may number the columns"
-        return replace(table, doubts=table.doubts + (doubt,) * (could_be and top is None))
-    doubts = (*table.doubts, f"line {top.line} only numbers the columns, and is no element")
-    if not top.cells[0] and any(row.cells[0] for row in rows):
-        rows = [Row(row.line, ["", *row.cells[1:]]) for row in rows]
-        doubts += ("ignored the row labels in column 1",)
-    if not any(map(width, rows)):
-        return table
-    return replace(table, header=None, rows=rows, doubts=doubts)
-
-
-def _numbers_the_columns(top: Row, rest: list[Row]) -> bool:
-    cells = top.cells[: width(top)]
-    if len(cells) > 1 and not cells[0] and all(row.cells[0] for row in rest):
-        return cells[1:] in ([str(i + k) for i in range(len(cells) - 1)] for k in (0, 1))
-    if not cells or cells != [str(i) for i in range(len(cells))]:
-        return False
-    # pandas writes a point in every real number, and none in its headings.
-    below = [row.cells[: len(cells)] for row in rest]
-    pointed = [
-        all(re.search(r"[.,e]", cell) for cell in column) for column in zip(*below, strict=False)
-    ]
-    has_whole = any(re.search(r"[.,]0$", cell) for row in below for cell in row)
-    if len(cells) == 1:
-        return all(pointed) and (below[0][0].startswith("-") or ["0.0"] in below)
-    if len(cells) == 2:
-        return (any(pointed) and has_whole) or (all(pointed) and len(rest) > 8)
-    return any(pointed) and (has_whole or all(pointed) or len(rest) > 3)
 
 
 def _is_transposed(table: Table) -> bool:
