@@ -247,4 +247,6 @@ def test_what_a_table_cannot_hold_is_refused(cli):
     with pytest.raises(bf.InputError, match="does not fill the circle"):
         bf.QuantizedPhase(8, slope_deg=10)
     assert cli("beams", "starter-stepped-line", "--theta-deg", "0,100")[0] == 2
+    errors = cli("beams", "starter-stepped-line", "--theta-deg", "5", "--algorithm", "convex")[2]
+    assert "the beam at theta 5, phi 0: convex cannot" in errors
     assert list(Path().iterdir()) == []

@@ -120,6 +120,11 @@ def beam_table(
             filling.fill(executor, threads, progress)
         except KeyboardInterrupt:
             raise BeamsInterrupted(filling.table()) from None
+        except InputError:
+            # With no beam solved there is nothing to resume, and the file would be in the way.
+            if checkpoint is not None and not solved.found:
+                Path(checkpoint).unlink(missing_ok=True)
+            raise
     return filling.table()
 
 
