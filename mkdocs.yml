@@ -12,7 +12,7 @@ nav:
   - Tutorial: tutorial.md
   - Cookbook: cookbook.md
   - Topics:
-      - Layout and weight tables: tables.md
+      - Tables: tables.md
       - Pattern files: pattern-files.md
       - Real elements: elements.md
       - Hardware: hardware.md
