@@ -140,7 +140,7 @@ Dense<Complex> terms_toward(const OwnedArray& self, const Doubles& directions, i
                  components = element.varies() ? element.components() : 1;
     Dense<Complex> values({towards.size(), components, count});
     Complex* out = values.mutable_data();
-    const Vec3 centre = centre_of(self.array.positions);
+    const Vec3 centre = centre_of(self.array.positions) + element.mean_phase_centre();
     without_gil([&] {
         parallel_for(towards.size(), 30 * real(count), [&](size_t k) {
             thread_local std::vector<Complex> terms;
@@ -151,14 +151,24 @@ Dense<Complex> terms_toward(const OwnedArray& self, const Doubles& directions, i
     return values;
 }
 
-// A table has shape (thetas, phis, parts, sites). Those of one site hold for all.
+// A table has shape (thetas, phis, parts, sites). Those of one site hold for all. `centres` is
+// empty, or has for each table a row of x, y, z and turns for each site.
 Element tabulated(const std::vector<double>& theta_deg, const std::vector<double>& phi_deg,
                   const std::vector<Dense<Complex>>& fields, std::vector<double> frequencies,
-                  bool across_poles, double detail_wl) {
+                  bool across_poles, double detail_wl, const std::vector<Doubles>& centres) {
     const auto parts = static_cast<size_t>(fields.at(0).shape(2)),
                sites = static_cast<size_t>(fields[0].shape(3));
     const size_t run = sites > 1 ? round_up(sites, kSourcePadding) : 1;
-    Element::Tables tables{{}, std::move(frequencies), parts > 1, sites > 1 ? sites : 0, detail_wl};
+    Element::Tables tables{{}, std::move(frequencies), parts > 1, sites > 1 ? sites : 0, detail_wl,
+                           {}};
+    for (const Doubles& table : centres) {
+        const ConstRow rows = span_of(table);
+        if (centres.size() != fields.size() || rows.size() != 4 * sites)
+            throw py::value_error("expected a phase centre for each pattern");
+        auto& own = tables.centres.emplace_back();
+        for (size_t k = 0; k < rows.size(); k += 4)
+            own.push_back({{rows[k], rows[k + 1], rows[k + 2]}, rows[k + 3]});
+    }
     for (const Dense<Complex>& table : fields) {
         const std::span<const Complex> given = span_of(table);
         std::vector<double> values(2 * given.size() / sites * run);

@@ -95,6 +95,7 @@ Element Element::turned_to(std::span<const Frame> frames) const {
     Element element = renewed();
     element.sites_ = known.size() > 1 ? frames.size() : 0;
     element.facings_ = std::make_shared<Facings>(std::move(facings));
+    element.locate_centres();
     return element;
 }
 
@@ -109,19 +110,81 @@ Element Element::in(Polarization polarization) const {
     if (polarization == polarization_) return *this;
     Element element = renewed();
     element.polarization_ = polarization;
+    // The slant is that of the design frequency, so a drift over the band counts as cross-polar.
+    element.polarization_slant_ =
+        is_slanted(polarization) && polarized() ? at_frequency(1).own_slant(polarization) : 0;
     return element;
 }
 
+// Of the sites' mean polarization ellipse: on the axis for Ludwig's pair, else around the horizon.
+double Element::own_slant(Polarization pair) const {
+    constexpr int kAround = 24;
+    // A solver's pattern that is tilted by less has cross-polarization, and no slant.
+    constexpr double kLeastTabulated = radians(8);
+    const Frame basis = polarization_basis();
+    const bool is_ring = follows_theta_and_phi(pair);
+    double power = 0, stokes_q = 0, stokes_u = 0;
+    for (int k = 0; k < (is_ring ? kAround : 1); ++k) {
+        const Vec3 toward = is_ring ? direction(kPi / 2, k * kTau / kAround) : basis.normal;
+        const Projection project(pair, toward, basis);
+        const std::span<const double> rows = varies() ? site_fields(toward) : std::span<double>{};
+        const size_t run = rows.size() / 6;
+        for (size_t n = 0; n < std::max<size_t>(sites_, 1); ++n) {
+            const auto part = [&](size_t axis) {
+                return Complex{rows[2 * axis * run + n], rows[(2 * axis + 1) * run + n]};
+            };
+            const Components seen =
+                project.both(varies() ? FieldVector{part(0), part(1), part(2)} : field(toward));
+            power += power_of(seen);
+            stokes_q += power_of(seen[0]) - power_of(seen[1]);
+            stokes_u += 2 * inner(seen[0], seen[1]);
+        }
+    }
+    if (std::hypot(stokes_q, stokes_u) <= power / 2 + 1e-200) return 0;
+    const double slant = std::remainder(std::atan2(stokes_u, stokes_q) / 2, kPi / 2);
+    return std::abs(slant) < (kind_ == Kind::kTable ? kLeastTabulated : 1e-12) ? 0 : slant;
+}
+
 Element Element::at_frequency(double frequency) const {
-    if (!has_band()) return *this;
+    if (!data_ || (data_->tables.size() == 1 && data_->centres.empty())) return *this;
     const std::vector<double>& known = data_->frequencies;
     Element element = renewed();
-    element.table_ = static_cast<size_t>(
-        std::upper_bound(known.begin() + 1, known.end() - 1, frequency) - known.begin() - 1);
-    const double below = known[element.table_];
-    element.share_ =
-        std::clamp((frequency - below) / (known[element.table_ + 1] - below), 0.0, 1.0);
+    if (known.size() > 1) {
+        element.table_ = static_cast<size_t>(
+            std::upper_bound(known.begin() + 1, known.end() - 1, frequency) - known.begin() - 1);
+        const double below = known[element.table_];
+        element.share_ =
+            std::clamp((frequency - below) / (known[element.table_ + 1] - below), 0.0, 1.0);
+    }
+    if (data_->centres.empty()) return element;
+    std::vector<PhaseCentre> centres = data_->centres[element.table_];
+    const size_t next = std::min(element.table_ + 1, known.size() - 1);
+    const std::vector<PhaseCentre>& above = data_->centres[next];
+    // The phase is linear between two tables. Beyond them a centre keeps its place in metres.
+    const double scale = frequency / std::lerp(known[element.table_], known[next], element.share_);
+    for (size_t n = 0; n < centres.size(); ++n) {
+        const auto [place, turns] = centres[n];
+        centres[n] = {scale * (place + element.share_ * (above[n].place - place)),
+                      std::lerp(turns, above[n].turns, element.share_)};
+    }
+    element.centres_ = std::make_shared<std::vector<PhaseCentre>>(std::move(centres));
+    element.locate_centres();
     return element;
+}
+
+void Element::locate_centres() {
+    if (!centres_ || !varies()) return;
+    std::vector<Vec3> places;
+    if (facings_) {
+        for (const Index frame : facings_->frame_of_site)
+            places.push_back(facings_->frames[frame].global(centres_->front().place));
+    } else {
+        for (const PhaseCentre& centre : *centres_) places.push_back(centre.place);
+    }
+    mean_centre_ = centre_of(places);
+    centres_apart_wl_ = 0;
+    for (const Vec3 place : places)
+        centres_apart_wl_ = std::max(centres_apart_wl_, 2 * length(place - mean_centre_));
 }
 
 bool Element::polarized() const {
@@ -131,6 +194,24 @@ bool Element::polarized() const {
 void Element::read_tables(Vec3 toward, double* row) const {
     const PatternTable& table = data_->tables[table_];
     table.at(toward, row, share_ > 0 ? &data_->tables[table_ + 1] : nullptr, share_);
+}
+
+void Element::restore_phases(Vec3 toward, std::span<double> rows) const {
+    thread_local std::vector<double> scratch;
+    scratch.resize(3 * sites_);
+    double *turns = scratch.data(), *cos = turns + sites_, *sin = cos + sites_;
+    const std::span<const PhaseCentre> centres = *centres_;
+    for (size_t n = 0; n < sites_; ++n) turns[n] = centres[n].turns_toward(toward);
+    kernels().phasors(turns, sites_, cos, sin);
+    const size_t run = rows.size() / (2 * parts());
+    for (size_t row = 0; row < rows.size(); row += 2 * run) {
+        double *re = &rows[row], *im = re + run;
+        for (size_t n = 0; n < sites_; ++n) {
+            const double before = re[n];
+            re[n] = before * cos[n] - im[n] * sin[n];
+            im[n] = before * sin[n] + im[n] * cos[n];
+        }
+    }
 }
 
 double Element::dipole_power(Vec3 toward) const {
@@ -162,6 +243,9 @@ FieldVector Element::own_field(Vec3 toward) const {
     }
     FieldVector field{};
     read_tables(toward, reinterpret_cast<double*>(field.data()));
+    if (!centres_) return field;
+    const Complex phasor = std::polar(1.0, kTau * centres_->front().turns_toward(toward));
+    for (Complex& part : field) part = times(part, phasor);
     return field;
 }
 
@@ -181,6 +265,7 @@ std::span<const double> Element::site_fields(Vec3 toward) const {
     const std::span<double> rows = kept;
     if (!facings_) {
         read_tables(toward, rows.data());
+        if (centres_) restore_phases(toward, rows);
         return rows;
     }
     thread_local std::vector<FieldVector> shared;
@@ -198,7 +283,7 @@ std::span<const double> Element::site_fields(Vec3 toward) const {
 }
 
 Projection Element::projection(Vec3 toward) const {
-    return {polarization_, toward, facings_ && !varies() ? facings_->frames[0] : Frame{}};
+    return {polarization_, toward, polarization_basis(), polarization_slant_};
 }
 
 double Element::power(Vec3 toward) const {
@@ -220,7 +305,7 @@ double Element::detail_wl() const {
     const double own = kind_ == Kind::kTable    ? data_->detail_wl
                        : kind_ == Kind::kSector ? 2
                                                 : 0.5 + std::sqrt(exponent_) / 2 + length_ + width_;
-    return own + (is_plain() ? 0 : 0.5);
+    return own + centres_apart_wl_ + (is_plain() ? 0 : 0.5);
 }
 
 std::optional<double> Element::own_edge() const {

@@ -22,6 +22,13 @@ public:
     // That of 3GPP TR 38.901, facing +z with +y upward, and slanted from upright.
     static Element sector(double slant);
 
+    // The phase that was taken out of a pattern to make it smooth, and is put back on reading.
+    struct PhaseCentre {
+        Vec3 place;
+        double turns = 0;
+
+        [[nodiscard]] double turns_toward(Vec3 toward) const { return dot(place, toward) + turns; }
+    };
     // Tables at rising multiples of the design frequency. A row holds the real and then the
     // imaginary parts of a scalar field, or of those along x, y and z.
     struct Tables {
@@ -31,6 +38,8 @@ public:
         // Unless 0, each of those numbers is a padded run with an entry for each site.
         size_t sites = 0;
         double detail_wl = 1;
+        // None, or for each table those of its patterns, in its own wavelengths.
+        std::vector<std::vector<PhaseCentre>> centres;
     };
     static Element tabulated(Tables tables);
 
@@ -48,7 +57,10 @@ public:
     }
     [[nodiscard]] Element in(Polarization polarization) const;
     [[nodiscard]] Element at_frequency(double frequency) const;
-    [[nodiscard]] bool has_band() const { return data_ && data_->tables.size() > 1; }
+    // Whether `at_frequency` changes more than a phase that all sites share.
+    [[nodiscard]] bool has_band() const {
+        return data_ && (data_->tables.size() > 1 || centres_apart_wl_ > 0);
+    }
 
     // Whether the sites differ, so that the pattern is no product of this and an array factor.
     [[nodiscard]] bool varies() const { return sites_ > 0; }
@@ -68,6 +80,9 @@ public:
     [[nodiscard]] Components components_of(const FieldVector& field, Vec3 toward) const {
         return polarized() ? projection(toward)(field) : Components{field[0], 0};
     }
+    // Where the sites differ, the mean offset of their phase centres. Added to the origin of
+    // `field_terms`, it takes out a phase slope that all terms share.
+    [[nodiscard]] Vec3 mean_phase_centre() const { return mean_centre_; }
     // Where the sites differ, it is their mean.
     [[nodiscard]] double power(Vec3 toward) const;
 
@@ -121,16 +136,24 @@ private:
     [[nodiscard]] bool is_plain() const {
         return !facings_ && polarization_ == Polarization::kTotal;
     }
+    [[nodiscard]] Frame polarization_basis() const {
+        return facings_ && !varies() ? facings_->frames[0] : Frame{};
+    }
     [[nodiscard]] FieldVector own_field(Vec3 toward) const;
     [[nodiscard]] FieldVector field_in(size_t frame, Vec3 toward) const;
     [[nodiscard]] double dipole_power(Vec3 toward) const;
     void read_tables(Vec3 toward, double* row) const;
+    void restore_phases(Vec3 toward, std::span<double> rows) const;
+    void locate_centres();
+    [[nodiscard]] double own_slant(Polarization pair) const;
     [[nodiscard]] double on_cone(const Frame& line, double u, double angle) const;
 
     Kind kind_ = Kind::kIsotropic;
     Polarization polarization_ = Polarization::kTotal;
     std::uint64_t identity_ = 0;
     double exponent_ = 0, cosine_cone_mean_ = 0, length_ = 0, width_ = 0, slant_ = 0;
+    // How far the pair of a slanted `polarization_` is turned.
+    double polarization_slant_ = 0;
     int axis_ = 0;
     size_t sites_ = 0;
     std::shared_ptr<const Facings> facings_;
@@ -138,6 +161,11 @@ private:
     // The table at or below the frequency, and the share of the next.
     size_t table_ = 0;
     double share_ = 0;
+    // At this frequency and in its wavelengths, in the element's own axes.
+    std::shared_ptr<const std::vector<PhaseCentre>> centres_;
+    // Of the centres as the sites are turned: their mean, and the diameter of a ball about it.
+    Vec3 mean_centre_;
+    double centres_apart_wl_ = 0;
 };
 
 }  // namespace beamfront

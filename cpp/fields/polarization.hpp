@@ -6,8 +6,26 @@
 
 namespace beamfront {
 // Time goes as exp(+j omega t), and hands are those of the IEEE. Ludwig's third definition counts
-// from +z, and its x is along x there.
-enum class Polarization : std::uint8_t { kTotal, kTheta, kPhi, kLudwigX, kLudwigY, kRight, kLeft };
+// from +z, and its x is along x there. A slanted pair is turned to follow the element's own.
+enum class Polarization : std::uint8_t {
+    kTotal,
+    kTheta,
+    kPhi,
+    kLudwigX,
+    kLudwigY,
+    kRight,
+    kLeft,
+    kSlantedX,
+    kSlantedY,
+    kSlantedTheta,
+    kSlantedPhi
+};
+
+inline bool is_slanted(Polarization polarization) { return polarization > Polarization::kLeft; }
+inline bool follows_theta_and_phi(Polarization polarization) {
+    return polarization == Polarization::kTheta || polarization == Polarization::kPhi ||
+           polarization >= Polarization::kSlantedTheta;
+}
 
 // A field along x, y and z. A field with no polarization has only the first.
 using FieldVector = std::array<Complex, 3>;
@@ -32,29 +50,41 @@ inline Tangents ludwig_axes(Vec3 toward) {
 class Projection {
 public:
     // Theta and phi are always the array's own, and the others count from the axes of `basis`.
-    Projection(Polarization polarization, Vec3 toward, const Frame& basis)
+    // `slant` turns the pair from its first axis toward its second.
+    Projection(Polarization polarization, Vec3 toward, const Frame& basis, double slant = 0)
         : polarization_(polarization) {
-        if (polarization == Polarization::kTheta || polarization == Polarization::kPhi) {
+        if (follows_theta_and_phi(polarization)) {
             axes_ = tangents_at(toward);
         } else {
             const Tangents own = ludwig_axes(basis.local(toward));
             axes_ = {basis.global(own.theta), basis.global(own.phi)};
         }
+        if (slant != 0)
+            axes_ = {turned(axes_.theta, axes_.phi, slant), turned(axes_.phi, axes_.theta, -slant)};
     }
 
-    Components operator()(const FieldVector& field) const {
+    // Along the first axis of the pair and along the second.
+    [[nodiscard]] Components both(const FieldVector& field) const {
         const auto along = [&](Vec3 axis) {
             return field[0] * axis.x + field[1] * axis.y + field[2] * axis.z;
         };
-        const Complex first = along(axes_.theta), second = along(axes_.phi);
+        return {along(axes_.theta), along(axes_.phi)};
+    }
+
+    Components operator()(const FieldVector& field) const {
+        const auto [first, second] = both(field);
         switch (polarization_) {
             case Polarization::kTotal:
                 return {first, second};
             case Polarization::kTheta:
             case Polarization::kLudwigX:
+            case Polarization::kSlantedX:
+            case Polarization::kSlantedTheta:
                 return {first, 0};
             case Polarization::kPhi:
             case Polarization::kLudwigY:
+            case Polarization::kSlantedY:
+            case Polarization::kSlantedPhi:
                 return {second, 0};
             default:
                 const double hand = polarization_ == Polarization::kRight ? 1 : -1;

@@ -39,6 +39,7 @@ class Element:
         tones: Sequence[float],
         across_poles: bool,
         detail_wl: float,
+        centres: Sequence[Floats],
         /,
     ) -> Element: ...
     def turned_to(self, axes: Floats, /) -> Element: ...

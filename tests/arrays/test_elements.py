@@ -251,3 +251,44 @@ def test_the_view_of_one_array_does_not_linger_for_the_next():
         assert up._with(up.weights, np.arange(9) / 2).is_linear
         assert not up._aimed(None, None).is_linear
         assert down._aimed(None, None)._view.axes[2][2] == -1
+
+
+@pytest.mark.parametrize("slant", [45, -45, 5, 60])
+@pytest.mark.parametrize("mounting", ["flat", "on a wall", "cylinder", "from a file", "embedded"])
+def test_co_polar_follows_the_slant_of_the_element(slant, mounting):
+    sites, element, beam = layouts.rectangular((3, 2)), bf.elements.Sector(slant), (0, 0)
+    if mounting in ("from a file", "embedded"):
+        count = 6 if mounting == "embedded" else 1
+        fields = [[element.response(THETA[:, None], PHI)] * count]
+        element = Imported(THETA, PHI, fields, origin="element")
+    array = bf.Array(sites, None, element)
+    if mounting == "on a wall":
+        array, beam = bf.Array(sites[:, ::-1], None, element, normals=[1, 0, 0]), (90, 0)
+    elif mounting == "cylinder":
+        array, beam = (
+            bf.Array(layouts.cylinder((8, 2), 1), None, element, normals="outward"),
+            (90, 30),
+        )
+    array = array.steered(*beam)
+    co, cross = (abs(array.pattern(*beam, name)) for name in ("co", "cross"))
+    # In a solver's pattern a small tilt is cross-polarization.
+    tilt = slant if slant == 5 and isinstance(element, Imported) else 0
+    whole = np.linalg.norm(array.pattern(*beam))
+    assert (co, cross) == pytest.approx(whole * unit_vectors(tilt, 0)[[2, 0]], abs=1e-9)
+    level = bf.NullDepth([beam], polarization="cross")(array)
+    assert level < -200 if not tilt else level == pytest.approx(20 * np.log10(cross / whole), 1e-3)
+
+
+def test_gain_above_the_directivity_of_an_array_is_warned_of(recwarn):
+    # A pair of isotropic elements radiates 1 + sinc(2 d) times the power of two apart.
+    with pytest.warns(bf.PatternWarning, match=f"by {10 * np.log10(1 + np.sinc(0.4)):.1f} dB"):
+        bf.Eirp()(bf.Array([0, 0.2]))
+    dense = layouts.rectangular((4, 4))
+    for measure in (bf.Array.analyze, bf.RealizedGain(), bf.Eirp()):
+        with pytest.warns(bf.PatternWarning, match="exceeds its directivity.*3GPP convention"):
+            measure(bf.Array(dense, None, "3gpp"))
+    problem = bf.Synthesis(bf.FreeWeights(dense, element="patch"), maximize=bf.Eirp())
+    assert "exceeds its directivity" in bf.optimize(problem, seed=1).note
+    bf.Eirp()(bf.Array(layouts.linear(8)))
+    bf.Array(2 * dense, None, "3gpp").analyze()
+    assert not recwarn

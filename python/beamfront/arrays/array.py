@@ -1,5 +1,6 @@
 """An antenna array and the figures of its pattern."""
 
+import warnings
 from dataclasses import asdict, dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -9,9 +10,10 @@ from numpy.typing import ArrayLike
 
 from .. import _checks, _core, limits
 from .._checks import Complexes, Floats, Indices
-from ..errors import InputError
+from ..errors import InputError, PatternWarning
 from .directions import as_direction as as_direction
 from .directions import unit_vectors as unit_vectors
+from .efficiency import doubt_of_array_gain
 from .elements import Element, angles, as_element
 from .length_unit import LengthUnit
 from .mount import Mount
@@ -345,7 +347,8 @@ class Array:
             )
         if name in POLARIZATIONS:
             return POLARIZATIONS.index(name)
-        co = self._strongest([3, 4, 5, 6, 1, 2], [1, 2, 5, 6, 3, 4])
+        # 7 to 10 are Ludwig's pair and theta and phi, turned by the element's own slant.
+        co = self._strongest([7, 8, 3, 4, 5, 6, 1, 2, 9, 10], [9, 10, 1, 2, 5, 6, 3, 4, 7, 8])
         return co if name == "co" else co + (1 if co % 2 else -1)
 
     def _strongest(self, high: list[int], low: list[int]) -> int:
@@ -387,6 +390,8 @@ class Array:
             figures["realized_gain_dbi"] = _core.measure(
                 native, [_core.Metric("realized-gain", {})]
             )[0]
+            if doubt := doubt_of_array_gain(self._element, native, self._weights):
+                warnings.warn(doubt, PatternWarning, stacklevel=2)
         return Analysis(**figures, view=self.view, view_extent=str(self._view))
 
     def _repr_html_(self) -> str:

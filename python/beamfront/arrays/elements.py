@@ -12,14 +12,16 @@ from .._checks import Complexes, Floats
 from .._described import Described, build
 from ..errors import InputError
 from .pattern_grid import completed_grid, refuse_decibels
+from .pattern_table import PatternTable
 
 __all__ = ["Cosine", "Dipole", "Element", "Isotropic", "Patch", "Sector", "Tabulated", "TwoPort"]
 
 
 class Element(Described):
-    """Base of the element patterns."""
+    """Base of the element patterns. `notes` say what was assumed of this one."""
 
     ports: ClassVar[int] = 1
+    notes: tuple[str, ...] = ()
 
     def response(self, theta_deg: ArrayLike, phi_deg: ArrayLike = 0) -> Complexes:
         """The field of one element with unit weight; the angles broadcast.
@@ -153,6 +155,10 @@ class Sector(Element):
     """The 8 dBi element of 3GPP TR 38.901. It faces +z with +y up, and is slanted from upright."""
 
     kind = "3gpp"
+    notes = (
+        "gain follows the 3GPP convention of 8 dBi for each element at any spacing, so that of a "
+        "dense array exceeds its directivity",
+    )
     slant_deg: float = 0.0
 
     def __post_init__(self) -> None:
@@ -251,7 +257,10 @@ class Tabulated(Element):
         else:
             theta, phi, table = completed_grid(theta, phi, field[..., None], self.symmetry)
         detail = min(10, 180 / theta[-1] * len(theta) / 8 + 1)
-        return _core.Element.table(theta, phi, [table[..., None]], [1], False, detail)
+        patterns = PatternTable(theta, phi, table[None, None])
+        if self.symmetry != "none":
+            patterns.warn_if_coarse("the tabulated pattern")
+        return patterns.native(detail, across_poles=False)
 
 
 KINDS: dict[str, type[Element]] = {

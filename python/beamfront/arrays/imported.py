@@ -10,13 +10,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _checks, _core
-from .._checks import Complexes, Floats
+from .._checks import Floats
 from ..errors import InputError, PatternWarning
-from .directions import unit_vectors
 from .elements import Element
-
-# A phase centre nearer than this to the origin turns the phase slowly enough to interpolate.
-_NEAR_WL = 0.5
+from .pattern_table import PatternTable
+from .phase_origin import counts_from_array
 
 
 class Imported(Element):
@@ -25,10 +23,13 @@ class Imported(Element):
     `fields` has shape (frequencies, elements, thetas, phis, parts), where the parts are a scalar
     field or (E theta, E phi). `tones` are the frequencies in multiples of the design's. `origin`
     says where the phases of several patterns count from: the "array" origin or each "element"; by
-    default, whichever makes them the smoother. With `is_gain`, |field|^2 is the realized gain.
+    default their phase centres tell. `origins_wl` has the point in the model that each pattern's
+    file counts its phases from. With `is_gain`, |field|^2 is the realized gain.
     """
 
     kind = "imported"
+    # The pickles of version 0.2.0 have none.
+    origins_wl: Floats | None = None
 
     def __init__(
         self,
@@ -44,6 +45,7 @@ class Imported(Element):
         positions_wl: ArrayLike | None = None,
         notes: Sequence[str] = (),
         source: Mapping[str, Any] | None = None,
+        origins_wl: ArrayLike | None = None,
     ) -> None:
         self.theta_deg, self.phi_deg = (
             _checks.floats("theta_deg", theta_deg),
@@ -88,6 +90,12 @@ class Imported(Element):
         self.positions_wl = (
             None if positions_wl is None else _checks.floats("positions_wl", positions_wl)
         )
+        if origins_wl is not None:
+            self.origins_wl = _checks.floats("origins_wl", origins_wl)
+            if self.origins_wl.shape != (shape[1], 3):
+                raise InputError(
+                    f"origins_wl has shape {self.origins_wl.shape}: need {(shape[1], 3)}"
+                )
         self.notes, self.source = tuple(notes), dict(source or {})
 
     @cached_property
@@ -114,6 +122,7 @@ class Imported(Element):
             "positions_wl",
             "notes",
             "source",
+            *["origins_wl"] * (self.origins_wl is not None),
         )
         values = {key: getattr(self, key) for key in keys}
         plain = {key: v.tolist() if isinstance(v, np.ndarray) else v for key, v in values.items()}
@@ -125,7 +134,11 @@ class Imported(Element):
         return cls(fields=fields.view(complex).reshape(keys.pop("shape")), **keys)
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Imported) and self._digest == other._digest
+        return (
+            isinstance(other, Imported)
+            and self._digest == other._digest
+            and np.array_equal(self._origins, other._origins)
+        )
 
     def __hash__(self) -> int:
         return hash(self._digest)
@@ -165,7 +178,8 @@ class Imported(Element):
                 f"this element holds {self._count} patterns, one for each site; use the pattern "
                 "of an Array"
             )
-        return self._tabulated(self._phase_centre()[None])
+        table = self._table([np.zeros((1, 3))])
+        return table.native(table.detail_wl, self._origins)
 
     def _placed(self, positions: Floats) -> _core.Element:
         if self._count == 1:
@@ -178,8 +192,7 @@ class Imported(Element):
         last = vars(self).get("_last")
         if last is None or not np.array_equal(last[0], positions):
             self._check_positions(positions)
-            centres = positions if self._counts_from_array(positions) else np.zeros_like(positions)
-            last = self._last = positions, self._tabulated(centres)
+            last = self._last = positions, self._embedded(positions)
         native: _core.Element = last[1]
         return native
 
@@ -195,89 +208,22 @@ class Imported(Element):
                 stacklevel=2,
             )
 
-    @cached_property
-    def _directions(self) -> Floats:
-        return unit_vectors(self.theta_deg[:, None], self.phi_deg)
+    @property
+    def _origins(self) -> Floats:
+        if self.origins_wl is None or self.origin == "element":
+            return np.zeros((self._count, 3))
+        return self.origins_wl
 
-    def _smooth(self, tone: int, element: int, centre: Floats) -> Complexes:
-        """One pattern along x, y and z, so smooth at the poles, less its centre's phase."""
-        field = self.fields[tone, element]
-        if self._polarized:
-            down, across = self._axes
-            field = field[..., :1] * down + field[..., 1:] * across
-        if centre.any():
-            field = (
-                field
-                * np.exp(-2j * np.pi * self.tones[tone] * self._directions @ centre)[..., None]
-            )
-        return np.asarray(field)
+    def _embedded(self, positions: Floats) -> _core.Element:
+        sites = positions - self._origins
+        guesses = [sites, np.zeros_like(sites)]
+        table = self._table(guesses if self.origin == "array" else guesses[::-1])
+        centres = table.centres_wl[np.argmin(np.abs(np.subtract(self.tones, 1)))]
+        from_array = counts_from_array(self.origin, self.origins_wl is not None, centres, sites)
+        return table.native(table.detail_wl, -sites if from_array else 0.0)
 
-    @cached_property
-    def _axes(self) -> tuple[Floats, Floats]:
-        return unit_vectors(self.theta_deg[:, None] + 90, self.phi_deg), unit_vectors(
-            90, self.phi_deg + 90
-        )
-
-    def _waviness(self, field: Complexes) -> float:
-        """The rms rate at which a pattern changes, per radian."""
-        total = np.vdot(field, field).real + 1e-300
-        rates = [
-            np.diff(field, axis=0) / np.radians(np.diff(self.theta_deg))[:, None, None],
-            np.diff(field, axis=1) / np.radians(np.diff(self.phi_deg))[:, None],
-        ]
-        return float(np.sqrt(max(np.vdot(rate, rate).real for rate in rates) / total))
-
-    def _counts_from_array(self, positions: Floats) -> bool:
-        farthest = np.argsort(np.linalg.norm(positions, axis=1))[-4:]
-        as_given, taken_out = (
-            sum(self._waviness(self._smooth(0, n, share * positions[n])) for n in farthest)
-            for share in (0, 1)
-        )
-        seems = "array" if taken_out < as_given else "element"
-        is_clear = max(as_given, taken_out) > 1.5 * min(as_given, taken_out)
-        if self.origin is None and not is_clear:
-            raise InputError(
-                'the patterns do not show where their phases count from; give origin = "array" '
-                'or "element"'
-            )
-        if is_clear and self.origin != seems:
-            doubt = (
-                f'origin = "{self.origin}" was used, but' if self.origin else "no origin was given;"
-            )
-            warnings.warn(
-                f'{doubt} the phases of these patterns count from the "{seems}", by their '
-                "smoothness",
-                PatternWarning,
-                stacklevel=2,
-            )
-        return (self.origin or seems) == "array"
-
-    def _phase_centre(self) -> Floats:
-        """Of a shared pattern, if it is far out. Its phase is common to all elements."""
-        field, rows, turns = self._smooth(0, 0, np.zeros(3)), [], []
-        for before, after in ((np.s_[:-1], np.s_[1:]), (np.s_[:, :-1], np.s_[:, 1:])):
-            products = (field[before].conj() * field[after]).sum(axis=-1).ravel()
-            trust = np.sqrt(np.abs(products))
-            rows.append(
-                trust[:, None] * (self._directions[after] - self._directions[before]).reshape(-1, 3)
-            )
-            turns.append(trust * np.angle(products) / (2 * np.pi * self.tones[0]))
-        centre: Floats = np.linalg.lstsq(np.vstack(rows), np.concatenate(turns), rcond=1e-3)[0]
-        helps = self._waviness(self._smooth(0, 0, centre)) < 0.8 * self._waviness(field)
-        return centre if helps and np.linalg.norm(centre) > _NEAR_WL else np.zeros(3)
-
-    def _tabulated(self, centres: Floats) -> _core.Element:
-        tables: list[Complexes] = []
-        for tone in range(len(self.tones)):
-            table = np.stack(
-                [self._smooth(tone, n, centre) for n, centre in enumerate(centres)], axis=-1
-            )
-            if tables:
-                # A delay that all share would otherwise cancel between two frequencies.
-                table *= np.exp(-1j * np.angle(np.vdot(tables[-1], table)))
-            tables.append(table)
-        sampled = range(0, len(centres), -(-len(centres) // 4))
-        detail = np.clip(0.6 * max(self._waviness(tables[-1][..., n]) for n in sampled), 1, 10)
-        return _core.Element.table(
-            self.theta_deg, self.phi_deg, tables, self.tones, True, float(detail)
-        )
+    def _table(self, guesses: Sequence[Floats]) -> PatternTable:
+        table = PatternTable(self.theta_deg, self.phi_deg, self.fields, self.tones, guesses)
+        name = self.source.get("file")
+        table.warn_if_coarse(f"{name}: the pattern" if name else "the element's pattern")
+        return table

@@ -7,7 +7,7 @@ from .. import _checks
 from .._checks import Complexes, Floats
 from ..errors import InputError
 
-__all__ = ["SYMMETRIES", "completed_grid", "refuse_decibels"]
+__all__ = ["SYMMETRIES", "completed_grid", "refuse_decibels", "spherical_axes"]
 
 SYMMETRIES = ("xz", "yz", "both", "rotational")
 _MIRRORS = {"xz": ["xz"], "yz": ["yz"], "both": ["xz", "yz"]}
@@ -54,6 +54,14 @@ def completed_grid(
         if hole := _hole(phi):
             raise InputError(_describe_hole(hole, given, symmetry))
     return theta, phi, np.ascontiguousarray(table)
+
+
+def spherical_axes(theta_deg: ArrayLike, phi_deg: ArrayLike) -> tuple[Floats, Floats, Floats]:
+    """The unit vectors of r, theta and phi, each of shape (..., 3)."""
+    theta, phi = np.radians(np.broadcast_arrays(theta_deg, phi_deg))
+    level = np.stack([np.cos(phi), np.sin(phi), np.zeros_like(phi)], axis=-1)
+    cos, sin, up = np.cos(theta)[..., None], np.sin(theta)[..., None], np.eye(3)[2]
+    return sin * level + cos * up, cos * level - sin * up, np.cross(up, level)
 
 
 def refuse_decibels(name: str, table: ArrayLike) -> None:

@@ -1,6 +1,7 @@
 """What all metrics share, and requirements on them."""
 
 import math
+import warnings
 from dataclasses import dataclass, field
 from typing import Any, ClassVar
 
@@ -11,7 +12,7 @@ from .._described import Described
 from ..arrays.array import POLARIZATIONS, Array
 from ..arrays.conditions import Conditions, checked_conditions
 from ..arrays.worst_analysis import Worst as Worst
-from ..errors import InputError, InputTypeError
+from ..errors import InputError, InputTypeError, PatternWarning
 from .terms import FORMS, AmplitudeRatio, PositionFunction, Terms
 
 
@@ -42,6 +43,8 @@ class Metric(Described):
         if not isinstance(array, Array):
             raise InputTypeError(f"array = {_checks.show(array)}: must be an Array")
         self._check_fit(array)
+        if doubt := self._doubt(array):
+            warnings.warn(doubt, PatternWarning, stacklevel=2)
         return measure(self, array, checked_conditions(conditions))
 
     def worst(self, array: Array, conditions: Conditions) -> Worst:
@@ -68,6 +71,10 @@ class Metric(Described):
 
     def _check_fit(self, array: Array) -> None:
         """Refuse arrays like this one if the metric has no meaning on them."""
+
+    def _doubt(self, array: Array) -> str | None:
+        """Why the value on this array may not hold in hardware."""
+        return None
 
     def _native(self, array: Array) -> _core.Metric:
         """The metric in C++, for designs like `array`."""

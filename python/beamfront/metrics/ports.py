@@ -9,6 +9,8 @@ import numpy as np
 from .. import _checks, _core, limits
 from ..arrays.array import Array
 from ..arrays.conditions import Conditions
+from ..arrays.efficiency import doubt_of_array_gain
+from ..arrays.elements import Element
 from ..errors import InputError
 from ..reading.touchstone import read_scattering
 from .base import Metric
@@ -38,12 +40,18 @@ class Eirp(Metric):
         self._set(element_dbm=_checks.number("element_dbm", self.element_dbm, -100, 100))
 
     def _options_on(self, array: Array) -> dict[str, Any]:
-        element, power = array.element, 10 ** (self.element_dbm / 10)
+        return {"power": 10 ** (self.element_dbm / 10) * self._gain_scale(array.element)}
+
+    def _gain_scale(self, element: Element) -> float:
         if element._is_gain:
-            return {"power": power}
+            return 1.0
         if element._count > 1:
             raise _no_gain(self)
-        return {"power": power / Array([0], None, element)._native().mean_power() * element.ports}
+        return element.ports / Array([0], None, element)._native().mean_power()
+
+    def _doubt(self, array: Array) -> str | None:
+        scale = self._gain_scale(array.element)
+        return doubt_of_array_gain(array.element, array._native(), array.weights, scale)
 
 
 @dataclass(frozen=True)
@@ -59,6 +67,9 @@ class RealizedGain(Metric):
     def _check_fit(self, array: Array) -> None:
         if not array.element._is_gain:
             raise _no_gain(self)
+
+    def _doubt(self, array: Array) -> str | None:
+        return doubt_of_array_gain(array.element, array._native(), array.weights)
 
 
 def _no_gain(metric: Metric) -> InputError:

@@ -13,11 +13,13 @@ from ..synthesis.synthesis import Synthesis
 def notes_on(problem: Synthesis, x: Floats, values: Floats) -> list[str]:
     """`x` is the picked design, with one value for each of the problem's metrics."""
     measured = dict(zip(problem.names, values.tolist(), strict=True))
+    design = problem.design(x)
     return [
         *_beam_elsewhere(problem, x, measured),
         *_beam_unbounded(problem, x, measured),
         *_backed_off(problem, x),
-        *getattr(problem.space.element, "notes", ()),
+        *problem.space.element.notes,
+        *dict.fromkeys(filter(None, (m._doubt(design) for m in problem.metrics.values()))),
     ]
 
 
