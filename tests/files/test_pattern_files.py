@@ -2,6 +2,7 @@
 
 import csv
 import os
+import re
 from pathlib import Path
 
 import numpy as np
@@ -78,6 +79,37 @@ def cst(quantity="Grlz", unit="dBi", size=db, theta=THETA, phi=PHI):
     ) + lines(t, p, 0 * t, *polar(e, size), 0 * t)
 
 
+def cst_in(angles, pair, first, second):
+    """From Cartesian unit vectors, which are the derivatives of the direction by its two angles."""
+
+    def toward(a, b):
+        s, c = np.sin, np.cos
+        return np.stack(
+            {
+                "Theta": (s(a) * c(b), s(a) * s(b), c(a)),
+                "Elev.": (c(a) * s(b), s(a), c(a) * c(b)),
+                "Alpha": (s(a), c(a) * s(b), c(a) * c(b)),
+            }[angles[0]],
+            -1,
+        )
+
+    a, b = (angle.ravel() for angle in np.meshgrid(first, second))
+    u, v = np.radians([a, b])
+    along = toward(u + np.pi / 2, v)
+    across = toward(0 * u + np.pi / 2 * (angles[0] == "Theta"), v + np.pi / 2)
+    x, y = (across, along) if angles[0] == "Elev." else (along, across)
+    if "Ludwig" in pair:
+        cos, sin = np.cos(v)[:, None], np.sin(v)[:, None]
+        x, y = cos * x - sin * y, sin * x + cos * y
+    d = toward(u, v)
+    whole = (1.2 + d[:, 2:]) / 2 * np.exp(2j * np.pi * d @ (0.05, 0.1, 0))[:, None] * (1, 0.5j, 0.3)
+    ex, ey = (whole * x).sum(axis=1), (whole * y).sum(axis=1)
+    e = np.c_[ex - 1j * ey, ex + 1j * ey] / np.sqrt(2) if "Left" in pair else np.c_[ex, ey]
+    titles = "".join(f"Abs({name})[V     ]  Phase({name})[deg.]  " for name in pair[:2])
+    header = f"{angles[0]} [deg.]  {angles[1]} [deg.]  Abs(V   )[V     ]  {titles}Ax.Ratio[  ]\n"
+    return header + "-" * 90 + "\n" + lines(a, b, 0 * a, *polar(VOLTS * e), 0 * a)
+
+
 def ffe(hertz=(1e9,), level="Gain", size=1):
     t, p, e = grid()
     return "##File Type: Far field\n##File Format: 8\n** A comment\n" + "".join(
@@ -133,6 +165,26 @@ def report(hertz=(1e9,)):
     )
 
 
+def report_in(names, circular):
+    t, p, e = grid()
+    cos, sin = np.cos(np.radians(p)), np.sin(np.radians(p))
+    ludwig = np.c_[e[:, 0] * cos - e[:, 1] * sin, e[:, 0] * sin + e[:, 1] * cos]
+    pair = e @ [[1, 1], [1j, -1j]] / np.sqrt(2) if circular else ludwig
+    titles = "".join(f",abs({name}) [V],ang_deg({name}) [deg]" for name in names)
+    return f"Theta [deg],Phi [deg]{titles}\n" + lines(t, p, *polar(VOLTS * pair), mark=",")
+
+
+def exported_fields(hertz=(1e9,)):
+    t, p, e = grid()
+    return "Variation, Phi(rad), Theta(rad), rEphi(mag ang),rEtheta(mag ang)\n" + "".join(
+        f"\"Freq='{f / 1e9:g}GHz', a='5mm'\",{np.radians(phi):.7f},{np.radians(theta):.7f},"
+        + ",".join(f"{abs(part):.8e} {np.angle(part):.8e}" for part in VOLTS * f / 1e9 * pair[::-1])
+        + "\n"
+        for f in hertz
+        for theta, phi, pair in zip(t, p, e, strict=True)
+    )
+
+
 def table(header="theta,phi,re_etheta,im_etheta,re_ephi,im_ephi\n", mark=",", **axes):
     return header + lines(*grid(**axes), mark=mark)
 
@@ -168,7 +220,17 @@ VECTORS = {
     "ffd from phi -180": (ffd(THETA, PHI - 180), WATT, "HFSS .ffd"),
     "ffd with theta to 360": (ffd(PHI, HALF), WATT, "HFSS .ffd"),
     "report": (report(), WATT, "HFSS report"),
+    "ffd with commas": (ffd(hertz=()).replace(" ", ","), WATT, "HFSS .ffd"),
+    "ffd with semicolons": (ffd().replace(" ", ";").replace(".", ","), WATT, "HFSS .ffd"),
+    "report in Ludwig 3": (report_in(("rEL3X", "rEL3Y"), False), WATT, "HFSS report"),
+    "circular report": (report_in(("rERHCP", "rELHCP"), True), WATT, "HFSS report"),
+    "exported fields": (exported_fields(), WATT, "HFSS field export"),
     "ffs": (ffs(), {}, "CST .ffs"),
+    "ffs with no comments": (
+        re.sub("//.*", "", ffs()).replace("3.0\n", "3.0\nFarfield\n", 1),
+        {},
+        "CST .ffs",
+    ),
     "cst in dB": (cst(), {}, "CST ASCII"),
     "cst as power": (cst("Gain", " ", lambda e: abs(e) ** 2), {}, "CST ASCII"),
     "cst as field": (cst("E", "V/m", abs, SIGNED[:-1], HALF - 90), {}, "CST ASCII"),
@@ -199,10 +261,38 @@ def test_each_format_gives_back_its_field(name, encoding, saved):
     np.testing.assert_allclose(response(element), field(*PROBES), atol=1e-5)
 
 
-@pytest.mark.parametrize("write", [ffd, ffs, ffe, nec, cut, report])
+FIVE = np.arange(0, 360, 5.0)
+RANGES = {"0 to 360": (0, FIVE), "signed": (0, FIVE - 180), "through the poles": (1, FIVE - 180)}
+
+
+@pytest.mark.parametrize("span", RANGES)
+@pytest.mark.parametrize(
+    ("angles", "pair"),
+    [
+        (("Theta", "Phi"), ("Horiz", "Verti", "Ludwig")),
+        (("Theta", "Phi"), ("Cross", "Copol", "Ludwig")),
+        (("Theta", "Phi"), ("Left", "Right", "Ludwig")),
+        (("Theta", "Phi"), ("Left", "Right")),
+        (("Elev.", "Azim."), ("Azimu", "Eleva")),
+        (("Elev.", "Azim."), ("Left", "Right")),
+        (("Alpha", "Epsi."), ("Alpha", "Epsil")),
+        (("Alpha", "Epsi."), ("Left", "Right")),
+    ],
+    ids=" ".join,
+)
+def test_every_coordinate_system_of_cst_gives_one_field(angles, pair, span, saved):
+    is_swapped, circle = RANGES[span]
+    half = FIVE[:37] - (0 if angles[0] == "Theta" and not is_swapped else 90)
+    text = cst_in(angles, pair, *((circle, half) if is_swapped else (half, circle)))
+    theta, phi = np.random.default_rng(1).uniform(0, [[180], [360]], (2, 200))
+    element = read_element(saved(text), power_w=1)
+    np.testing.assert_allclose(response(element, theta, phi), field(theta, phi), atol=5e-4)
+
+
+@pytest.mark.parametrize("write", [ffd, ffs, ffe, nec, cut, report, exported_fields])
 def test_the_design_frequency_picks_among_several(write, saved):
     path = saved(write(hertz=(1.2e9, 1e9, 1.1e9)))
-    options = WATT if write in (ffd, report) else {}
+    options = WATT if write in (ffd, report, exported_fields) else {}
     element = read_element(path, frequency="1.1 GHz", origin="element", **options)
     np.testing.assert_allclose(element.tones, np.array([1, 1.1, 1.2]) / 1.1)
     np.testing.assert_allclose(response(element), 1.1 * field(*PROBES), atol=1e-5)
@@ -220,6 +310,11 @@ def test_scalar_tables(saved):
     for text, expected, is_gain in [
         ("# phi theta gain_dbi phase\n" + lines(p, t, db(scalar), t), right, True),
         ("theta_rad phi field\n" + lines(np.radians(t), p, abs(scalar)), abs(right), False),
+        (
+            "Phi[deg],Theta[deg],abs(GainTotal)\n" + lines(p, t, abs(scalar) ** 2, mark=","),
+            abs(right),
+            True,
+        ),
         (lines(t, p, abs(scalar), t, mark="\t"), right, False),
         (
             f"Theta [deg]{traces}\n" + lines(THETA, *db(scalar).reshape(len(PHI), -1), mark=","),
@@ -240,6 +335,18 @@ def test_msi_faces_z_with_y_up(saved):
     assert db(beam) == pytest.approx(12.15, abs=0.1)  # a cusp between 1 degree samples
     assert db(response(element, [0, 60], 0)) == pytest.approx([12.15 - 4, 12.15 - 10], abs=1e-4)
     assert not read_element(saved(msi(gain=""))).is_gain
+
+
+@pytest.mark.parametrize("least", [(0, 3), (3, 0), (1, 2), (3, 3)])
+def test_msi_cuts_that_cross_below_the_peak_hold_their_own_levels(least, saved):
+    angle = np.arange(360.0)
+    turn = np.radians(angle)
+    # Both cuts lie 3 dB down at boresight and agree behind; each rises to its own side.
+    cuts = [np.maximum(3 + 9 * np.sin(turn / 2) ** 2 - 9 * np.sin(turn), low) for low in least]
+    text = f"GAIN 3 dBi\nHORIZONTAL 360\n{lines(angle, cuts[0])}VERTICAL 360\n"
+    element = read_element(saved(text + lines(angle, cuts[1])))
+    for phi, loss in zip((180, 270), cuts, strict=True):
+        assert db(response(element, angle, phi)) == pytest.approx(3 - loss, abs=1e-5)
 
 
 def index(saved, second=None):
@@ -351,9 +458,11 @@ def test_decibels_are_told_from_a_signed_field():
         (ffd(size=0), {}, "zero everywhere"),
         (ffd(SIGNED, HALF[:1]), {}, "one cut"),
         (ffs(), WATT, "gives no incident power"),
-        (cut(hertz=(None, None)), {}, "2 patterns that no frequency or source tells apart"),
+        (ffs().replace("3.0\n", "1.1\n", 1), {}, "version 1.1, which beamfront does not read"),
+        (exported_fields().replace("5mm", "6mm", 1), {}, "2 variations"),
+        (cst_in(("Elev.", "Azim."), ("Left", "Right"), HALF, HALF), {}, "too little of the sphere"),
         (cut().replace(" 1 1 2\n", " 4 1 2\n"), {}, "ICOMP = 4"),
-        (cst().replace("(Theta)", "(Left)"), {}, "export Theta and Phi components"),
+        (cst().replace("(Theta)", "(Left)"), {}, "export two angles and both components"),
         (table() + "0,0,9,9,9,9\n", {}, "come twice"),
         (table() + "7,0,9,9,9,9\n", {}, "no row has theta = 7 and phi = 15"),
         (lines(*grid()[:2], db(grid()[2][:, 0])), {}, "looks like dB"),
@@ -365,6 +474,52 @@ def test_decibels_are_told_from_a_signed_field():
 def test_bad_files_are_refused_by_cause(text, options, cause, saved):
     with pytest.raises(InputError, match=f"pattern.txt: .*{cause}"):
         read_element(saved(text), **options)
+
+
+@pytest.mark.parametrize(
+    ("text", "name"),
+    [
+        ("MINI-NUMERICAL ELECTROMAGNETICS CODE\n 0 0 -1.4 6.5 7.2\n", "MININEC output"),
+        ("CM a dipole\nCE\nGW 1 9 0 0 -1 0 0 1 .01\nGE 0\nEN\n", "a NEC input deck"),
+        ("Field data in grid\n++++\n1\n1 3 2 7\n0 0\n0 0 360 180\n", "a GRASP grid"),
+        ("##File Type: Electric near field\n0 0 0 1 0 0\n", "a FEKO file of near fields"),
+        ("x [mm]  y [mm]  z [mm]  ExRe [V/m]\n0 0 0 1\n", "a CST export of a near field"),
+        ("begin_<parameters>\ntheta_inc 5\nend_<parameters>\n0 0 1 1 0 0\n", "a Remcom pattern"),
+        ("stk.v.11.0\nThetaPhiPattern\nPatternData\n0 0 3\n90 0 1\n", "an STK antenna pattern"),
+        ("REVNUM:,TIA/EIA-804-B\nNUPOIN:,360\n-179,-30.5,\n", "an NSMA or TIA-804 pattern"),
+        ("-1.5\n" * 720, "a Radio Mobile pattern"),
+        ("# GHz S MA R 50\n10 0.1 0\n", "a Touchstone file"),
+        ("\x89HDF\r\n\x1a\n\0\0\1", "an HDF5 file"),
+        ("PK\3\4\0\0", "a workbook"),
+        (bytes(range(256)).decode("latin-1"), "a binary file"),
+    ],
+    ids=lambda value: value if value[0] in "aM" and "\n" not in value else "",
+)
+def test_other_formats_are_named_and_not_called_damaged(text, name, saved):
+    with pytest.raises(InputError, match=f"pattern.txt: this is {name}.* does not read") as caught:
+        read_element(saved(text, encoding="latin-1"))
+    assert not re.search("damaged|cut short", str(caught.value).partition("pattern.txt")[2])
+
+
+@pytest.mark.parametrize(("write", "power_w"), [(cut, None), (ffd, 1), (ffe, None)])
+def test_gain_above_the_patterns_own_directivity_is_warned_of(write, power_w, saved, recwarn):
+    # Gauss-Legendre in cos(theta) is exact for this field.
+    heights, shares = np.polynomial.legendre.leggauss(8)
+    power = abs(field(np.degrees(np.arccos(heights))[:, None], PHI[:-1])) ** 2
+    efficiency = shares @ power.sum(axis=2).mean(axis=1) / 2
+    lossless, louder = (1e9 * size / np.sqrt(efficiency) for size in (1, 2))
+    read_element(saved(write(hertz=(lossless,))), power_w=power_w)
+    assert not recwarn
+    with pytest.warns(bf.PatternWarning, match=r"exceeds the pattern's own directivity by [56]"):
+        element = read_element(saved(write(hertz=(louder,))), power_w=power_w)
+    excess = float(re.search(r"by ([\d.]+) dB", element.notes[-1])[1])
+    assert excess == pytest.approx(20 * np.log10(2), abs=0.06)
+
+
+def test_a_grasp_feed_in_volts_takes_its_power(saved):
+    element = read_element(saved(cut(hertz=(1e9 * VOLTS,))), power_w=1)
+    np.testing.assert_allclose(response(element), field(*PROBES), atol=1e-5)
+    assert not any("normalized" in note for note in element.notes)
 
 
 def test_files_that_do_not_belong_together_are_refused(saved):
@@ -396,8 +551,10 @@ def test_a_file_that_counts_its_rows_is_never_read_cut_short(write, saved):
             read_element(saved(text[:end]))
 
 
-@pytest.mark.filterwarnings("error")
-@pytest.mark.parametrize("write", [ffd, ffs, cst, ffe, nec, cut, report, table, msi])
+@pytest.mark.filterwarnings("error", "ignore::beamfront.errors.PatternWarning")
+@pytest.mark.parametrize(
+    "write", [ffd, ffs, cst, ffe, nec, cut, report, exported_fields, table, msi]
+)
 def test_a_damaged_file_is_refused_or_gives_finite_fields(write, saved):
     rng, text = np.random.default_rng(2), write()
     junk = ["", "\n", "-", "0", " 1e308 ", "9" * 30, "nan", "\0", ",", '"', "#", "é", "İ", "e-400"]
@@ -465,11 +622,42 @@ def test_real_exports_reach_their_printed_peak(name, printed_db, within):
 
 @needs_exports
 @pytest.mark.parametrize(
-    ("name", "dbi"), [("hfss_report_rE.csv", 7.876), ("hfss_8_patches/exportelement_1.ffd", 6.613)]
+    ("name", "dbi"),
+    [
+        ("hfss_report_rE.csv", 7.876),
+        ("hfss_8_patches/exportelement_1.ffd", 6.613),
+        ("cst_ascii_ludwig3.txt", 6.75),
+        ("grasp_feed_in_volts.cut", 8.174),
+    ],
 )
 def test_real_exports_have_their_directivity(name, dbi):
     array = bf.Array([0.0], element=read_element(SHARED / name))
     assert array.analyze().directivity_dbi == pytest.approx(dbi, abs=0.01)
+
+
+@needs_exports
+@pytest.mark.parametrize("name", ["cst_ascii_circular.txt", "cst_ascii_azel.txt"])
+def test_real_exports_of_one_antenna_agree(name):
+    theta, phi = np.random.default_rng(1).uniform(0, [[180], [360]], (2, 500))
+    one, other = (
+        response(read_element(SHARED / file), theta, phi)
+        for file in (name, "cst_ascii_ludwig3.txt")
+    )
+    assert abs(one - other).max() < 1e-3 * abs(other).max()
+
+
+@needs_exports
+def test_a_real_msi_file_has_the_level_of_its_cuts_at_boresight():
+    element = read_element(SHARED / "msi_indoor_1960.txt")
+    assert db(response(element, 0, 0)) == pytest.approx(3.43 - 2.968)
+
+
+@needs_exports
+def test_real_embedded_patterns_on_a_coarse_grid_keep_their_sidelobe(recwarn):
+    element = read_element(SHARED / "hfss_4_patches_6deg" / "exportelement.txt")
+    figures = bf.Array(element.positions_wl, element=element).analyze()
+    assert figures.psll_db == pytest.approx(-14.43, abs=0.01)
+    assert not recwarn
 
 
 @needs_exports

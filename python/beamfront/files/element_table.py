@@ -9,7 +9,7 @@ from ..arrays.elements import Element
 from ..arrays.imported import Imported
 from ..errors import InputError
 
-_OPTIONS = ("frequency", "origin", "symmetry", "power_w", "port_ohms")
+_OPTIONS = ("frequency", "origin", "symmetry", "power_w", "port_ohms", "frequencies", "dataset")
 
 
 def element_from(

@@ -1,8 +1,9 @@
 """Element patterns from the files that field solvers and antenna makers write."""
 
 import os
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+import warnings
+from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -12,49 +13,15 @@ from ... import _checks, limits
 from ..._atomic import PathLike
 from ...arrays.imported import Imported
 from ...arrays.pattern_grid import SYMMETRIES
-from ...errors import InputError, InputTypeError
+from ...errors import InputError, InputTypeError, PatternWarning
 from ...reading import units
 from ..sources import are_terminals
-from . import (
-    cst_ascii,
-    cst_ffs,
-    feko_ffe,
-    grasp_cut,
-    hfss_ffd,
-    hfss_index,
-    hfss_report,
-    msi_planet,
-    nec_output,
-    plain_table,
-)
-from .numbers import HEAD_CHARACTERS, read_head, read_pattern_text, refuse_unreadable
-from .ports import Port, as_ports, refuse_mismatch, show_frequencies
-from .samples import Samples, refuse_oversized
-from .scaling import scaling
+from .collection import format_of, joined_ports, naming, read_indexes
+from .frames import in_shared_axes, show_point
+from .ports import refuse_mismatch, show_frequencies
+from .scaling import doubt_of_gain, scaling
 
 __all__ = ["format_of", "read_element"]
-
-# Each has a NAME, recognizes(head) and read(text). The loosest tests come last.
-_FORMATS = (
-    hfss_ffd,
-    cst_ffs,
-    feko_ffe,
-    nec_output,
-    cst_ascii,
-    msi_planet,
-    grasp_cut,
-    hfss_report,
-    plain_table,
-)
-
-
-def format_of(path: PathLike) -> str | None:
-    """The name of the pattern format that a file starts like, if any."""
-    try:
-        head = read_head(Path(path)) if Path(path).is_file() else ""
-    except OSError:
-        return None
-    return next((kind.NAME for kind in (hfss_index, *_FORMATS) if kind.recognizes(head)), None)
 
 
 def read_element(
@@ -65,6 +32,8 @@ def read_element(
     symmetry: str | None = None,
     power_w: float | None = None,
     port_ohms: float | None = None,
+    frequencies: Sequence[float | str] | None = None,
+    dataset: int | str | None = None,
 ) -> Imported:
     """One pattern for all elements, or one for each from a list of files or an HFSS index.
 
@@ -72,41 +41,55 @@ def read_element(
     origin or from each "element". `symmetry` ("xz", "yz", "both" or "rotational") completes part
     of the circle of phi. Realized gain needs the incident `power_w` for HFSS fields, and the
     `port_ohms` in series with each source for NEC runs.
+
+    Files at different frequencies are joined. Where files state none, `frequencies` has one for
+    each file, or for each set of cuts in a file. Of sets that nothing tells apart, `dataset`
+    picks one by its number from 1, or is "each" for one element each.
     """
     source = _source(path_or_paths, frequency, origin, symmetry, power_w, port_ohms)
+    source |= _set_options(frequencies, dataset)
     paths = [Path(name) for name in source.get("files") or [source["file"]]]
     power_w, port_ohms = source.get("power_w"), source.get("port_ohms")
-    notes = []
-    index = _index(paths)
-    ports = _read_ports(index.files if index else paths, symmetry)
-    if index and len(ports) != len(index.sources):
-        raise InputError(f"{paths[0]}: each file of an index must hold one source")
+    indexes = read_indexes(paths)
+    index = indexes[0] if indexes else None
+    ports, notes = joined_ports(paths, indexes, source)
     if index and power_w is None:
         # An incident wave of 1 V peak on 50 ohms carries 0.01 W.
         power_w, drive = (0.01, "1 V on 50 ohms") if are_terminals(index.sources) else (1.0, "1 W")
         notes.append(f"each source is taken to be driven with {drive}; give power_w if it was not")
-    if len(ports) > len(paths) and not index:
-        notes.append(f"{len(ports)} runs with different sources are taken as one element each")
     if symmetry:
         notes.append(f'the pattern is taken to have symmetry = "{symmetry}"')
-    patterns = [
-        one for tone in zip(*(port.patterns for port in ports), strict=True) for one in tone
-    ]
+    with naming(paths[0]):
+        framed = in_shared_axes([port.patterns for port in ports])
+    ports = [replace(p, patterns=own) for p, own in zip(ports, framed.patterns, strict=True)]
+    for port in ports:
+        refuse_mismatch(port, ports[0])
+    patterns = [one for tone in zip(*framed.patterns, strict=True) for one in tone]
     hertz = ports[0].frequencies_hz
-    with _naming(paths[0]):
+    with naming(paths[0]):
         design_hz = _design_frequency(frequency, hertz)
         scaled = scaling(patterns, embedded=len(ports) > 1, power_w=power_w, port_ohms=port_ohms)
         if index and not design_hz:
             raise InputError("its patterns state no frequency; give frequency")
     fields = np.stack([one.fields for one in patterns])
     fields *= np.array(scaled.factors)[:, None, None, None]
-    notes += [note for one in patterns for note in one.notes] + list(scaled.notes)
+    notes += [note for one in patterns for note in one.notes] + [*scaled.notes, *framed.notes]
+    notes += _origin_notes(framed.origins_m, origin)
+    doubts = [doubt for one in patterns for doubt in one.doubts]
+    if scaled.is_gain and (doubt := doubt_of_gain(patterns, scaled.factors)):
+        doubts.append(doubt)
     names = index.sources if index else [port.name for port in ports]
     is_nec_array = len(ports) > 1 and patterns[0].source_volts is not None
     if is_nec_array and len(set(names)) < len(names):
         twice = next(port for port in ports if names.count(port.name) > 1)
         raise InputError(f"{twice.path}: another run drives the same source, {twice.name}")
-    return Imported(
+
+    def in_wavelengths(metres: _checks.Floats | None) -> _checks.Floats | None:
+        return (
+            None if metres is None or not design_hz else metres * design_hz / units.SPEED_OF_LIGHT
+        )
+
+    element = Imported(
         patterns[0].theta_deg,
         patterns[0].phi_deg,
         fields.reshape(-1, len(ports), *fields.shape[1:]),
@@ -115,12 +98,41 @@ def read_element(
         origin=origin or ("element" if index else "array" if is_nec_array else None),
         is_gain=scaled.is_gain,
         port_names=tuple(names) if all(names) and len(set(names)) == len(names) else (),
-        positions_wl=(
-            index.positions_m * design_hz / units.SPEED_OF_LIGHT if index and design_hz else None
-        ),
-        notes=tuple(dict.fromkeys(notes)),
+        positions_wl=in_wavelengths(index.positions_m if index else None),
+        notes=tuple(dict.fromkeys(notes + [doubt.partition(";")[0] for doubt in doubts])),
         source=source,
+        origins_wl=in_wavelengths(framed.origins_m),
     )
+    for doubt in dict.fromkeys(doubts):
+        warnings.warn(f"{paths[0]}: {doubt}", PatternWarning, stacklevel=2)
+    if len(ports) == 1 or index:
+        # The layout is known or not needed, so a grid that is too coarse is warned of now.
+        element._placed(np.zeros((1, 3)) if element.positions_wl is None else element.positions_wl)
+    return element
+
+
+def _origin_notes(origins_m: _checks.Floats | None, origin: str | None) -> list[str]:
+    if origins_m is None or not origins_m.any():
+        return []
+    if origin == "element":
+        return ['the origin that the file states is not used, as origin = "element" is given']
+    if np.ptp(origins_m, axis=0).any():
+        return ["each file counts its phases from an origin that it states"]
+    stated = f"the file counts its phases from {show_point(origins_m[0])} m"
+    return [stated + ", and each site holds the origin of the model" * (len(origins_m) == 1)]
+
+
+def _set_options(frequencies: object, dataset: object) -> dict[str, Any]:
+    options: dict[str, Any] = {}
+    if frequencies is not None:
+        if not isinstance(frequencies, list | tuple | np.ndarray) or not np.ndim(frequencies):
+            raise InputTypeError(f"frequencies = {_checks.show(frequencies)}: must be a list")
+        options["frequencies"] = [units.frequency_hz(frequency) for frequency in frequencies]
+    if isinstance(dataset, str):
+        options["dataset"] = _checks.choice("dataset", dataset, ["each"])
+    elif dataset is not None:
+        options["dataset"] = _checks.integer("dataset", dataset, 1, limits.ELEMENTS)
+    return options
 
 
 def _source(
@@ -154,45 +166,6 @@ def _source(
         if value is not None:
             source[name] = _checks.number(name, _checks.positive(name, value), 1e-30, 1e30)
     return source
-
-
-@contextmanager
-def _naming(path: Path) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
-
-
-def _index(paths: list[Path]) -> hfss_index.Index | None:
-    if len(paths) > 1 or format_of(paths[0]) != hfss_index.NAME:
-        return None
-    text = read_pattern_text(paths[0])
-    with _naming(paths[0]):
-        return hfss_index.read(text, paths[0].parent)
-
-
-def _reader(head: str) -> Callable[[str], list[Samples]]:
-    if hfss_index.recognizes(head):
-        raise InputError("this is an HFSS index, which lists every element; give it alone")
-    return next((kind.read for kind in _FORMATS if kind.recognizes(head)), plain_table.read)
-
-
-def _read_ports(paths: list[Path], symmetry: str | None) -> list[Port]:
-    for path in paths:
-        refuse_unreadable(path)
-    ports: list[Port] = []
-    values = 0
-    for done, path in enumerate(paths, 1):
-        text = read_pattern_text(path)
-        with _naming(path):
-            found = as_ports(path, _reader(text[:HEAD_CHARACTERS])(text), symmetry)
-            values += sum(one.fields.size for port in found for one in port.patterns)
-            refuse_oversized(values / done * len(paths))
-        ports += found
-        for port in found:
-            refuse_mismatch(port, ports[0])
-    return ports
 
 
 def _design_frequency(frequency: float | str | None, hertz: list[float]) -> float | None:

@@ -4,14 +4,18 @@ import re
 
 import numpy as np
 
+from ... import _checks
+from ..._checks import Floats
 from ...errors import InputError
-from .numbers import count, line_at, number, rows_between
+from .frames import axes_from
+from .numbers import NUMBER, count, line_at, number, rows_between
 from .samples import Level, Samples, from_decibels, from_pairs, gridded
 
 NAME = "FEKO .ffe"
 # Keys, with the comments and blank lines among them.
 _KEYS = re.compile(r"^[ \t]*(?:#|\*\*).*(?:\n[ \t]*(?:(?:#|\*\*).*|$))*\n?", re.MULTILINE)
 _NEEDED = ("theta", "phi", "re(etheta)", "im(etheta)", "re(ephi)", "im(ephi)")
+_FRAME = {"origin": "(0, 0, 0)", "u-vector": "(1, 0, 0)", "v-vector": "(0, 1, 0)"}
 _LEVELS: dict[str, Level] = {
     "directivity(total)": "directivity",
     "gain(total)": "gain",
@@ -60,7 +64,7 @@ def _block(text: str, header: str, start: int, end: int) -> Samples:
         if name in _LEVELS and strength[peak] > 1e-100:
             printed = from_decibels(table[:, names.index(name)])[peak]
             level, scale = _LEVELS[name], float(printed / strength[peak])
-    moved = [key for key in ("origin", "u-vector", "v-vector") if key in keys]
+    origin, u, v = (_point(keys, key, default) for key, default in _FRAME.items())
     return Samples(
         *gridded(wanted[:, 0], wanted[:, 1], fields),
         number("Frequency", keys.get("frequency", "")),
@@ -68,5 +72,13 @@ def _block(text: str, header: str, start: int, end: int) -> Samples:
         level=level,
         scale=scale,
         in_volts=True,
-        notes=(f"the request's {', '.join(moved)} is not applied",) if moved else (),
+        origin_m=tuple(origin),
+        axes=axes_from(u, np.cross(u, v)) if keys.keys() & _FRAME.keys() else None,
     )
+
+
+def _point(keys: dict[str, str], key: str, default: str) -> Floats:
+    words = re.findall(NUMBER, keys.get(key, default))
+    if len(words) != 3:
+        raise InputError(f"{key} is {_checks.show(keys[key])}: must be (x, y, z)")
+    return np.array([number(key, word) for word in words])

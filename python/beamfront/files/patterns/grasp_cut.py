@@ -7,6 +7,7 @@ import numpy as np
 from ..._checks import Complexes, Floats
 from ...errors import InputError
 from ...reading.units import frequency_hz
+from .bases import from_circular, from_ludwig_3
 from .numbers import NUMBER, count, rows
 from .samples import Samples, from_pairs, gridded
 
@@ -28,7 +29,7 @@ def recognizes(head: str) -> bool:
 
 def read(text: str) -> list[Samples]:
     lines = text.rstrip().split("\n")
-    # The cuts start over for each frequency, which only a title can name.
+    # The cuts start over for each frequency or beam, and only a title can name a frequency.
     sets: list[tuple[float | None, dict[float, Cut]]] = []
     at = 0
     while at < len(lines):
@@ -44,7 +45,8 @@ def read(text: str) -> list[Samples]:
             *gridded(*(np.concatenate(column) for column in zip(*cuts.values(), strict=True))),
             hertz,
             level="realized gain",
-            notes=("the field is taken to be normalized as GRASP does, so that |E|^2 is gain",),
+            in_volts=True,
+            level_is_assumed=True,
         )
         for hertz, cuts in sets
     ]
@@ -74,9 +76,4 @@ def _cut(lines: list[str], at: int) -> tuple[float, Cut]:
 def _as_theta_phi(fields: Complexes, phi_deg: Floats, components: float) -> Complexes:
     if components == _THETA_PHI:
         return fields
-    co, cross = fields.T
-    if components == _CIRCULAR:
-        right, left = fields.T
-        co, cross = (right + left) / np.sqrt(2), -1j * (right - left) / np.sqrt(2)
-    cos, sin = np.cos(np.radians(phi_deg)), np.sin(np.radians(phi_deg))
-    return np.stack([co * cos + cross * sin, cross * cos - co * sin], axis=1)
+    return from_ludwig_3(from_circular(fields) if components == _CIRCULAR else fields, phi_deg)

@@ -18,10 +18,11 @@ _FREQUENCY = re.compile(r"[ \t]+(\S+)[ \t]*\n")
 
 
 def recognizes(head: str) -> bool:
-    return bool(_HEADER.match(head))
+    return bool(_HEADER.match(_spaced(head)))
 
 
 def read(text: str) -> list[Samples]:
+    text = _spaced(text)
     header = _HEADER.match(text)
     assert header
     values = [number("the header", word) for word in header.groups()[:6]]
@@ -40,6 +41,13 @@ def read(text: str) -> list[Samples]:
         Samples(theta, phi, from_pairs(table).reshape(thetas, phis, 2), hertz, in_volts=True)
         for table, (hertz, _, _) in zip(tables, blocks, strict=True)
     ]
+
+
+def _spaced(text: str) -> str:
+    """HFSS also takes commas or semicolons between numbers. Any other comma is a decimal one."""
+    first_line = text[:200].strip().partition("\n")[0]
+    commas_separate = "," in first_line and ";" not in first_line
+    return text.replace(",", " " if commas_separate else ".").replace(";", " ")
 
 
 def _blocks(text: str, start: int) -> list[tuple[float | None, int, int]]:

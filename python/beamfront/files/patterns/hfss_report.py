@@ -1,4 +1,4 @@
-"""A far field report exported from HFSS as CSV: complex rETheta and rEPhi, or a total gain."""
+"""A far field report exported from HFSS as CSV: two complex components, or a total level."""
 
 import re
 
@@ -7,6 +7,7 @@ import numpy as np
 from ... import _checks
 from ..._checks import Complexes, Floats
 from ...errors import InputError
+from .bases import from_circular, from_ludwig_3, on_likelier_basis
 from .columns import Column, by_frequency, find_header, name_and_unit, read_rows, refuse_repeats
 from .numbers import NUMBER, number
 from .samples import Level, Samples, from_decibels, from_polar
@@ -33,22 +34,40 @@ def read(text: str) -> list[Samples]:
     columns = _stacked(header.titles, read_rows(text, header))
     if not {"theta", "phi"} <= set(columns):
         raise InputError("the report must sweep both Theta and Phi")
-    along, across = _component(columns, "retheta"), _component(columns, "rephi")
-    if along is not None and across is not None:
-        return by_frequency(columns, np.stack([along, across], axis=1), in_volts=True)
-    for name, level in _TOTALS.items():
-        if f"db{name}" in columns:
-            field = from_decibels(columns[f"db{name}"].values)
-        elif name in columns and columns[name].values.min() >= 0:
-            field = np.sqrt(columns[name].values)
-        else:
+    for pair in (("retheta", "rephi"), ("rel3x", "rel3y"), ("rerhcp", "relhcp")):
+        first, second = (_component(columns, name) for name in pair)
+        if first is None or second is None:
             continue
+        fields = np.stack([first, second], axis=1)
+        if "rerhcp" in pair:
+            found = by_frequency(columns, from_circular(fields), in_volts=True)
+            return [on_likelier_basis(samples) for samples in found]
+        if "rel3x" in pair:
+            fields = from_ludwig_3(fields, columns["phi"].degrees)
+        return by_frequency(columns, fields, in_volts=True)
+    if total := _total(columns):
+        field, level, in_volts = total
         note = "the report holds a total level, with no phase or polarization"
-        return by_frequency(columns, field[:, None].astype(complex), level=level, notes=(note,))
+        scalar = field[:, None].astype(complex)
+        return by_frequency(columns, scalar, level=level, in_volts=in_volts, notes=(note,))
     raise InputError(
         f"its columns are {_checks.show(header.titles)}; export re() and im() of both rETheta and "
         "rEPhi, or dB(RealizedGainTotal)"
     )
+
+
+def _total(columns: dict[str, Column]) -> tuple[Floats, Level | None, bool] | None:
+    """The magnitude of the whole field, what its square is, and whether it is in volts."""
+    for name, level in _TOTALS.items():
+        if column := columns.get(f"db{name}"):
+            return from_decibels(column.values), level, False
+        if (column := columns.get(name) or columns.get(f"mag{name}")) and column.values.min() >= 0:
+            return np.sqrt(column.values), level, False
+    for name in (*(f"db10normalize{name}" for name in _TOTALS), "db20normalizeretotal"):
+        if column := columns.get(name):
+            return from_decibels(column.values), None, False
+    column = columns.get("retotal") or columns.get("magretotal")
+    return (column.values, None, True) if column and column.unit == "v" else None
 
 
 def _stacked(titles: list[str], table: Floats) -> dict[str, Column]:
@@ -56,7 +75,7 @@ def _stacked(titles: list[str], table: Floats) -> dict[str, Column]:
     families: dict[str, list[tuple[str, Column]]] = {}
     for title, values in zip(titles, table.T, strict=True):
         quantity, _, variation = title.partition(" - ")
-        name, unit = name_and_unit(quantity)
+        name, unit = name_and_unit(re.sub(r"^abs\(", "mag(", quantity.replace("dB10(", "dB(")))
         if unit in _VOLTS:
             values, unit = values * _VOLTS[unit], "v"
         families.setdefault(variation, []).append((name, Column(values, unit)))

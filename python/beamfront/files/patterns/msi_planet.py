@@ -14,6 +14,7 @@ from .samples import Samples, from_decibels
 
 NAME = "MSI Planet"
 _DIPOLE_DBI = 2.15
+_AT_PEAK_DB = 0.05
 _CUT = r"^[ \t]*{}[ \t]+(\d+)[ \t]*\n"
 _KEY = re.compile(r"^[ \t]*[A-Za-z]", re.MULTILINE)
 
@@ -75,15 +76,26 @@ def _cut(text: str, name: str) -> Loss:
     return lambda at: np.interp(at, angle, loss, period=360)
 
 
+def _shared_loss(horizontal: Loss, vertical: Loss) -> float:
+    """The loss at boresight, which both cuts hold if they cross there.
+
+    Cuts that both reach the peak were each taken through it, or scaled to it, and share none.
+    """
+    circle = np.arange(0, 360, 0.25)
+    if max(horizontal(circle).min(), vertical(circle).min()) < _AT_PEAK_DB:
+        return 0.0
+    return float(max(min(horizontal(circle[:1])[0], vertical(circle[:1])[0]), 0))
+
+
 def _sphere(horizontal: Loss, vertical: Loss, theta_deg: Floats, phi_deg: Floats) -> Floats:
-    """The two losses added, with the boresight along +z and +y up."""
+    """The two losses added, less what they share, with the boresight along +z and +y up."""
     theta, phi = np.radians(theta_deg)[:, None], np.radians(phi_deg)
     x, y, z = np.sin(theta) * np.cos(phi), np.sin(theta) * np.sin(phi), np.cos(theta)
     # Bearings run clockwise seen from above, and the vertical angle runs downward.
     bearing, down = np.degrees(np.arctan2(-x, z)), np.degrees(np.arcsin(-y))
     # The bearing means nothing straight up and down, so its loss fades there.
     fade = np.hypot(x, z)
-    front = vertical(down) + fade * horizontal(bearing)
+    front = vertical(down) + fade * (horizontal(bearing) - _shared_loss(horizontal, vertical))
     back = vertical(180 - down) + fade * (horizontal(bearing) - horizontal(np.array(180.0)))
     behind = np.minimum(np.cos(np.radians(bearing)), 0) ** 2
     return np.asarray(np.maximum((1 - behind) * front + behind * back, 0))

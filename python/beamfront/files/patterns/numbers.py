@@ -45,8 +45,12 @@ def read_pattern_text(path: Path) -> str:
 
 
 def read_head(path: Path) -> str:
+    return _decoded(read_start(path))
+
+
+def read_start(path: Path) -> bytes:
     with path.open("rb") as file:
-        return _decoded(file.read(HEAD_CHARACTERS))
+        return file.read(HEAD_CHARACTERS)
 
 
 def _decoded(data: bytes) -> str:
@@ -110,9 +114,11 @@ def _rows_one_by_one(
         while len(words) > columns and not words[-1].strip():
             words.pop()
         if len(words) != columns:
+            is_last = not any(map(str.strip, lines[at - first_line + 1 :]))
+            cause = ", so the file is cut short" * (is_last and filled > 0 and len(words) < columns)
             raise InputError(
-                f"line {at} has {len(words)} values, not {columns}, so the file is cut short or "
-                f"damaged: {_checks.show(line.strip())}"
+                f"line {at} has {len(words)} values, not {columns}{cause}: "
+                f"{_checks.show(line.strip())}"
             )
         table[filled] = [number(f"line {at}", word) for word in words]
         filled += 1

@@ -21,6 +21,9 @@ class Samples:
 
     `in_volts` says that the fields are r E in peak volts, so that a power turns them into gain.
     `source_volts` is the voltage of the one source that drove them, whose phase is taken out.
+
+    A file that states a frame gives the `origin_m` of its phases and its `axes` in the model. A
+    grid whose pole is not +z has `grid_axes`. `doubts` are notes that are also warned of.
     """
 
     theta_deg: Floats
@@ -33,6 +36,11 @@ class Samples:
     in_volts: bool = False
     source_volts: float | None = None
     notes: tuple[str, ...] = ()
+    doubts: tuple[str, ...] = ()
+    level_is_assumed: bool = False
+    origin_m: tuple[float, ...] = (0.0, 0.0, 0.0)
+    axes: Floats | None = None
+    grid_axes: Floats | None = None
 
 
 def gain_scale(power_w: float) -> float:
@@ -63,7 +71,9 @@ def from_decibels(level_db: Floats) -> Floats:
     return 10 ** (level_db / 20)
 
 
-def gridded(theta: Floats, phi: Floats, fields: Complexes) -> tuple[Floats, Floats, Complexes]:
+def gridded(
+    theta: Floats, phi: Floats, fields: Complexes, *, names: tuple[str, str] = ("theta", "phi")
+) -> tuple[Floats, Floats, Complexes]:
     """Rows in any order as a table over theta and phi."""
     if (largest := max(np.abs(theta).max(), np.abs(phi).max())) > 720:
         raise InputError(f"an angle of {largest:g} degrees: angles must be from -720 to 720")
@@ -74,14 +84,15 @@ def gridded(theta: Floats, phi: Floats, fields: Complexes) -> tuple[Floats, Floa
     if filled.size < thetas.size * phis.size:
         gap = int(np.argmax(np.append(filled, -1) != np.arange(filled.size + 1)))
         raise InputError(
-            f"no row has theta = {thetas[gap // phis.size]:g} and phi = {phis[gap % phis.size]:g}: "
-            "the file is cut short, or its directions are not a grid of every theta with every phi"
+            f"no row has {names[0]} = {thetas[gap // phis.size]:g} and {names[1]} = "
+            f"{phis[gap % phis.size]:g}: the file is cut short, or its directions are not a grid "
+            f"of every {names[0]} with every {names[1]}"
         )
     table = fields[first]
     differs = np.abs(table[again] - fields).max(axis=1) > 1e-3 * np.abs(fields).max()
     for at in np.flatnonzero(differs)[:1]:
         raise InputError(
-            f"theta = {theta[at]:g} and phi = {phi[at]:g} come twice with different fields; "
-            "export one port and one variation to a file"
+            f"{names[0]} = {theta[at]:g} and {names[1]} = {phi[at]:g} come twice with different "
+            "fields; export one port and one variation to a file"
         )
     return thetas, phis, table.reshape(thetas.size, phis.size, -1)

@@ -2,6 +2,9 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
+from ...arrays.efficiency import excess_db
 from ...errors import InputError
 from .samples import Samples, gain_scale
 
@@ -35,7 +38,8 @@ def scaling(
         note = f"the model is taken to hold {port_ohms:g} ohms in series with each source"
         return Scaling([gain_scale(1 / (8 * port_ohms)) / v for v in volts], True, (note,))
     if power_w is not None:
-        if volts or "realized gain" in levels or not all(one.in_volts for one in patterns):
+        is_stated = any(o.level == "realized gain" and not o.level_is_assumed for o in patterns)
+        if volts or is_stated or not all(one.in_volts for one in patterns):
             raise InputError(
                 f"power_w = {power_w:g}: it is for fields in volts whose file gives no incident "
                 "power, such as HFSS's; for NEC output give port_ohms"
@@ -58,4 +62,34 @@ def scaling(
     notes = [_OMITS[level] for level in levels if level in _OMITS]
     if embedded and notes:
         notes.append("each port is scaled by its own power; export realized gain for deep nulls")
+    if any(one.level_is_assumed for one in patterns):
+        notes.append("the field is taken to be normalized as GRASP does, so that |E|^2 is gain")
     return Scaling([one.scale for one in patterns], levels != {None}, tuple(notes))
+
+
+def doubt_of_gain(patterns: list[Samples], factors: list[float]) -> str | None:
+    """Why the gain cannot be true, if a pattern radiates more power than its port is given."""
+    excess = excess_db(
+        max(factor**2 * _mean_power(one) for one, factor in zip(patterns, factors, strict=True))
+    )
+    if excess is None:
+        return None
+    first = patterns[0]
+    takes_power = first.in_volts and (first.level is None or first.level_is_assumed)
+    remedy = (
+        "if the field is in volts, give the power that drove it as power_w"
+        if takes_power
+        else "check the level that the file states, and that its samples resolve the beam"
+    )
+    return (
+        f"the gain exceeds the pattern's own directivity by {excess:.2f} dB, which no passive "
+        f"antenna does, so realized gain and EIRP may be that much too high; {remedy}"
+    )
+
+
+def _mean_power(one: Samples) -> float:
+    """Over the sphere, by the trapezoidal rule, which errs low for a beam at a pole."""
+    gaps = np.diff(one.phi_deg, append=one.phi_deg[0] + 360)
+    theta = np.radians(one.theta_deg)
+    rings = (np.abs(one.fields) ** 2).sum(axis=-1) @ (gaps + np.roll(gaps, 1)) / 720 * np.sin(theta)
+    return float((rings[1:] + rings[:-1]) @ np.diff(theta) / 4)
