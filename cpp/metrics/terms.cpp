@@ -131,7 +131,8 @@ double power_of(const FieldFloor& floor, Pattern& pattern) {
 
 void slope_terms(const Array& array, bool across, std::vector<Complex>& terms) {
     constexpr double kStep = 1e-6;
-    const Vec3 aim = array.aim.value_or(array.view.normal), centre = centre_of(array.positions);
+    const Vec3 aim = array.aim.value_or(array.view.normal);
+    const Vec3 centre = centre_of(array.positions) + array.element->mean_phase_centre();
     const Tangents planes = beam_planes(array, aim, finest_aperture(array));
     const Vec3 tangent = across ? planes.phi : planes.theta;
     std::vector<Complex> before;

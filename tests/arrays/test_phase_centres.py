@@ -128,6 +128,15 @@ def test_a_shared_offset_changes_no_design():
     assert levels[1] == pytest.approx(levels[0], abs=0.1)
 
 
+def test_a_shared_offset_changes_no_slope():
+    weights, slopes = [-1, -1, -1, 1.2j**0.1, 1, 1], []
+    for offset in (0, 3.3):
+        element = sampled(lambda d, *_, x=offset: source(d, (x, 0, 0)), 6, 6, origin="element")
+        array = bf.Array(layouts.linear(6), weights, element, beam_deg=0)
+        slopes.append(bf.DifferenceSlope()(array))
+    assert slopes[1] == pytest.approx(slopes[0], rel=1e-4)
+
+
 def test_centres_and_delays_move_between_frequencies():
     sites = np.c_[layouts.linear(4)[:, :1], np.zeros((4, 2))]
 

@@ -237,6 +237,7 @@ VECTORS = {
     "ffe": (ffe(), {}, "FEKO .ffe"),
     "nec": (nec(), {}, "NEC output"),
     "polar cuts": (cut(), {}, "GRASP .cut"),
+    "cuts that mention another format": (cut().replace("Field", "NSI2000"), {}, "GRASP .cut"),
     "circular cuts": (cut(2), {}, "GRASP .cut"),
     "ludwig cuts": (cut(3), {}, "GRASP .cut"),
     "conical cuts": (cut(3, conical=True), {}, "GRASP .cut"),

@@ -195,7 +195,9 @@ def test_embedded_patterns_count_from_the_origin_that_their_files_state(
 def test_one_pattern_is_the_same_whatever_origin_it_was_exported_about(kind, files):
     place, origin, sites = np.array([0.1, 0, 0.8]), np.array([0.5, -1, 2]), np.eye(3)
     (path,) = files([in_frame(kind, place, origin)])
-    check_sum(bf.Array(sites, element=bf.read_element(path)), sites + place)
+    element = bf.read_element(path)
+    check_sum(bf.Array(sites, element=element), sites + place)
+    assert "phase centre lies at [0.10, 0.00, 0.80] wavelengths" in element.notes[-1]
     as_exported = bf.read_element(path, origin="element")
     check_sum(bf.Array(sites, element=as_exported), sites + place - origin)
 

@@ -16,6 +16,9 @@ from .elements import Element
 from .pattern_table import PatternTable
 from .phase_origin import counts_from_array
 
+# A phase centre this far from its site moves the beam of a curved array, so a note gives it.
+_NOTED_CENTRE_WL = 0.5
+
 
 class Imported(Element):
     """What `read_element` returns.
@@ -151,7 +154,7 @@ class Imported(Element):
         )
 
     def __getstate__(self) -> dict[str, Any]:
-        return {key: value for key, value in super().__getstate__().items() if key != "_last"}
+        return {k: v for k, v in super().__getstate__().items() if k not in {"_last", "_shared"}}
 
     @property
     def _polarized(self) -> bool:
@@ -178,8 +181,24 @@ class Imported(Element):
                 f"this element holds {self._count} patterns, one for each site; use the pattern "
                 "of an Array"
             )
+        return self._shared[0]
+
+    @cached_property
+    def _shared(self) -> tuple[_core.Element, Floats]:
+        """One pattern for all in C++, and its phase centre seen from its site."""
         table = self._table([np.zeros((1, 3))])
-        return table.native(table.detail_wl, self._origins)
+        centre = (table.design_centres_wl + self._origins)[0]
+        return table.native(table.detail_wl, self._origins), centre
+
+    def _notes_on_centre(self) -> tuple[str, ...]:
+        centre = self._shared[1]
+        if np.linalg.norm(centre) < _NOTED_CENTRE_WL:
+            return ()
+        place = ", ".join(f"{part:z.2f}" for part in centre)
+        return (
+            f"the phase centre lies at [{place}] wavelengths from the site, and turns with the "
+            "element",
+        )
 
     def _placed(self, positions: Floats) -> _core.Element:
         if self._count == 1:
@@ -218,7 +237,7 @@ class Imported(Element):
         sites = positions - self._origins
         guesses = [sites, np.zeros_like(sites)]
         table = self._table(guesses if self.origin == "array" else guesses[::-1])
-        centres = table.centres_wl[np.argmin(np.abs(np.subtract(self.tones, 1)))]
+        centres = table.design_centres_wl
         from_array = counts_from_array(self.origin, self.origins_wl is not None, centres, sites)
         return table.native(table.detail_wl, -sites if from_array else 0.0)
 

@@ -23,8 +23,8 @@ _CHECKED = 4
 class PatternTable:
     """`fields` has shape (tones, patterns, thetas, phis, 1 or 2).
 
-    `guesses` are where the patterns' phase centres may lie, the likeliest first. They and
-    `centres_wl`, of shape (tones, patterns, 3), are in wavelengths at the design frequency.
+    `guesses` are where the patterns' phase centres may lie, the likeliest first. Lengths are in
+    wavelengths at the design frequency.
     """
 
     def __init__(
@@ -38,7 +38,7 @@ class PatternTable:
         self._theta, self._phi, self._tones = theta_deg, phi_deg, tones
         outward, down, across = spherical_axes(theta_deg[:, None], phi_deg)
         self._tables: list[Complexes] = []
-        self.centres_wl = np.zeros((*fields.shape[:2], 3))
+        self._centres_wl = np.zeros((*fields.shape[:2], 3))
         self._turns = np.zeros(fields.shape[:2])
         self._rates = np.zeros(fields.shape[:2])
         for at, tone in enumerate(tones):
@@ -51,7 +51,7 @@ class PatternTable:
                 table[..., n] = (
                     field if is_scalar else field[..., :1] * down + field[..., 1:] * across
                 )
-            starts = [*self.centres_wl[:at][-1:], *guesses]
+            starts = [*self._centres_wl[:at][-1:], *guesses]
             centres = phase_centres(outward, table, [tone * start for start in starts])
             for n, centre in enumerate(centres):
                 smooth = table[..., n] * np.exp(-2j * np.pi * (outward @ centre))[..., None]
@@ -62,7 +62,7 @@ class PatternTable:
                 )
                 table *= np.exp(-2j * np.pi * self._turns[at])
             self._tables.append(table)
-            self.centres_wl[at] = centres / tone
+            self._centres_wl[at] = centres / tone
 
     def _rate(self, field: Complexes) -> float:
         """The rms rate at which a pattern changes, per radian."""
@@ -74,6 +74,11 @@ class PatternTable:
         return float(np.sqrt(max(np.vdot(rate, rate).real for rate in rates) / total))
 
     @property
+    def design_centres_wl(self) -> Floats:
+        """Each pattern's phase centre at the frequency that is nearest to the design's."""
+        return np.asarray(self._centres_wl[np.argmin(np.abs(np.subtract(self._tones, 1)))])
+
+    @property
     def detail_wl(self) -> float:
         """Twice the aperture that changes as fast: one of size D turns at pi D a radian."""
         return float(np.clip(0.6 * self._rates.max(), 1, 100))
@@ -82,7 +87,7 @@ class PatternTable:
         self, detail_wl: float, offsets_wl: Floats | float = 0.0, across_poles: bool = True
     ) -> _core.Element:
         """`offsets_wl` are where each pattern's phases count from, seen from its site."""
-        places = (self.centres_wl + offsets_wl) * np.reshape(self._tones, (-1, 1, 1))
+        places = (self._centres_wl + offsets_wl) * np.reshape(self._tones, (-1, 1, 1))
         rows = np.concatenate([places, self._turns[..., None]], axis=-1)
         centres = list(rows) if rows.any() else []
         return _core.Element.table(

@@ -75,9 +75,9 @@ def read_element(
     fields *= np.array(scaled.factors)[:, None, None, None]
     notes += [note for one in patterns for note in one.notes] + [*scaled.notes, *framed.notes]
     notes += _origin_notes(framed.origins_m, origin)
-    doubts = [doubt for one in patterns for doubt in one.doubts]
-    if scaled.is_gain and (doubt := doubt_of_gain(patterns, scaled.factors)):
-        doubts.append(doubt)
+    doubts = {d: port.path for port in ports[::-1] for one in port.patterns for d in one.doubts}
+    if scaled.is_gain and (loudest := doubt_of_gain(patterns, scaled.factors)):
+        doubts[loudest[1]] = ports[loudest[0] % len(ports)].path
     names = index.sources if index else [port.name for port in ports]
     is_nec_array = len(ports) > 1 and patterns[0].source_volts is not None
     if is_nec_array and len(set(names)) < len(names):
@@ -103,11 +103,13 @@ def read_element(
         source=source,
         origins_wl=in_wavelengths(framed.origins_m),
     )
-    for doubt in dict.fromkeys(doubts):
-        warnings.warn(f"{paths[0]}: {doubt}", PatternWarning, stacklevel=2)
-    if len(ports) == 1 or index:
-        # The layout is known or not needed, so a grid that is too coarse is warned of now.
-        element._placed(np.zeros((1, 3)) if element.positions_wl is None else element.positions_wl)
+    for doubt, path in doubts.items():
+        warnings.warn(f"{path}: {doubt}", PatternWarning, stacklevel=2)
+    # Where no layout is needed, a grid that is too coarse is warned of now.
+    if len(ports) == 1:
+        element.notes += element._notes_on_centre()
+    elif element.positions_wl is not None:
+        element._placed(element.positions_wl)
     return element
 
 
@@ -124,8 +126,10 @@ def _origin_notes(origins_m: _checks.Floats | None, origin: str | None) -> list[
 
 def _set_options(frequencies: object, dataset: object) -> dict[str, Any]:
     options: dict[str, Any] = {}
+    if isinstance(frequencies, np.ndarray):
+        frequencies = frequencies.tolist()
     if frequencies is not None:
-        if not isinstance(frequencies, list | tuple | np.ndarray) or not np.ndim(frequencies):
+        if not isinstance(frequencies, list | tuple):
             raise InputTypeError(f"frequencies = {_checks.show(frequencies)}: must be a list")
         options["frequencies"] = [units.frequency_hz(frequency) for frequency in frequencies]
     if isinstance(dataset, str):

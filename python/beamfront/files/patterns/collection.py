@@ -81,14 +81,23 @@ def _reader(head: str) -> Callable[[str], list[Samples]]:
 
 
 def _read_file(path: Path) -> list[list[Samples]]:
-    head = read_head(path)
-    if (refusal := why_unread(read_start(path), head)) and not plain_table.recognizes(head):
-        raise InputError(f"{path}: {refusal}")
-    text = read_pattern_text(path)
-    with naming(path):
-        if found := _reader(text[:HEAD_CHARACTERS])(text):
-            return as_datasets(found)
-        raise InputError("it holds no pattern: the file is cut short")
+    # Another format may pass for a table of bare numbers, and one of ours may mention another.
+    if format_of(path) is None:
+        _refuse_other_format(path)
+    try:
+        text = read_pattern_text(path)
+        with naming(path):
+            if found := _reader(text[:HEAD_CHARACTERS])(text):
+                return as_datasets(found)
+            raise InputError("it holds no pattern: the file is cut short")
+    except InputError:
+        _refuse_other_format(path)
+        raise
+
+
+def _refuse_other_format(path: Path) -> None:
+    if refusal := why_unread(read_start(path), read_head(path)):
+        raise InputError(f"{path}: {refusal}") from None
 
 
 def _read_ports(paths: list[Path], source: dict[str, Any]) -> list[Port]:
@@ -138,7 +147,8 @@ def joined_ports(
         )
     notes = []
     if len(found) > len(files):
-        notes.append(f"{len(ports)} runs with different sources are taken as one element each")
+        parts = "sets" if source.get("dataset") == "each" else "runs with different sources"
+        notes.append(f"{len(ports)} {parts} are taken as one element each")
     if len(ports) < len(found):
         hertz = show_frequencies(ports[0].frequencies_hz)
         notes.append(f"the {len(files)} files are taken as {len(ports)} element(s) at {hertz}")

@@ -67,21 +67,21 @@ def scaling(
     return Scaling([one.scale for one in patterns], levels != {None}, tuple(notes))
 
 
-def doubt_of_gain(patterns: list[Samples], factors: list[float]) -> str | None:
-    """Why the gain cannot be true, if a pattern radiates more power than its port is given."""
-    excess = excess_db(
-        max(factor**2 * _mean_power(one) for one, factor in zip(patterns, factors, strict=True))
-    )
+def doubt_of_gain(patterns: list[Samples], factors: list[float]) -> tuple[int, str] | None:
+    """Which pattern radiates more power than its port is given, if any, and what to say of it."""
+    radiated = [factor**2 * _mean_power(one) for one, factor in zip(patterns, factors, strict=True)]
+    at = int(np.argmax(radiated))
+    excess = excess_db(radiated[at])
     if excess is None:
         return None
-    first = patterns[0]
-    takes_power = first.in_volts and (first.level is None or first.level_is_assumed)
+    worst = patterns[at]
+    takes_power = worst.in_volts and (worst.level is None or worst.level_is_assumed)
     remedy = (
         "if the field is in volts, give the power that drove it as power_w"
         if takes_power
         else "check the level that the file states, and that its samples resolve the beam"
     )
-    return (
+    return at, (
         f"the gain exceeds the pattern's own directivity by {excess:.2f} dB, which no passive "
         f"antenna does, so realized gain and EIRP may be that much too high; {remedy}"
     )
