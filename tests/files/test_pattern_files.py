@@ -225,6 +225,11 @@ VECTORS = {
     "report in Ludwig 3": (report_in(("rEL3X", "rEL3Y"), False), WATT, "HFSS report"),
     "circular report": (report_in(("rERHCP", "rELHCP"), True), WATT, "HFSS report"),
     "exported fields": (exported_fields(), WATT, "HFSS field export"),
+    "exported fields from a spreadsheet": (
+        "A title\n" + exported_fields().replace(", a=", " a=").replace(",", ";").replace(".", ","),
+        WATT,
+        "HFSS field export",
+    ),
     "ffs": (ffs(), {}, "CST .ffs"),
     "ffs with no comments": (
         re.sub("//.*", "", ffs()).replace("3.0\n", "3.0\nFarfield\n", 1),
@@ -468,6 +473,7 @@ def test_decibels_are_told_from_a_signed_field():
         (table() + "7,0,9,9,9,9\n", {}, "no row has theta = 7 and phi = 15"),
         (lines(*grid()[:2], db(grid()[2][:, 0])), {}, "looks like dB"),
         ("theta phi gain\n0 0 1\n90 0 1\n", {}, "needs its unit"),
+        ("Range 3\n0 0 1\n5 0 1\n10 0 1\n2 cuts\n0 5 1\n", {}, "none of the other pattern formats"),
         ("Dear colleague,\n", {}, "none of the pattern formats"),
     ],
     ids=lambda value: value[:24] if isinstance(value, str) else "",

@@ -82,7 +82,8 @@ def _reader(head: str) -> Callable[[str], list[Samples]]:
 
 def _read_file(path: Path) -> list[list[Samples]]:
     # Another format may pass for a table of bare numbers, and one of ours may mention another.
-    if format_of(path) is None:
+    is_known = format_of(path) is not None
+    if not is_known:
         _refuse_other_format(path)
     try:
         text = read_pattern_text(path)
@@ -90,9 +91,15 @@ def _read_file(path: Path) -> list[list[Samples]]:
             if found := _reader(text[:HEAD_CHARACTERS])(text):
                 return as_datasets(found)
             raise InputError("it holds no pattern: the file is cut short")
-    except InputError:
+    except InputError as error:
         _refuse_other_format(path)
-        raise
+        fault, ragged, _ = str(error).partition(", so the file is cut short or damaged")
+        if is_known or not ragged:
+            raise
+        raise InputError(
+            f"{fault}, so this is no plain table, and none of the other pattern formats: "
+            f"{', '.join(kind.NAME for kind in _FORMATS[:-1])}"
+        ) from None
 
 
 def _refuse_other_format(path: Path) -> None:

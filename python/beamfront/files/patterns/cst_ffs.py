@@ -14,7 +14,7 @@ from .samples import Level, Samples, from_pairs, gain_scale, gridded, refuse_ove
 
 NAME = "CST .ffs"
 _START = re.compile(
-    r"\s*//\s*CST Farfield Source|(?:\s*//.*\n)*\s*3\.0\s*\n(?:\s*//.*\n)*\s*(?:Farfield|Multipol)",
+    r"\s*//\s*CST\s+Farfield\s+Source|(?:\s*//.*\n)*\s*3\.0\s*\n(?:\s*//.*\n)*\s*(?:Farfield|Multipol)",
     re.IGNORECASE,
 )
 _COMMENT = re.compile(r"//.*")

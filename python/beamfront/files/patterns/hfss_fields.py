@@ -1,5 +1,6 @@
 """The CSV of HFSS's Export Fields: a variation, two angles, and each field as "magnitude angle"."""
 
+import csv
 import re
 
 import numpy as np
@@ -8,63 +9,67 @@ from ... import _checks
 from ...errors import InputError
 from ...reading.units import frequency_hz
 from .columns import Column, by_frequency, name_and_unit
-from .numbers import NUMBER, rows
+from .numbers import NUMBER, line_at, rows
 from .samples import Samples, from_polar
 
 NAME = "HFSS field export"
-_HEADER = re.compile(r"\s*(.*\brE\w+ *\(mag ang\).*)\n", re.IGNORECASE)
+_PAIR = re.compile(r"\(mag ang\)", re.IGNORECASE)
 _FREQUENCY = re.compile(rf"\bFreq='({NUMBER} *[kMGT]?Hz)',? *", re.IGNORECASE)
-_NEEDED = ("theta", "phi", "rethetamag", "rethetaang", "rephimag", "rephiang")
+_NEEDED = ("theta", "phi", "retheta", "rephi")
 
 
 def recognizes(head: str) -> bool:
-    return bool(_HEADER.match(head))
+    return bool(_PAIR.search(head))
 
 
 def read(text: str) -> list[Samples]:
-    header = _HEADER.match(text)
-    assert header
-    titles = [title.strip(' "') for title in re.split(r"[,;\t]", header[1].strip(",; \t"))]
-    lines = text[header.end() :].split("\n")
-    hertz = None
-    if titles[0].lower() == "variation":
-        titles = titles[1:]
-        lines, hertz = _without_variation(lines)
-    names = [
-        name_and_unit(part)
-        for title in titles
-        for part in (re.sub(r"(?i)(.*)\(mag ang\)", r"\1 mag\n\1 ang", title).split("\n"))
-    ]
-    if not set(_NEEDED) <= {name for name, _ in names}:
+    pair = _PAIR.search(text)
+    assert pair
+    first_line = line_at(text, pair.start())
+    lines = text.split("\n")[first_line - 1 :]
+    delimiter = max(",;\t", key=lines[0].count)
+    try:
+        titles, *records = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+    except csv.Error as error:
+        raise InputError(f"a quotation mark is never closed ({error})") from None
+    named = {
+        name: (at, unit)
+        for at, (name, unit) in enumerate(name_and_unit(_PAIR.sub("", title)) for title in titles)
+    }
+    if not named.keys() >= set(_NEEDED):
         raise InputError(
             f"its columns are {_checks.show(titles)}; export rETheta and rEPhi on an infinite "
             "sphere that is defined by theta and phi"
         )
-    spaced = [re.sub(r'[,;"]', " ", line) for line in lines]
-    table = rows(spaced, text.count("\n", 0, header.end()) + 1, len(names))
-    columns = {name: Column(table[:, at], unit) for at, (name, unit) in enumerate(names)}
-    parts = np.stack([columns[name].values for name in _NEEDED[2:]], axis=1)
-    in_degrees = np.abs(parts[:, 1::2]).max() > 2 * np.pi + 0.01
-    if hertz:
-        columns["freq"] = Column(np.array(hertz), "hz")
-    return by_frequency(
-        columns,
-        from_polar(parts[:, 0::2], parts[:, 1::2] if in_degrees else np.degrees(parts[:, 1::2])),
-        in_volts=True,
-        notes=(f"the phases are taken to be in {'degrees' if in_degrees else 'radians'}",),
-    )
+
+    def cells(name: str) -> list[str]:
+        at = named[name][0]
+        return [record[at].strip() if at < len(record) else "" for record in records]
+
+    numbers = [" ".join(row).replace(",", ".") for row in zip(*map(cells, _NEEDED), strict=True)]
+    table = rows(numbers, first_line + 1, 6)
+    columns = {name: Column(table[:, at], named[name][1]) for at, name in enumerate(_NEEDED[:2])}
+    if "variation" in named:
+        pairs = zip(cells("variation"), numbers, strict=True)
+        if hertz := _frequencies([variation for variation, row in pairs if row.strip()]):
+            columns["freq"] = Column(np.array(hertz), "hz")
+    magnitude, phase = table[:, 2::2], table[:, 3::2]
+    in_degrees = np.abs(phase).max() > 2 * np.pi + 0.01
+    notes = [f"the phases are taken to be in {'degrees' if in_degrees else 'radians'}"]
+    if ignored := sorted(named.keys() - {*_NEEDED, "variation", "index", ""}):
+        notes.append(f"these columns are ignored: {', '.join(ignored)}")
+    fields = from_polar(magnitude, phase if in_degrees else np.degrees(phase))
+    return by_frequency(columns, fields, in_volts=True, notes=tuple(notes))
 
 
-def _without_variation(lines: list[str]) -> tuple[list[str], list[float] | None]:
-    """The rest of each line, and the frequency of each row if all have one."""
-    cells = [re.match(r'\s*("[^"]*"|[^,;\t]*)(.*)', line) for line in lines]
-    variations = [cell[1] for cell in cells if cell and cell[2].strip(",; \t")]
+def _frequencies(variations: list[str]) -> list[float]:
+    """That of each row, if all have one. Nothing else may differ between them."""
     named = {variation: _FREQUENCY.search(variation) for variation in set(variations)}
-    if len(others := sorted({_FREQUENCY.sub("", variation) for variation in named})) > 1:
+    others = sorted({" ".join(_FREQUENCY.sub("", variation).split()) for variation in named})
+    if len(others) > 1:
         raise InputError(
             f"it holds {len(others)} variations, such as {_checks.show(others[0])} and "
             f"{_checks.show(others[1])}; export one"
         )
     hertz = {variation: frequency_hz(found[1]) for variation, found in named.items() if found}
-    rest = [cell[2] if cell else "" for cell in cells]
-    return rest, [hertz[name] for name in variations] if len(hertz) == len(named) else None
+    return [hertz[variation] for variation in variations] if len(hertz) == len(named) else []

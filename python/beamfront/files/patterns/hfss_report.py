@@ -13,7 +13,9 @@ from .numbers import NUMBER, number
 from .samples import Level, Samples, from_decibels, from_polar
 
 NAME = "HFSS report"
-_QUANTITY = re.compile(r"\b(rE(Theta|Phi|Total|[LR]HCP|L3[XY])|(Realized)?GainTotal|DirTotal)\b")
+_QUANTITY = re.compile(
+    r"\b(rE(Theta|Phi|Total|[LR]HCP|L3[XY])|(Realized)?GainTotal|DirTotal)\b", re.IGNORECASE
+)
 _VARIABLE = re.compile(rf"\b(Freq|Phi|Theta)='({NUMBER})(\w*)'")
 _VOLTS = {"v": 1.0, "mv": 1e-3, "uv": 1e-6, "µv": 1e-6, "kv": 1e3}
 _TOTALS: dict[str, Level] = {
@@ -75,7 +77,7 @@ def _stacked(titles: list[str], table: Floats) -> dict[str, Column]:
     families: dict[str, list[tuple[str, Column]]] = {}
     for title, values in zip(titles, table.T, strict=True):
         quantity, _, variation = title.partition(" - ")
-        name, unit = name_and_unit(re.sub(r"^abs\(", "mag(", quantity.replace("dB10(", "dB(")))
+        name, unit = name_and_unit(quantity.lower().replace("abs(", "mag(").replace("db10(", "db("))
         if unit in _VOLTS:
             values, unit = values * _VOLTS[unit], "v"
         families.setdefault(variation, []).append((name, Column(values, unit)))
