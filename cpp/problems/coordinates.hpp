@@ -9,25 +9,27 @@
 
 namespace beamfront {
 
-// Inequalities c <= 0, held by an augmented Lagrangian. Each keeps its own multiplier.
-struct Walls {
-    double stiffness = 1;
-    // Whether this pass also moves each multiplier to its wall's force.
-    bool settling = false;
-    double energy = 0, worst = 0;
+// The terms that hold inequalities c <= 0 (Nocedal and Wright, section 17.4). The caller keeps a
+// multiplier for each.
+struct AugmentedLagrangian {
+    double penalty = 1;
+    // Whether this pass also updates the multipliers.
+    bool updating = false;
+    // The sum of the terms, and the largest c.
+    double value = 0, worst = 0;
 
-    // The force with which a wall pushes back.
-    double push(double excess, double& multiplier) {
-        const double force = std::max(0.0, multiplier + stiffness * excess);
-        energy += (force * force - multiplier * multiplier) / (2 * stiffness);
+    // Adds the term of one inequality, and returns its derivative by c.
+    double add(double excess, double& multiplier) {
+        const double slope = std::max(0.0, multiplier + penalty * excess);
+        value += (slope * slope - multiplier * multiplier) / (2 * penalty);
         worst = std::max(worst, excess);
-        if (settling) multiplier = force;
-        return force;
+        if (updating) multiplier = slope;
+        return slope;
     }
 };
 
 // The designs of a space in the coordinates that a gradient search does best in: free of bounds,
-// and about as sensitive as a position in wavelengths. What the space forbids becomes walls.
+// and about as sensitive as a position in wavelengths. What the space forbids becomes constraints.
 class Coordinates {
 public:
     virtual ~Coordinates() = default;
@@ -42,9 +44,10 @@ public:
 
     // Sets the positions and weights of an array that the space has decoded before.
     virtual void place(ConstRow y, Array& array) = 0;
-    // Sets the gradient from those by the positions and weights, and adds the forces of the walls.
+    // Sets the gradient from those by the positions and weights, and adds that of the constraints.
     virtual void pull_back(ConstRow y, std::span<const Vec3> by_position,
-                           std::span<const Complex> by_weight, Walls& walls, Row gradient) = 0;
+                           std::span<const Complex> by_weight, AugmentedLagrangian& constraints,
+                           Row gradient) = 0;
 
     // How far from the origin the elements of designs near to `y` may move; 0 if they are fixed.
     [[nodiscard]] virtual double reach_wl(ConstRow y) const = 0;
@@ -55,7 +58,7 @@ public:
 // An amplitude's coordinate is its share of the highest amplitude, over this.
 inline constexpr double kAmplitudePerWl = 3;
 
-// The walls and the chain rule of amplitudes within a range, which follow the positions in `y`.
+// The bounds and the chain rule of amplitudes within a range, which follow the positions in `y`.
 class AmplitudeCoordinates {
 public:
     AmplitudeCoordinates(size_t first, size_t count, Span range)
@@ -83,11 +86,12 @@ public:
     void add_slope(size_t k, Complex by_weight, Row gradient) const {
         gradient[first_ + k] += unit_ * by_weight.real();
     }
-    void push(ConstRow y, Walls& walls, Row gradient) {
+    void push(ConstRow y, AugmentedLagrangian& constraints, Row gradient) {
         for (size_t k = 0; k < count(); ++k) {
             const double own = y[first_ + k];
-            gradient[first_ + k] += walls.push(own - range_.high / unit_, multipliers_[2 * k]) -
-                                    walls.push(range_.low / unit_ - own, multipliers_[2 * k + 1]);
+            gradient[first_ + k] +=
+                constraints.add(own - range_.high / unit_, multipliers_[2 * k]) -
+                constraints.add(range_.low / unit_ - own, multipliers_[2 * k + 1]);
         }
     }
 

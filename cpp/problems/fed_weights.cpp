@@ -107,7 +107,8 @@ public:
         placed_.weights = array.weights;
     }
     void pull_back(ConstRow y, std::span<const Vec3> by_position,
-                   std::span<const Complex> by_weight, Walls& /*walls*/, Row gradient) override {
+                   std::span<const Complex> by_weight, AugmentedLagrangian& /*constraints*/,
+                   Row gradient) override {
         std::ranges::fill(gradient, 0);
         space_.pull_back(placed_, by_position, by_weight, gradient);
         for (size_t i = 0; space_.feed_.freedom == Freedom::kAmplitude && i < y.size(); ++i)

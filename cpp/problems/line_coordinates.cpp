@@ -114,7 +114,8 @@ public:
     }
 
     void pull_back(ConstRow y, std::span<const Vec3> by_position,
-                   std::span<const Complex> by_weight, Walls& walls, Row gradient) override {
+                   std::span<const Complex> by_weight, AugmentedLagrangian& constraints,
+                   Row gradient) override {
         const size_t elements = space_.elements_, skipped = elements - count_;
         std::ranges::fill(gradient, 0);
         const auto add = [&](size_t n, double slope) {
@@ -123,8 +124,8 @@ public:
         };
         const auto hold = [&](size_t left, size_t right, Span range, double* multipliers) {
             const double gap = position(y, right) - position(y, left);
-            const double force = walls.push(gap - range.high, multipliers[0]) -
-                                 walls.push(range.low - gap, multipliers[1]);
+            const double force = constraints.add(gap - range.high, multipliers[0]) -
+                                 constraints.add(range.low - gap, multipliers[1]);
             add(right, force);
             add(left, -force);
         };
@@ -134,7 +135,7 @@ public:
         hold(0, elements - 1, extent_, &multipliers_[2 * space_.gaps_]);
         for (size_t n = 0; n < by_weight.size(); ++n)
             amplitudes_.add_slope(amplitude_index(n, space_.symmetric_), by_weight[n], gradient);
-        amplitudes_.push(y, walls, gradient);
+        amplitudes_.push(y, constraints, gradient);
     }
 
     [[nodiscard]] double reach_wl(ConstRow y) const override {

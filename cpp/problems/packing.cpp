@@ -101,7 +101,7 @@ void Packing::list_pairs(std::span<const Vec3> positions) {
     listed_at_.assign(positions.begin(), positions.end());
 }
 
-void Packing::push(std::span<const Vec3> positions, double margin, Walls& walls,
+void Packing::push(std::span<const Vec3> positions, double margin, AugmentedLagrangian& constraints,
                    std::span<Vec3> forces) {
     const double slack = square((kSkin * rules_.spacing - margin) / 2);
     const auto stayed = [&](Vec3 now, Vec3 then) { return dot(now - then, now - then) <= slack; };
@@ -112,7 +112,7 @@ void Packing::push(std::span<const Vec3> positions, double margin, Walls& walls,
         const double squared = gap.x * gap.x + gap.y * gap.y;
         if (multiplier == 0 && squared >= least * least) continue;
         double distance = std::sqrt(squared);
-        const double force = walls.push(least - distance, multiplier);
+        const double force = constraints.add(least - distance, multiplier);
         // Two elements at one place part in a direction of their own.
         if (distance < 1e-12) std::tie(gap, distance) = std::pair(turned(kX, kY, first), 1.0);
         forces[first] = forces[first] - (force / distance) * gap;
@@ -124,9 +124,9 @@ void Packing::push(std::span<const Vec3> positions, double margin, Walls& walls,
         for (const Shape& shape : *shapes) {
             for (size_t n = rules_.fixed; n < positions.size(); ++n) {
                 const Shape::Depth depth = shape.depth(positions[n]);
-                forces[n] = forces[n] + side *
-                                            walls.push(side * depth.value + margin, *multiplier++) *
-                                            depth.inward;
+                forces[n] =
+                    forces[n] + side * constraints.add(side * depth.value + margin, *multiplier++) *
+                                    depth.inward;
             }
         }
     }

@@ -50,13 +50,15 @@ private:
     std::vector<Index> heads_, links_;
 };
 
-// The rules as walls, with a list of the pairs that are close enough to matter.
+// The rules as constraints, with a list of the pairs that are close enough to matter.
 class Packing {
 public:
     explicit Packing(PackingRules rules) : rules_(std::move(rules)) {}
 
-    // Adds each element's force to `forces`. The walls stand `margin` inside what the rules allow.
-    void push(std::span<const Vec3> positions, double margin, Walls& walls, std::span<Vec3> forces);
+    // Adds each element's force to `forces`. The constraints lie `margin` inside what the rules
+    // allow.
+    void push(std::span<const Vec3> positions, double margin, AugmentedLagrangian& constraints,
+              std::span<Vec3> forces);
 
 private:
     struct Pair {

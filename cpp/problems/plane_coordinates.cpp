@@ -3,11 +3,11 @@
 namespace beamfront {
 namespace {
 
-constexpr double kKickWl = 0.4, kWallMarginWl = 2e-5;
+constexpr double kKickWl = 0.4, kRuleMarginWl = 2e-5;
 
 }  // namespace
 
-// The decision vector itself, with the rules as walls. A limit on the extent becomes a disc.
+// The decision vector itself, with the rules as constraints. A limit on the extent becomes a disc.
 class SpacedPlane::Positions final : public Coordinates {
 public:
     Positions(const SpacedPlane& space, Span extent)
@@ -60,14 +60,15 @@ public:
     }
 
     void pull_back(ConstRow y, std::span<const Vec3> by_position,
-                   std::span<const Complex> by_weight, Walls& walls, Row gradient) override {
+                   std::span<const Complex> by_weight, AugmentedLagrangian& constraints,
+                   Row gradient) override {
         space_.lay_out(y, positions_);
         forces_.assign(by_position.begin(), by_position.end());
-        packing_.push(positions_, kWallMarginWl, walls, forces_);
+        packing_.push(positions_, kRuleMarginWl, constraints, forces_);
         space_.gather(forces_, gradient);
         for (size_t n = 0; n < by_weight.size(); ++n)
             amplitudes_.add_slope(space_.amplitude_index(n), by_weight[n], gradient);
-        amplitudes_.push(y, walls, gradient);
+        amplitudes_.push(y, constraints, gradient);
     }
 
     [[nodiscard]] double reach_wl(ConstRow y) const override {

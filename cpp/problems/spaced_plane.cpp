@@ -50,19 +50,19 @@ void SpacedPlane::gather(std::span<const Vec3> by_position, Row gradient) const 
     }
 }
 
-// The walls stand a little inside the rules, so that these hold before the walls' energy is 0.
+// The constraints lie a little inside the rules, so that these hold before the penalty is 0.
 bool SpacedPlane::relax(Row xy, const PackingRules& rules, int rounds) const {
     Packing packing(rules);
     std::vector<Vec3> positions, forces;
     double margin = 0, worst = 0;
     const auto energy = [&](ConstRow at, Row gradient) {
-        Walls walls;
+        AugmentedLagrangian constraints;
         lay_out(at, positions);
         forces.assign(positions.size(), {});
-        packing.push(positions, margin, walls, forces);
+        packing.push(positions, margin, constraints, forces);
         gather(forces, gradient);
-        worst = walls.worst - margin;
-        return walls.energy;
+        worst = constraints.worst - margin;
+        return constraints.value;
     };
     std::vector<double> unused(xy.size());
     energy(xy, unused);

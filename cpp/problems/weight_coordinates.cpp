@@ -49,7 +49,8 @@ public:
     }
 
     void pull_back(ConstRow /*y*/, std::span<const Vec3> /*by_position*/,
-                   std::span<const Complex> by_weight, Walls& /*walls*/, Row gradient) override {
+                   std::span<const Complex> by_weight, AugmentedLagrangian& /*constraints*/,
+                   Row gradient) override {
         for (size_t n = 0; n < count_; ++n) {
             gradient[n] = space_.upper[n] * by_weight[n].real();
             gradient[count_ + n] = space_.upper[n] * by_weight[n].imag();

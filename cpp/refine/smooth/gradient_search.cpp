@@ -94,9 +94,9 @@ private:
         const double merit = merit_.evaluate(array_);
         if (!std::isfinite(merit)) return kInfinity;
         merit_.gradient(array_, by_position_, by_weight_);
-        Walls walls{stiffness_};
-        coordinates_->pull_back(y, by_position_, by_weight_, walls, gradient);
-        return merit + walls.energy;
+        AugmentedLagrangian constraints{stiffness_};
+        coordinates_->pull_back(y, by_position_, by_weight_, constraints, gradient);
+        return merit + constraints.value;
     }
 
     SampledMerit::Estimate look() {
@@ -133,9 +133,9 @@ private:
             used += spent;
             const double excess = merit_.estimate().excess;
             merit_.update_prices();
-            Walls walls{stiffness_, true};
-            coordinates_->pull_back(y_, by_position_, by_weight_, walls, unused);
-            settled = spent < round && excess < 1e-3 && walls.worst < 1e-3 ? settled + 1 : 0;
+            AugmentedLagrangian constraints{stiffness_, true};
+            coordinates_->pull_back(y_, by_position_, by_weight_, constraints, unused);
+            settled = spent < round && excess < 1e-3 && constraints.worst < 1e-3 ? settled + 1 : 0;
         }
     }
 
