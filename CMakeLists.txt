@@ -35,8 +35,8 @@ if(BEAMFRONT_SANITIZE)
   add_link_options(-fsanitize=address,undefined)
 endif()
 
-set(folders runtime fields pattern metrics pareto variation problems refine refine/smooth
-            refine/discrete refine/weights algorithms)
+set(folders runtime fields pattern metrics pareto variation problems refine/field
+            refine/levels refine refine/smooth refine/discrete algorithms)
 list(TRANSFORM folders REPLACE ".+" "cpp/\\0/*.cpp")
 file(GLOB sources CONFIGURE_DEPENDS ${folders})
 add_library(beamfront_core STATIC ${sources})

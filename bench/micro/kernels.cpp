@@ -142,10 +142,10 @@ bool add_kernels() {
             {values, values + 800, 20, 24, 32, 80, 1, 1, 0.02F, values + 4000, values + 4000, 9, 1},
             values + 8000);
     });
-    add("favour_probes", 800 * 7 / 2.0, [](Simd simd, Inputs& in) {
+    add("reweight_probes", 800 * 7 / 2.0, [](Simd simd, Inputs& in) {
         float* values = in.floats.data();
-        in.out[0] = simd.favour_probes({values, values + 1000, values + 2000, values + 3000,
-                                        values + 4000, 50, false, 0.9F, 0, 1});
+        in.out[0] = simd.reweight_probes({values, values + 1000, values + 2000, values + 3000,
+                                          values + 4000, 50, false, 0.9F, 0, 1});
     });
     add("combine_bytes", 0, [](Simd simd, Inputs& in) {
         simd.combine_bytes(in.bytes.data(), in.bytes.data(), kElements, 1, 2, in.floats.data());

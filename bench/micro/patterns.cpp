@@ -2,11 +2,10 @@
 
 #include "fields/grid_methods.hpp"
 #include "inputs.hpp"
-#include "pattern/workspace.hpp"
-#include "problems/smooth_spaces.hpp"
+#include "problems/spaced_line.hpp"
 #include "problems/switched_space.hpp"
 #include "problems/synthesis.hpp"
-#include "refine/matrix_free.hpp"
+#include "refine/local_search.hpp"
 #include "runtime/parallel.hpp"
 
 namespace beamfront {
@@ -71,7 +70,7 @@ BENCHMARK_CAPTURE(metric, thinned_20x20_beamwidth, thinned_20x20, "beamwidth");
 
 void local_search(benchmark::State& state, MakeSpace make, double reach) {
     const Synthesis problem = problem_of(make, "peak-sidelobe");
-    const std::unique_ptr<LocalSearch> search = local_search_for(problem);
+    const std::unique_ptr<LocalSearch> search = LocalSearch::of(problem);
     std::vector<double> x(problem.domain().size());
     Stream stream(1);
     problem.domain().sample(stream, x);
@@ -81,7 +80,7 @@ void local_search(benchmark::State& state, MakeSpace make, double reach) {
 BENCHMARK_CAPTURE(local_search, sqp_28, spaced_28, 1)->Unit(benchmark::kMillisecond);
 BENCHMARK_CAPTURE(local_search, tabu_200, thinned_200, 0.25)->Unit(benchmark::kMillisecond);
 
-// One step of a matrix-free search: the transform, the norm and the adjoint. The arguments are the
+// One step on a transform: the transform, the norm and the adjoint. The arguments are the
 // elements, the dimensions, and whether the elements move off a lattice.
 void sampled_step(benchmark::State& state) {
     set_thread_count(1);
@@ -91,17 +90,19 @@ void sampled_step(benchmark::State& state) {
     const Array& array = space->layout();
     const SharedMetric sidelobe = make_metric("peak-sidelobe", {{"beyond_uv", {3.0 / columns}}});
     const Terms terms = sidelobe->terms(array);
-    const std::array criteria{Criterion{sidelobe.get(), &terms, 1, 0}};
+    const std::array criteria{Criterion(sidelobe.get(), terms, 1)};
     const bool moves = state.range(2) != 0;
-    SampledMerit merit(criteria, false);
-    PatternWorkspace patterns;
-    merit.sample(patterns.load(array, kCheck), array, {true, moves ? 0.3 * columns : 0}, 4, 1);
-    merit.set_exponent(32);
-    std::vector<Vec3> by_position(moves ? array.size() : 0);
-    std::vector<Complex> by_weight(moves ? 0 : array.size());
+    const GainMap map = moves ? GainMap(array, false) : GainMap(*space);
+    const Excitation design{moves ? array.positions : std::vector<Vec3>(),
+                            std::vector<Complex>(map.count, 1)};
+    Merit merit(map, BackEnd::kTransform, criteria, Merit::Steps::kContinuous);
+    merit.look_at(design, kCheck);
+    merit.lower({4, 1, false, false, 0, moves ? 0.3 * columns : 0});
+    merit.set_order(32, 1);
+    Excitation slopes{design.positions, moves ? std::vector<Complex>() : design.gains};
     repeat(state, [&] {
-        benchmark::DoNotOptimize(merit.evaluate(array));
-        merit.gradient(array, by_position, by_weight);
+        benchmark::DoNotOptimize(merit.evaluate(design));
+        merit.gradient(design, slopes);
     });
 }
 BENCHMARK(sampled_step)->ArgsProduct({{400, 4096}, {1, 2}, {0, 1}})->Unit(benchmark::kMicrosecond);

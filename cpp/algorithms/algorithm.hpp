@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <memory>
+#include <string>
 
 #include "algorithms/population.hpp"
 #include "runtime/function_ref.hpp"
@@ -42,6 +43,9 @@ public:
     [[nodiscard]] size_t steps_done() const { return steps_done_; }
     [[nodiscard]] size_t steps() const { return budget_.generations + 1; }
     [[nodiscard]] size_t evaluations() const { return evaluations_; }
+
+    // The local searches that it runs, in words, if any.
+    [[nodiscard]] virtual std::string search() const { return {}; }
 
     // Decision vectors that include the best found so far.
     [[nodiscard]] Matrix solutions() const;

@@ -15,8 +15,8 @@ public:
         : Algorithm(std::move(problem), budget),
           search_(std::move(search)),
           archive_(this->problem(), std::move(focus), capacity) {
-        const double searches = std::max(
-            1.0, std::round(effort * search_->work_per_run() / search_->work_per_search()));
+        const double searches = std::max(1.0, std::round(effort * search_->plan().work_per_run /
+                                                         search_->plan().work_per_search));
         // The rounds do not depend on the threads, so that the result does not either.
         per_round_ = searches < 2 ? 1 : searches < 24 ? 2 : searches < 96 ? 4 : 8;
         rounds_ = static_cast<size_t>(std::round(searches / real(per_round_)));
@@ -25,11 +25,15 @@ public:
         rounds_ = std::min(rounds_, budget.generations);
     }
 
+    [[nodiscard]] std::string search() const override { return search_->text(); }
+
 private:
     void start(const Generation& now) override {
         populate(now, true);
         Archive archive = archive_;
-        archive.admit(population_.x);
+        Matrix first = search_->plain_designs();
+        first.append(population_.x);
+        archive.admit(first);
         archive_ = std::move(archive);
     }
 
@@ -52,11 +56,13 @@ private:
             // The first designs are random, unless the user gave one, and hold no useful limits.
             if (round > 0) continue;
             Search& search = searches.back();
-            search.reach = has_starts() && k == 0 ? 0 : 1;
+            const bool settles_plain = k == 1 && rounds_ > 1 && search_->settles_plain_design();
+            search.reach = (has_starts() && k == 0) || settles_plain ? 0 : 1;
             if (!archive.focus().column || !for_focus)
                 search.goal.limits = for_focus ? archive.focus().limits : std::vector<Limit>{};
-            if (search.reach == 0)
-                search.start.assign(population_.x[0].begin(), population_.x[0].end());
+            // A plain design may be the best so far, but is no place to start from.
+            const Matrix starts = settles_plain ? search_->plain_designs() : population_.x;
+            search.start.assign(starts[0].begin(), starts[0].end());
         }
         Matrix found = planner.run(now, std::move(searches));
         for (size_t row = 0; row < found.rows(); ++row) domain().canonicalize(found[row]);
@@ -82,7 +88,7 @@ std::unique_ptr<Algorithm> make_iterated_search(std::shared_ptr<const Problem> p
                                                 Budget budget, Focus focus,
                                                 std::unique_ptr<LocalSearch> search,
                                                 double effort) {
-    const size_t capacity = archive_capacity(*problem, std::exchange(budget.population, 2));
+    const size_t capacity = archive_capacity(*problem, std::exchange(budget.population, 1));
     return std::make_unique<IteratedSearch>(std::move(problem), budget, std::move(focus), capacity,
                                             std::move(search), effort);
 }

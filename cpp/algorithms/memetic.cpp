@@ -14,7 +14,7 @@
 namespace beamfront {
 namespace {
 
-// A run of this many generations spends LocalSearch::work_per_run.
+// A run of this many generations spends Plan::work_per_run.
 constexpr double kGenerationsPerRun = 1000;
 constexpr size_t kShortestInterval = 20;
 constexpr size_t kLongestInterval = 250;
@@ -32,10 +32,14 @@ public:
         variation_.mutation_rate = 1 / real(std::max<size_t>(domain().size(), 2));
         if (!search_) return;
         const double per_generation =
-            search_->work_per_run() / search_->work_per_search() / kGenerationsPerRun;
+            search_->plan().work_per_run / search_->plan().work_per_search / kGenerationsPerRun;
         interval_ = std::clamp(static_cast<size_t>(std::ceil(kLeastSearches / per_generation)),
                                kShortestInterval, kLongestInterval);
         searches_per_generation_ = per_generation;
+    }
+
+    [[nodiscard]] std::string search() const override {
+        return search_ ? search_->text() + ", beside an evolving population" : "";
     }
 
 private:
@@ -44,6 +48,7 @@ private:
         select(now, {});
         Archive archive = archive_;
         admit_population(archive);
+        if (search_) admit(search_->plain_designs(), archive);
         archive_ = std::move(archive);
     }
 
@@ -132,9 +137,10 @@ private:
 }  // namespace
 
 std::unique_ptr<Algorithm> make_memetic(std::shared_ptr<const Problem> problem,
-                                        const Budget& budget, Focus focus) {
+                                        const Budget& budget, Focus focus,
+                                        std::optional<StepRule> wanted) {
     const double effort = real(std::max<size_t>(budget.generations, 1)) / kGenerationsPerRun;
-    std::unique_ptr<LocalSearch> search = local_search_for(*problem, effort);
+    std::unique_ptr<LocalSearch> search = LocalSearch::of(*problem, effort, wanted);
     if (search && !search->needs_population())
         return make_iterated_search(std::move(problem), budget, std::move(focus), std::move(search),
                                     effort);

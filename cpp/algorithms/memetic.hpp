@@ -3,6 +3,7 @@
 #include <optional>
 
 #include "algorithms/algorithm.hpp"
+#include "refine/plan.hpp"
 
 namespace beamfront {
 
@@ -15,8 +16,9 @@ struct Focus {
 };
 
 // Evolution for the shape of the front, and rounds of local search, where the problem has one, for
-// its quality. About half of the search goes to the focus.
+// its quality. About half of the search goes to the focus. For `wanted`, see plan_for.
 std::unique_ptr<Algorithm> make_memetic(std::shared_ptr<const Problem> problem,
-                                        const Budget& budget, Focus focus);
+                                        const Budget& budget, Focus focus,
+                                        std::optional<StepRule> wanted = {});
 
 }  // namespace beamfront

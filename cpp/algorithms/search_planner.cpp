@@ -29,7 +29,7 @@ std::vector<Search> SearchPlanner::plan(const Generation& now, double full_searc
 Search SearchPlanner::focus_search(double progress, Stream& stream) const {
     const Focus& focus = archive_.focus();
     const double reach = search_.exploring_reach(progress, stream);
-    if (!focus.column || !search_.follows(*focus.column)) {
+    if (!focus.column || !search_.can_improve(*focus.column)) {
         Search search = search_near(archive_.picked(), archive_.picked(), 0, stream);
         search.goal.limits.insert(search.goal.limits.end(), focus.limits.begin(),
                                   focus.limits.end());
@@ -65,7 +65,7 @@ Search SearchPlanner::front_search(Stream& stream) const {
     const size_t count = unit.rows();
     const double kind = stream.uniform();
     Search search;
-    const double exploring_ends = search_.share_for_new_ends();
+    const double exploring_ends = search_.plan().share_for_new_ends;
     if (kind < exploring_ends + (search_.needs_population() ? 0.15 : 0.3)) {
         // An end of the front: one objective alone, from the design that is best in it.
         const size_t column = stream.below(unit.columns());
@@ -118,19 +118,15 @@ void SearchPlanner::start_from_nearest(Search& search) const {
 }
 
 Matrix SearchPlanner::run(const Generation& now, std::vector<Search> searches) const {
-    std::erase_if(searches,
-                  [&](const Search& search) { return !search_.follows(search.goal.column); });
     std::vector<Matrix> results(searches.size());
-    parallel_for(searches.size(), search_.work_per_search(), [&](size_t k) {
-        results[k] = search_.improve(searches[k].goal, searches[k].start, searches[k].reach,
-                                     now.shared(2).branch(k));
-    });
+    const auto run_some = [&](size_t begin, size_t end) {
+        for (size_t k = begin; k < end; ++k)
+            results[k] = search_.improve(searches[k].goal, searches[k].start, searches[k].reach,
+                                         now.shared(2).branch(k));
+    };
+    parallel_ranges(searches.size(), search_.plan().work_per_search, run_some, true);
     Matrix found(0, problem_.domain().size());
-    for (const Matrix& result : results) {
-        found.resize(found.rows() + result.rows(), found.columns());
-        std::copy_n(result.data(), result.rows() * result.columns(),
-                    found[found.rows() - result.rows()].data());
-    }
+    for (const Matrix& result : results) found.append(result);
     return found;
 }
 

@@ -22,7 +22,7 @@ public:
     // The share of the work that goes to the focus.
     [[nodiscard]] double focus_share() const {
         return problem_.objectives() == 1 ? 1
-               : archive_.focus().column  ? search_.share_for_pick()
+               : archive_.focus().column  ? search_.plan().share_for_pick
                                           : 0.25;
     }
     [[nodiscard]] Search focus_search(double progress, Stream& stream) const;

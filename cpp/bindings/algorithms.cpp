@@ -10,16 +10,18 @@ namespace {
 using namespace pybind11::literals;
 using SharedProblem = std::shared_ptr<Problem>;
 
-void advance(Algorithm& self, double seconds) {
-    without_gil([&] {
-        const auto until =
-            std::chrono::steady_clock::now() + std::chrono::duration<double>(seconds);
-        while (self.steps_done() < self.steps()) {
-            self.step();
-            if (std::chrono::steady_clock::now() >= until) break;
-            poll();
-        }
-    });
+void advance(Algorithm& self, double seconds, const std::optional<py::function>& look_in) {
+    without_gil(
+        [&] {
+            const auto until =
+                std::chrono::steady_clock::now() + std::chrono::duration<double>(seconds);
+            while (self.steps_done() < self.steps()) {
+                self.step();
+                if (std::chrono::steady_clock::now() >= until) break;
+                poll();
+            }
+        },
+        look_in ? &*look_in : nullptr);
 }
 
 }  // namespace
@@ -72,18 +74,22 @@ void bind_algorithms(py::module_& module) {
                         return make_dcmoea(std::move(problem), budget,
                                            {crossover_rate, mutation_rate, affine_parents, stages});
                     })
-        .def_static("memetic",
-                    [](SharedProblem problem, const Budget& budget, std::optional<size_t> column,
-                       double sign, const LimitList& limits) {
-                        return make_memetic(std::move(problem), budget,
-                                            {column, sign, limits_of(limits)});
-                    })
+        .def_static(
+            "memetic",
+            [](SharedProblem problem, const Budget& budget, std::optional<size_t> column,
+               double sign, const LimitList& limits, std::optional<int> rule) {
+                return make_memetic(
+                    std::move(problem), budget, {column, sign, limits_of(limits)},
+                    rule ? std::optional(static_cast<StepRule>(*rule)) : std::nullopt);
+            },
+            "problem"_a, "budget"_a, "column"_a, "sign"_a, "limits"_a, "rule"_a = py::none())
         .def_property_readonly("steps", &Algorithm::steps)
         .def_property_readonly("done", &Algorithm::steps_done)
         .def_property_readonly(
             "finished", [](const Algorithm& self) { return self.steps_done() == self.steps(); })
         .def_property_readonly("evaluations", &Algorithm::evaluations)
-        .def("advance", advance)
+        .def("advance", advance, "seconds"_a, "look_in"_a = py::none())
+        .def_property_readonly("search", &Algorithm::search)
         .def("solutions", [](const Algorithm& self) { return to_numpy(self.solutions()); })
         .def("state",
              [](const Algorithm& self) {

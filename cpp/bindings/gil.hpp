@@ -98,16 +98,23 @@ inline bool must_stop() {
     return true;
 }
 
-// Runs work with the GIL released. Ctrl-C stops it and comes out as KeyboardInterrupt.
+// Runs work with the GIL released. Ctrl-C stops it and comes out as KeyboardInterrupt. Between the
+// steps of a search `look_in` is called, with the GIL, and stops the work by raising an error.
 template <class Work>
-auto without_gil(const Work& work) {
+auto without_gil(const Work& work, const py::function* look_in = nullptr) {
     if (deadline && must_stop()) throw py::error_already_set();
     std::optional<py::error_already_set> signal;
     const bool began_before_shutdown = Py_IsInitialized() != 0;
-    const CancelScope scope([&] {
+    const CancelScope scope([&](bool between_steps) {
         if (Py_IsInitialized() == 0) return began_before_shutdown;
         const HeldGil hold;
-        if (must_stop()) signal.emplace();
+        const auto raises = [&] {
+            PyObject* result =
+                or_sleep_at_shutdown([&] { return PyObject_CallNoArgs(look_in->ptr()); });
+            Py_XDECREF(result);
+            return result == nullptr;
+        };
+        if (must_stop() || (between_steps && look_in != nullptr && raises())) signal.emplace();
         return signal.has_value();
     });
     try {

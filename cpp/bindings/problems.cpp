@@ -1,13 +1,13 @@
 #include "bindings/support.hpp"
 #include "problems/fed_weights.hpp"
-#include "problems/smooth_spaces.hpp"
+#include "problems/free_weights.hpp"
+#include "problems/spaced_line.hpp"
 #include "problems/spaced_plane.hpp"
 #include "problems/switched_space.hpp"
 #include "problems/synthesis.hpp"
 #include "problems/zdt.hpp"
+#include "refine/levels/symmetry.hpp"
 #include "refine/local_search.hpp"
-#include "refine/smooth/sqp.hpp"
-#include "refine/weights/weight_search.hpp"
 
 namespace beamfront {
 namespace {
@@ -93,9 +93,11 @@ void bind_problems(py::module_& module) {
         .def_static("planar", spaced_plane)
         .def_static("weighted",
                     [](const Doubles& positions, size_t ports, const Mounting& mounting,
-                       const std::vector<Index>& off) -> SharedSpace {
+                       const std::vector<Index>& off, const std::vector<Index>& on,
+                       double most) -> SharedSpace {
                         return std::make_shared<FreeWeights>(positions_of(positions), ports,
-                                                             mounting, off);
+                                                             mounting,
+                                                             SiteRules{{0, most}, on, off});
                     })
         .def_static("thinned",
                     [](const Doubles& positions, const Dense<Complex>& weights,
@@ -122,9 +124,9 @@ void bind_problems(py::module_& module) {
         .def_static(
             "fed",
             [](const Doubles& positions, const Dense<Complex>& weights, const Mounting& mounting,
-               const std::vector<Index>& gain_of_site, int freedom) -> SharedSpace {
+               const std::vector<Index>& gain_of_weight, int freedom) -> SharedSpace {
                 const Feed feed{static_cast<Feed::Freedom>(freedom),
-                                std::ranges::max(gain_of_site) + size_t{1}, gain_of_site};
+                                std::ranges::max(gain_of_weight) + size_t{1}, gain_of_weight};
                 return std::make_shared<FedWeights>(positions_of(positions), vector_of(weights),
                                                     feed, mounting);
             })
@@ -140,6 +142,8 @@ void bind_problems(py::module_& module) {
                  self.canonicalize(own);
                  return to_numpy_as<double>(own);
              })
+        .def("plain_design",
+             [](const Space& self) { return to_numpy_as<double>(self.plain_designs()[0]); })
         .def("decode", decode);
 
     py::class_<Problem, SharedProblem>(module, "Problem")
@@ -186,11 +190,7 @@ void bind_problems(py::module_& module) {
                  const Goal goal{column, sign, limits_of(limits)};
                  const ConstRow start = span_of(x);
                  return to_numpy(without_gil([&] {
-                     const auto& problem = dynamic_cast<const Synthesis&>(self);
-                     std::unique_ptr<LocalSearch> search = make_weight_search(problem, 1);
-                     if (!search && !needs_weight_search(problem))
-                         search =
-                             make_sqp(problem, dynamic_cast<const SmoothSpace&>(problem.space()));
+                     const std::unique_ptr<LocalSearch> search = LocalSearch::of(self);
                      return search ? search->improve(goal, start, 0, Stream(0))
                                    : Matrix(0, start.size());
                  }));
@@ -198,11 +198,23 @@ void bind_problems(py::module_& module) {
         .def("searched",
              [](const Problem& self) {
                  const std::unique_ptr<LocalSearch> search =
-                     without_gil([&] { return local_search_for(self); });
+                     without_gil([&] { return LocalSearch::of(self); });
                  std::vector<bool> followed(self.values());
                  for (size_t column = 0; search && column < followed.size(); ++column)
-                     followed[column] = search->follows(column);
+                     followed[column] = column < self.objectives() ? search->can_improve(column)
+                                                                   : search->follows(column);
                  return followed;
+             })
+        .def("symmetries",
+             [](const Problem& self, const std::vector<bool>& on) {
+                 const auto& problem = dynamic_cast<const Synthesis&>(self);
+                 GainMap map(problem.space());
+                 Excitation design;
+                 for (size_t k = 0; k < map.count; ++k)
+                     design.gains.emplace_back(on.at(k / map.sites.ports) ? 1 : 0);
+                 Array sites;
+                 map.build(design, sites);
+                 return symmetries_of(sites, all_criteria_of(problem));
              })
         .def("optimal_curve", [](const Problem& self, const Doubles& first) {
             std::vector<double> x(self.domain().size());

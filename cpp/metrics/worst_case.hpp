@@ -27,6 +27,8 @@ public:
     [[nodiscard]] Terms terms(const Array& array) const override { return plain_->terms(array); }
     [[nodiscard]] bool single_threaded() const override { return plain_->single_threaded(); }
     [[nodiscard]] const Conditions* conditions() const override { return &conditions_; }
+    // The metric at one condition.
+    [[nodiscard]] const Metric& plain() const { return *plain_; }
 
 private:
     SharedMetric plain_;

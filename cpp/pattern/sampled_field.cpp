@@ -51,7 +51,7 @@ struct SampledField::Plan {
     Vec3 origin;
     double spacing = 1, height = 0;
     size_t layers = 1;
-    bool has_grid = true, folded = false;
+    bool folded = false;
     std::array<LatticeTransform::AxisRequest, 2> requests;
 
     Plan(const Array& array, const Traits& traits, double density) : frame(array.view) {
@@ -71,9 +71,7 @@ struct SampledField::Plan {
         const auto [bottom, top] = std::ranges::minmax(places[2]);
         height = top - bottom;
         layers = layers_for(height);
-        has_grid = layers == 1 || (traits.sine_reach == 0 && layers <= kMostLayers &&
-                                   4 * layers < array.size() && view.kind != View::Kind::kSphere);
-        folded = has_grid && layers == 1 && traits.real_weights;
+        folded = layers == 1 && traits.real_weights;
 
         const Vec3 steer = frame.local(array.steer);
         std::array<double, 2> middle{};
@@ -96,10 +94,17 @@ struct SampledField::Plan {
             }
             if (axis == 0 || !view.is_cut()) spacing = std::min(spacing, request.step);
         }
-        if (!has_grid) spacing = std::min(spacing, 1 / (density * std::max(height, 2.0)));
         origin = frame.global({middle[0], middle[1], (bottom + top) / 2});
     }
 };
+
+bool SampledField::suits(const Array& array, const Traits& traits) {
+    if (array.ports > 1 || array.element->varies()) return false;
+    if (traits.sine_reach > 0) return array.is_flat();
+    const size_t layers = layers_for(extent_along(array.positions, array.view.normal));
+    return layers == 1 || (layers <= kMostLayers && 4 * layers < array.size() &&
+                           array.view.kind != View::Kind::kSphere);
+}
 
 std::pair<double, double> SampledField::size_and_cost(const Array& array, const Traits& traits,
                                                       double density) {
@@ -109,10 +114,6 @@ std::pair<double, double> SampledField::size_and_cost(const Array& array, const 
     };
     const bool cut = array.view.is_cut();
     const double elements = real(array.size());
-    if (!plan.has_grid) {
-        const double size = cut ? 2 / plan.spacing : kTau / square(plan.spacing);
-        return {size, size * (elements + 5) * (traits.sine_reach > 0 ? 8 : 1)};
-    }
     const double size = count(0) * (cut ? 1 : count(1)) * real(plan.layers);
     return {size, (cut ? 3.5 : 2.2) * size + (cut ? 8 : 15) * elements * real(plan.layers) + 2e3};
 }
@@ -126,45 +127,38 @@ SampledField::SampledField(const Array& array, const Traits& traits, const Plan&
       frame_(plan.frame),
       origin_(plan.origin),
       steer_(frame_.local(array.steer)),
-      aim_offset_(frame_.local(array.aim.value_or(view_.normal)) - steer_),
       spacing_(plan.spacing),
       folded_(plan.folded),
-      requests_(plan.requests) {
-    if (plan.has_grid) {
-        transform_ = std::make_unique<LatticeTransform>(
-            requests_[0], view_.is_cut() ? std::nullopt : std::optional(requests_[1]));
-        grid_.values.assign(transform_->size());
-        grid_.cotangents.assign(transform_->size());
-    }
-    sources_.reset(array.size(), 1, false);
-    sources_.complex = !traits.real_weights;
+      requests_(plan.requests),
+      transform_(requests_[0], view_.is_cut() ? std::nullopt : std::optional(requests_[1])),
+      x_(array.size()),
+      y_(array.size()),
+      z_(array.size()) {
+    grid_.assign(transform_.size());
     weights_.assign(array.size());
     layer_weights_.assign(array.size());
     std::ignore = place(array);
-    for (size_t n = 0; n < array.size(); ++n)
-        beam_terms_.push_back(std::polar(1.0, kTau * dot(place_of(n), aim_offset_)));
-    for (size_t k = 0; k < (plan.has_grid ? plan.layers : 1); ++k)
+    for (size_t k = 0; k < plan.layers; ++k)
         heights_.push_back(plan.height / 2 * std::cos(kPi * (real(k) + 0.5) / real(plan.layers)));
     if (layers() > 1) set_layers();
 }
 
 // exp(j 2 pi z w) is interpolated in z between Chebyshev heights, once its mean slope is taken out.
 void SampledField::set_layers() {
-    const TransformAxis &u = transform_->u(), &v = transform_->v();
-    layer_grid_.assign(transform_->size());
+    const TransformAxis &u = transform_.u(), &v = transform_.v();
+    layer_grid_.assign(transform_.size());
     for (const double height : heights_) {
         poll();
         Samples &shares = layer_shares_.emplace_back(), &factors = layer_factors_.emplace_back();
-        shares.assign(sources_.count);
-        for (size_t n = 0; n < sources_.count; ++n) {
+        shares.assign(x_.size());
+        for (size_t n = 0; n < x_.size(); ++n) {
             double share = 1;
             for (const double other : heights_)
-                share *= other == height ? 1 : (sources_.z[n] - other) / (height - other);
-            shares.set(n,
-                       share * std::polar(1.0, kTau * sources_.z[n] * (kMiddleHeight - steer_.z)));
+                share *= other == height ? 1 : (z_[n] - other) / (height - other);
+            shares.set(n, share * std::polar(1.0, kTau * z_[n] * (kMiddleHeight - steer_.z)));
         }
-        factors.assign(transform_->size());
-        for (size_t k = 0; k < transform_->size(); ++k) {
+        factors.assign(transform_.size());
+        for (size_t k = 0; k < transform_.size(); ++k) {
             const double squared =
                 Frame::height_squared(u.sine(k / v.samples) + steer_.x,
                                       view_.is_cut() ? 0 : v.sine(k % v.samples) + steer_.y);
@@ -179,119 +173,91 @@ bool SampledField::place(const Array& array) {
     double farthest = 0;
     for (size_t n = 0; n < array.size(); ++n) {
         const Vec3 own = frame_.local(array.positions[n] - origin_);
-        sources_.x[n] = own.x;
-        sources_.y[n] = own.y;
-        sources_.z[n] = own.z;
+        x_[n] = own.x;
+        y_[n] = own.y;
+        z_[n] = own.z;
         farthest = std::max({farthest, std::abs(own.x), std::abs(own.y)});
     }
     const bool moves = traits_.moving_reach_wl > 0;
     if (moves && !(farthest <= traits_.moving_reach_wl)) return false;
-    if (transform_)
-        transform_->place(std::span(sources_.x).first(array.size()),
-                          std::span(sources_.y).first(array.size()), moves);
+    transform_.place(x_, y_, moves);
     return true;
 }
 
-void SampledField::for_each_direction(double u, double v, FunctionRef<void(Vec3)> visit) const {
-    for (const double sign : {1.0, -1.0}) {
-        const double a = steer_.x + sign * u, b = view_.is_cut() ? 0 : steer_.y + sign * v;
-        const double squared = Frame::height_squared(a, b);
-        if (squared < 0 || (sign < 0 && !folded_)) continue;
-        visit(frame_.global({a, b, std::sqrt(squared)}));
-        if (view_.kind == View::Kind::kSphere) visit(frame_.global({a, b, -std::sqrt(squared)}));
-    }
+Vec3 SampledField::offset_at(double u, double v) const {
+    if (layers() == 1) return frame_.global({u, v, 0});
+    return frame_.above(u + steer_.x, view_.is_cut() ? 0 : v + steer_.y) - frame_.global(steer_);
 }
 
-std::optional<Vec3> SampledField::twin_of(Vec3 toward) const {
-    const Vec3 offset = frame_.local(toward) - steer_;
-    if (!folded_ || (view_.is_cut() ? offset.x : offset.y) >= 0) return std::nullopt;
-    const double a = steer_.x - offset.x, b = view_.is_cut() ? 0 : steer_.y - offset.y;
-    return Frame::height_squared(a, b) > -1e-12 ? std::optional(frame_.above(a, b)) : std::nullopt;
+std::array<double, 2> SampledField::sample_of(Vec3 offset) const {
+    const Vec3 own = frame_.local(offset);
+    const double sign = folded_ && (view_.is_cut() ? own.x : own.y) < 0 ? -1 : 1;
+    return {transform_.u().sample_of(sign * own.x), transform_.v().sample_of(sign * own.y)};
 }
 
-Vec3 SampledField::offset_of(Vec3 toward) const { return frame_.local(toward) - steer_; }
-
-PointSamples& SampledField::add_points() { return points_.emplace_back(); }
-
-void SampledField::set_points(PointSamples& points, std::vector<Vec3> offsets, bool exact) const {
-    const auto is_outside = [&](Vec3 offset) {
-        return (layers() > 1 && offset.z + steer_.z < -1e-9) ||
-               (view_.is_cut() && !view_.straight && traits_.sine_reach == 0 &&
-                std::abs(offset.y + steer_.y) > 1e-9);
+bool SampledField::covers(Vec3 offset) const {
+    const auto is_within = [](double sample, const TransformAxis& axis) {
+        return sample >= kShortLead && sample < real(axis.samples - kOctetSize + kShortLead + 1);
     };
-    points.exact = exact || !transform_ || std::ranges::any_of(offsets, is_outside);
-    points.offsets = std::move(offsets);
-    points.values.assign(points.offsets.size());
-    points.cotangents.assign(points.offsets.size());
-    if (points.exact) return;
-    const TransformAxis &u = transform_->u(), &v = transform_->v();
-    const bool line = transform_->is_line();
-    const auto sample = [&](size_t k, size_t axis) {
-        const Vec3 offset = points.offsets[k];
-        const double sign = folded_ && (line ? offset.x : offset.y) < 0 ? -1 : 1;
-        const TransformAxis& along = axis == 0 ? u : v;
-        return std::clamp(along.sample_of(sign * (axis == 0 ? offset.x : offset.y)),
-                          real(kShortLead), real(along.samples - kOctetSize + kShortLead) + 0.999);
-    };
+    const auto [i, j] = sample_of(offset);
+    const Vec3 toward = frame_.local(offset) + steer_;
+    const bool leaves_cut = !view_.straight && traits_.sine_reach == 0 && std::abs(toward.y) > 1e-9;
+    return is_within(i, transform_.u()) &&
+           (view_.is_cut() ? !leaves_cut : is_within(j, transform_.v())) &&
+           (layers() == 1 || toward.z >= -1e-9);
+}
+
+void SampledField::set_points(PointSamples& points, std::span<const Vec3> offsets) const {
+    points.assign(offsets.size());
+    const bool line = transform_.is_line();
     points.stencils.place(
-        points.offsets.size(), line ? 0 : v.samples,
-        [&](size_t k) { return sample(k, line ? 0 : 1); }, [&](size_t k) { return sample(k, 0); });
+        offsets.size(), line ? 0 : transform_.v().samples,
+        [&](size_t k) { return sample_of(offsets[k])[line ? 0 : 1]; },
+        [&](size_t k) { return sample_of(offsets[k])[0]; });
     points.stencils.set_taps(ShortTaps::kLagrange);
     points.layer_factors.resize(layer_factors_.size());
     for (size_t layer = 0; layer < layer_factors_.size(); ++layer) {
-        points.layer_factors[layer].assign(points.offsets.size());
-        for (size_t k = 0; k < points.offsets.size(); ++k)
-            points.layer_factors[layer].set(
-                k, std::polar(1.0, kTau * heights_[layer] *
-                                       (points.offsets[k].z + steer_.z - kMiddleHeight)));
+        points.layer_factors[layer].assign(offsets.size());
+        for (size_t k = 0; k < offsets.size(); ++k) {
+            const double height = dot(offsets[k], frame_.normal) + steer_.z - kMiddleHeight;
+            points.layer_factors[layer].set(k, std::polar(1.0, kTau * heights_[layer] * height));
+        }
     }
 }
 
 bool SampledField::evaluate(const Array& array) {
     if (traits_.moving_reach_wl > 0 && !place(array)) return false;
-    beam_ = 0;
-    for (size_t n = 0; n < array.size(); ++n) {
-        const Complex weight = array.weights[n];
-        weights_.set(n, weight);
-        sources_.re[0][n] = weight.real();
-        sources_.im[0][n] = weight.imag();
-        beam_ += times(weight, beam_terms_[n]);
-    }
+    for (size_t n = 0; n < array.size(); ++n) weights_.set(n, array.weights[n]);
     const auto interpolate = [](const PointSamples& points, const Samples& grid, Samples& into) {
         kernels().stencil_gather(points.stencils.view(), grid.re.data(), into.re.data());
         kernels().stencil_gather(points.stencils.view(), grid.im.data(), into.im.data());
     };
-    if (transform_ && layers() == 1)
-        transform_->forward(weights_, traits_.real_weights, grid_.values);
+    if (layers() == 1) transform_.forward(weights_, traits_.real_weights, grid_.values);
     for (size_t layer = 0; layer < layer_factors_.size(); ++layer) {
         multiply(weights_, layer_shares_[layer], false, layer_weights_);
-        transform_->forward(layer_weights_, false, layer_grid_);
+        transform_.forward(layer_weights_, false, layer_grid_);
         multiply(layer_grid_, layer_factors_[layer], layer > 0, grid_.values);
         for (PointSamples& points : points_) {
-            if (points.exact) continue;
-            point_scratch_.assign(points.offsets.size());
+            point_scratch_.assign(points.values.size());
             interpolate(points, layer_grid_, point_scratch_);
             multiply(point_scratch_, points.layer_factors[layer], layer > 0, points.values);
         }
     }
     for (PointSamples& points : points_) {
-        if (!points.exact && layers() == 1) interpolate(points, grid_.values, points.values);
-        if (!points.exact) continue;
-        sums_.resize(points.offsets.size());
-        array_factor(sources_.view(0), points.offsets, sums_);
-        for (size_t k = 0; k < sums_.size(); ++k) points.values.set(k, sums_[k]);
+        if (layers() == 1) interpolate(points, grid_.values, points.values);
     }
     return true;
 }
 
 // The cotangents of the grid, with those of the interpolated points spread onto it.
 Samples& SampledField::gathered_cotangents(std::optional<size_t> layer) {
+    if (!std::exchange(grid_.has_cotangents, true)) grid_.cotangents.assign(transform_.size());
     Samples& grid = layer ? layer_grid_ : grid_.cotangents;
     if (layer) multiply(grid_.cotangents, layer_factors_[*layer], false, grid);
     for (const PointSamples& points : points_) {
-        if (points.exact) continue;
+        if (!points.has_cotangents) continue;
         if (layer) {
-            point_scratch_.assign(points.offsets.size());
+            point_scratch_.assign(points.values.size());
             multiply(points.cotangents, points.layer_factors[*layer], false, point_scratch_);
         }
         const Samples& own = layer ? point_scratch_ : points.cotangents;
@@ -301,80 +267,28 @@ Samples& SampledField::gathered_cotangents(std::optional<size_t> layer) {
     return grid;
 }
 
-// The transposed direct sum is an array factor too, with the directions as its elements.
-void SampledField::collect_direct(Sources& into) const {
-    std::vector<std::pair<Vec3, Complex>> kept;
-    for (const PointSamples& points : points_) {
-        if (!points.exact) continue;
-        double highest = 0;
-        for (size_t k = 0; k < points.offsets.size(); ++k)
-            highest = std::max(highest, power_of(points.cotangents[k]));
-        for (size_t k = 0; k < points.offsets.size(); ++k) {
-            if (power_of(points.cotangents[k]) > 1e-8 * highest)
-                kept.emplace_back(points.offsets[k], points.cotangents[k]);
-        }
-    }
-    into.count = 0;
-    if (kept.empty()) return;
-    into.reset(kept.size(), 1, false);
-    into.complex = true;
-    for (size_t k = 0; k < kept.size(); ++k) {
-        const auto& [offset, cotangent] = kept[k];
-        into.x[k] = offset.x;
-        into.y[k] = offset.y;
-        into.z[k] = offset.z;
-        into.re[0][k] = cotangent.real();
-        into.im[0][k] = cotangent.imag();
-    }
-}
-
-void SampledField::pull_back_direct(const Array& array, std::span<Vec3> by_position,
-                                    std::span<Complex> by_weight) {
-    collect_direct(direct_);
-    if (direct_.count == 0) return;
-    std::vector<Vec3> places(array.size());
-    for (size_t n = 0; n < places.size(); ++n) places[n] = place_of(n);
-    sums_.resize(places.size());
-    if (!by_weight.empty()) array_factor(direct_.view(0), places, sums_);
-    for (size_t n = 0; n < by_weight.size(); ++n) by_weight[n] += std::conj(sums_[n]);
-    for (size_t axis = 0; !by_position.empty() && axis < (view_.is_cut() ? 1U : 2U); ++axis) {
-        Sources sloped = direct_;
-        for (size_t k = 0; k < sloped.count; ++k) {
-            for (auto* part : {&sloped.re[0], &sloped.im[0]})
-                (*part)[k] *= kTau * (axis == 0 ? sloped.x : sloped.y)[k];
-        }
-        array_factor(sloped.view(0), places, sums_);
-        for (size_t n = 0; n < by_position.size(); ++n)
-            by_position[n] = by_position[n] - array.weights[n].real() * sums_[n].imag() *
-                                                  (axis == 0 ? frame_.first : frame_.second);
-    }
-}
-
 void SampledField::pull_back(const Array& array, std::span<Vec3> by_position,
                              std::span<Complex> by_weight) {
     std::ranges::fill(by_position, Vec3{});
     std::ranges::fill(by_weight, 0);
-    for (size_t layer = 0; transform_ && layer < layers(); ++layer) {
+    for (size_t layer = 0; layer < layers(); ++layer) {
         const bool real_only = traits_.real_weights && layers() == 1;
-        transform_->transpose(
+        transform_.transpose(
             gathered_cotangents(layers() > 1 ? std::optional(layer) : std::nullopt), real_only);
-        if (!by_weight.empty()) transform_->read(layer_weights_);
+        if (!by_weight.empty()) transform_.read(layer_weights_);
         if (layers() > 1) multiply(layer_weights_, layer_shares_[layer], false, layer_weights_);
         for (size_t n = 0; n < by_weight.size(); ++n)
             by_weight[n] += Complex(layer_weights_.re[n], real_only ? 0 : -layer_weights_.im[n]);
         for (size_t axis = 0; !by_position.empty() && axis < (view_.is_cut() ? 1U : 2U); ++axis) {
-            transform_->read_slope(axis, slopes_);
+            transform_.read_slope(axis, slopes_);
             const Vec3 along = axis == 0 ? frame_.first : frame_.second;
             for (size_t n = 0; n < by_position.size(); ++n)
                 by_position[n] = by_position[n] + (array.weights[n].real() * slopes_[n]) * along;
         }
     }
-    pull_back_direct(array, by_position, by_weight);
 }
 
 void SampledField::take_spectrum(Spectrum& spectrum, bool real_parts_only) {
-    collect_direct(spectrum.direct_);
-    if (!transform_) return;
     if (!spectrum.transform_) {
         std::array wide = requests_;
         for (auto& request : wide) request.reach_wl = 2 * request.reach_wl + 0.01;
@@ -386,7 +300,6 @@ void SampledField::take_spectrum(Spectrum& spectrum, bool real_parts_only) {
 
 void SampledField::Spectrum::at(std::span<const Vec3> places, std::vector<Complex>& sums) {
     sums.assign(places.size(), 0);
-    if (direct_.count > 0) array_factor(direct_.view(0), places, sums);
     if (!transform_) return;
     x_.resize(places.size());
     y_.resize(places.size());
@@ -398,10 +311,6 @@ void SampledField::Spectrum::at(std::span<const Vec3> places, std::vector<Comple
     transform_->place(x_, y_);
     transform_->read(read_);
     for (size_t k = 0; k < places.size(); ++k) sums[k] += read_[k];
-}
-
-double SampledField::Spectrum::nanoseconds_each() const {
-    return real(direct_.count) + (!transform_ ? 10 : transform_->is_exact() ? 6 : 18);
 }
 
 }  // namespace beamfront

@@ -28,6 +28,14 @@ struct AugmentedLagrangian {
     }
 };
 
+// All that the field of a design depends on, or the gradient of a function by that. The entry of a
+// gain then holds the derivatives by its real and its imaginary part.
+struct Excitation {
+    // Empty where the sites are fixed.
+    std::vector<Vec3> positions;
+    std::vector<Complex> gains;
+};
+
 // The designs of a space in the coordinates that a gradient search does best in: free of bounds,
 // and about as sensitive as a position in wavelengths. What the space forbids becomes constraints.
 class Coordinates {
@@ -42,17 +50,15 @@ public:
     // Disturbs a design, by more for a larger `reach`.
     virtual void kick(Row y, double reach, Stream& stream) = 0;
 
-    // Sets the positions and weights of an array that the space has decoded before.
-    virtual void place(ConstRow y, Array& array) = 0;
-    // Sets the gradient from those by the positions and weights, and adds that of the constraints.
-    virtual void pull_back(ConstRow y, std::span<const Vec3> by_position,
-                           std::span<const Complex> by_weight, AugmentedLagrangian& constraints,
+    // `design` already has the right sizes.
+    virtual void place(ConstRow y, Excitation& design) = 0;
+    // Sets the gradient from that by the design, and adds that of the constraints.
+    virtual void pull_back(ConstRow y, const Excitation& slopes, AugmentedLagrangian& constraints,
                            Row gradient) = 0;
 
     // How far from the origin the elements of designs near to `y` may move; 0 if they are fixed.
     [[nodiscard]] virtual double reach_wl(ConstRow y) const = 0;
     [[nodiscard]] virtual bool changes_weights() const = 0;
-    [[nodiscard]] virtual bool real_weights() const { return true; }
 };
 
 // An amplitude's coordinate is its share of the highest amplitude, over this.

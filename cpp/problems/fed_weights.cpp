@@ -5,7 +5,7 @@ using Freedom = Feed::Freedom;
 
 FedWeights::FedWeights(std::vector<Vec3> sites, std::vector<Complex> weights, Feed feed,
                        const Mounting& mounting)
-    : SmoothSpace(std::move(sites), 1, mounting, false), feed_(std::move(feed)) {
+    : Space(std::move(sites), 1, mounting, false), feed_(std::move(feed)) {
     layout_.weights = std::move(weights);
     lower.assign((feed_.freedom == Freedom::kComplex ? 2 : 1) * feed_.gains,
                  feed_.freedom == Freedom::kAmplitude ? 0 : -1);
@@ -49,82 +49,14 @@ void FedWeights::decode(ConstRow x, Array& array) const {
     array.positions = layout_.positions;
     array.sites = layout_.sites;
     for (size_t n = 0; n < array.size(); ++n)
-        array.weights[n] = times(layout_.weights[n], gain(x, feed_.gain_of_site[n]));
+        array.weights[n] = times(layout_.weights[n], gain(x, feed_.gain_of_weight[n]));
     if (avoid_silence(array)) array.weights = layout_.weights;
 }
 
-template <class Visit>
-void FedWeights::for_each_slope(const Array& array, size_t site, const Visit& visit) const {
-    const size_t index = feed_.gain_of_site[site];
-    if (feed_.freedom == Freedom::kPhase)
-        return visit(index, times({0, kTau}, array.weights[site]));
-    visit(index, layout_.weights[site]);
-    if (feed_.freedom == Freedom::kComplex)
-        visit(feed_.gains + index, times({0, 1}, layout_.weights[site]));
-}
-
-Complex FedWeights::factor_gradient(const Array& array, Vec3 toward, size_t /*port*/,
-                                    std::span<Complex> gradient) const {
-    std::ranges::fill(gradient, 0);
-    Complex factor;
-    for (size_t n = 0; n < array.size(); ++n) {
-        const Complex phasor = std::polar(1.0, kTau * dot(array.positions[n], toward));
-        factor += times(array.weights[n], phasor);
-        for_each_slope(array, n,
-                       [&](size_t i, Complex slope) { gradient[i] += times(slope, phasor); });
-    }
-    return factor;
-}
-
-void FedWeights::pull_back(const Array& array, std::span<const Vec3> /*by_position*/,
-                           std::span<const Complex> by_weight, Row gradient) const {
-    for (size_t n = 0; n < by_weight.size(); ++n)
-        for_each_slope(array, n,
-                       [&](size_t i, Complex slope) { gradient[i] += inner(by_weight[n], slope); });
-}
-
-// The decision vector itself, with no bounds. An amplitude's sign is dropped.
-class FedWeights::Gains final : public Coordinates {
-public:
-    explicit Gains(const FedWeights& space) : space_(space) {}
-
-    std::vector<double> from_vector(ConstRow x) override { return {x.begin(), x.end()}; }
-    void to_vector(ConstRow y, Row x) override {
-        std::vector<Complex> gains(space_.feed_.gains);
-        space_.to_gains(y, gains);
-        space_.from_gains(gains, x);
-    }
-    std::vector<double> draw(Stream& stream) override {
-        std::vector<double> y(space_.size());
-        space_.sample(stream, y);
-        return y;
-    }
-    void kick(Row y, double reach, Stream& stream) override {
-        for (double& value : y) value += 0.05 * reach * stream.normal();
-    }
-    void place(ConstRow y, Array& array) override {
-        space_.decode(y, array);
-        placed_.weights = array.weights;
-    }
-    void pull_back(ConstRow y, std::span<const Vec3> by_position,
-                   std::span<const Complex> by_weight, AugmentedLagrangian& /*constraints*/,
-                   Row gradient) override {
-        std::ranges::fill(gradient, 0);
-        space_.pull_back(placed_, by_position, by_weight, gradient);
-        for (size_t i = 0; space_.feed_.freedom == Freedom::kAmplitude && i < y.size(); ++i)
-            gradient[i] *= std::copysign(1.0, y[i]);
-    }
-    [[nodiscard]] double reach_wl(ConstRow /*y*/) const override { return 0; }
-    [[nodiscard]] bool changes_weights() const override { return true; }
-    [[nodiscard]] bool real_weights() const override { return false; }
-
-private:
-    const FedWeights& space_;
-    Array placed_;
-};
-
-std::unique_ptr<Coordinates> FedWeights::coordinates(Span /*extent*/) const {
-    return std::make_unique<Gains>(*this);
+std::vector<std::vector<double>> FedWeights::plain_designs() const {
+    std::vector<double> x(size());
+    from_gains(std::vector<Complex>(feed_.gains, 1), x);
+    return {x};
 }
 
 }  // namespace beamfront

@@ -1,6 +1,6 @@
 #include <numeric>
 
-#include "problems/smooth_spaces.hpp"
+#include "problems/spaced_line.hpp"
 
 namespace beamfront {
 namespace {
@@ -106,15 +106,14 @@ public:
         }
     }
 
-    void place(ConstRow y, Array& array) override {
+    void place(ConstRow y, Excitation& design) override {
         for (size_t n = 0; n < space_.elements_; ++n) {
-            array.positions[n].x = position(y, n);
-            array.weights[n] = amplitudes_.amplitude(y, amplitude_index(n, space_.symmetric_));
+            design.positions[n].x = position(y, n);
+            design.gains[n] = amplitudes_.amplitude(y, amplitude_index(n, space_.symmetric_));
         }
     }
 
-    void pull_back(ConstRow y, std::span<const Vec3> by_position,
-                   std::span<const Complex> by_weight, AugmentedLagrangian& constraints,
+    void pull_back(ConstRow y, const Excitation& slopes, AugmentedLagrangian& constraints,
                    Row gradient) override {
         const size_t elements = space_.elements_, skipped = elements - count_;
         std::ranges::fill(gradient, 0);
@@ -129,12 +128,12 @@ public:
             add(right, force);
             add(left, -force);
         };
-        for (size_t n = 0; n < elements; ++n) add(n, by_position[n].x);
+        for (size_t n = 0; n < elements; ++n) add(n, slopes.positions[n].x);
         for (size_t gap = 0, n = elements - 1 - space_.gaps_; gap < space_.gaps_; ++gap, ++n)
             hold(n, n + 1, {space_.lower[gap], space_.upper[gap]}, &multipliers_[2 * gap]);
         hold(0, elements - 1, extent_, &multipliers_[2 * space_.gaps_]);
-        for (size_t n = 0; n < by_weight.size(); ++n)
-            amplitudes_.add_slope(amplitude_index(n, space_.symmetric_), by_weight[n], gradient);
+        for (size_t n = 0; n < slopes.gains.size(); ++n)
+            amplitudes_.add_slope(amplitude_index(n, space_.symmetric_), slopes.gains[n], gradient);
         amplitudes_.push(y, constraints, gradient);
     }
 

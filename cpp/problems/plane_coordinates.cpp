@@ -53,21 +53,20 @@ public:
             y[i] = std::clamp(y[i], space_.lower[i], space_.upper[i]);
     }
 
-    void place(ConstRow y, Array& array) override {
-        space_.lay_out(y, array.positions);
-        for (size_t n = 0; amplitudes_.count() > 0 && n < array.size(); ++n)
-            array.weights[n] = amplitudes_.amplitude(y, space_.amplitude_index(n));
+    void place(ConstRow y, Excitation& design) override {
+        space_.lay_out(y, design.positions);
+        for (size_t n = 0; amplitudes_.count() > 0 && n < design.gains.size(); ++n)
+            design.gains[n] = amplitudes_.amplitude(y, space_.amplitude_index(n));
     }
 
-    void pull_back(ConstRow y, std::span<const Vec3> by_position,
-                   std::span<const Complex> by_weight, AugmentedLagrangian& constraints,
+    void pull_back(ConstRow y, const Excitation& slopes, AugmentedLagrangian& constraints,
                    Row gradient) override {
         space_.lay_out(y, positions_);
-        forces_.assign(by_position.begin(), by_position.end());
+        forces_.assign(slopes.positions.begin(), slopes.positions.end());
         packing_.push(positions_, kRuleMarginWl, constraints, forces_);
         space_.gather(forces_, gradient);
-        for (size_t n = 0; n < by_weight.size(); ++n)
-            amplitudes_.add_slope(space_.amplitude_index(n), by_weight[n], gradient);
+        for (size_t n = 0; n < slopes.gains.size(); ++n)
+            amplitudes_.add_slope(space_.amplitude_index(n), slopes.gains[n], gradient);
         amplitudes_.push(y, constraints, gradient);
     }
 

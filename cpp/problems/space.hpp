@@ -17,14 +17,21 @@ struct Mounting {
     std::shared_ptr<const Subarrays> subarrays = nullptr;
 };
 
-// How the variables of a space with fixed sites drive them: a site's weight is its weight in the
-// layout, times one of some complex gains.
+// How the variables of a space with fixed sites drive them: each weight is that in the layout,
+// times one of some complex gains.
 struct Feed {
     enum class Freedom : std::uint8_t { kComplex, kAmplitude, kPhase, kStates };
     Freedom freedom;
     size_t gains;
-    // A site that has no gain, and always keeps its weight, has `gains` here.
-    std::vector<Index> gain_of_site;
+    // A weight that no variable changes has `gains` here.
+    std::vector<Index> gain_of_weight;
+};
+
+// Which of a space's sites may radiate.
+struct SiteRules {
+    // The least and the most that do.
+    Span count{0, kInfinity};
+    std::vector<Index> keep_on, keep_off;
 };
 
 // A design space: a domain whose vectors stand for arrays.
@@ -32,7 +39,11 @@ class Space : public Domain {
 public:
     virtual void decode(ConstRow x, Array& array) const = 0;
 
-    // Only spaces with fixed sites and one port have a feed. The others need not convert gains.
+    // The designs that an engineer would try first, such as equal weights or an even line.
+    [[nodiscard]] virtual std::vector<std::vector<double>> plain_designs() const = 0;
+    [[nodiscard]] virtual SiteRules site_rules() const { return {}; }
+
+    // Only spaces with fixed sites have a feed. The others need not convert gains.
     [[nodiscard]] virtual std::optional<Feed> feed() const { return std::nullopt; }
     virtual void to_gains(ConstRow /*x*/, std::span<Complex> /*gains*/) const {}
     // Gains of any common scale become the nearest valid design.
@@ -83,8 +94,8 @@ private:
     std::shared_ptr<const Element> element_;
 };
 
-// A space in which the array factor is a smooth function of the design.
-class ContinuousSpace : public Space {
+// A space whose elements move.
+class MovingSpace : public Space {
 public:
     // For designs whose largest distance between elements lies within `extent`. They refer to the
     // space, which must outlive them.
@@ -92,24 +103,6 @@ public:
 
 protected:
     using Space::Space;
-};
-
-// One that has no other rule than the bounds on its decision vector.
-class SmoothSpace : public ContinuousSpace {
-public:
-    // Returns one port's array factor of a decoded array, and fills in its derivative by each
-    // variable.
-    virtual Complex factor_gradient(const Array& array, Vec3 toward, size_t port,
-                                    std::span<Complex> gradient) const = 0;
-
-    // The chain rule: adds to `gradient` the derivatives by the variables of a function whose
-    // derivatives by a decoded array's positions and weights are given. A weight's holds those by
-    // its real and its imaginary part. Either list may be empty.
-    virtual void pull_back(const Array& array, std::span<const Vec3> by_position,
-                           std::span<const Complex> by_weight, Row gradient) const = 0;
-
-protected:
-    using ContinuousSpace::ContinuousSpace;
 };
 
 }  // namespace beamfront

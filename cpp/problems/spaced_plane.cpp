@@ -15,7 +15,7 @@ std::vector<Vec3> level_triangle() { return {{}, kX, kY}; }
 }  // namespace
 
 SpacedPlane::SpacedPlane(Settings settings, const Mounting& mounting)
-    : ContinuousSpace(level_triangle(), 1, mounting, true), settings_(std::move(settings)) {
+    : MovingSpace(level_triangle(), 1, mounting, true), settings_(std::move(settings)) {
     settings_.rules.fixed = settings_.fixed.size();
     const Span x = settings_.rules.inside[0].span(kX), y = settings_.rules.inside[0].span(kY);
     for (size_t group = 0; group < groups(); ++group) {
@@ -89,6 +89,13 @@ void SpacedPlane::decode(ConstRow x, Array& array) const {
     for (size_t n = 0; n < elements(); ++n)
         array.weights[n] = settings_.amplitude ? x[2 * groups() + amplitude_index(n)] : 1;
     avoid_silence(array);
+}
+
+// The known design, which is a lattice where one fits, with equal amplitudes.
+std::vector<std::vector<double>> SpacedPlane::plain_designs() const {
+    std::vector<double> x = upper;
+    std::ranges::copy(fallback_, x.begin());
+    return {x};
 }
 
 void SpacedPlane::sample(Stream& stream, Row x) const {

@@ -12,7 +12,7 @@ namespace beamfront {
 //
 // A vector that breaks a rule stands for the design that results from pushing its elements apart,
 // or failing that for one known design. So every design keeps the rules.
-class SpacedPlane final : public ContinuousSpace {
+class SpacedPlane final : public MovingSpace {
 public:
     // An element at x `from_x` + y `from_y`, for the x and y of its group.
     struct Image {
@@ -35,6 +35,7 @@ public:
     void sample(Stream& stream, Row x) const override;
     void canonicalize(Row x) const override;
     void decode(ConstRow x, Array& array) const override;
+    [[nodiscard]] std::vector<std::vector<double>> plain_designs() const override;
     [[nodiscard]] std::unique_ptr<Coordinates> coordinates(Span extent) const override;
 
 private:

@@ -58,7 +58,11 @@ std::shared_ptr<SwitchedSpace> SwitchedSpace::phased(Sites sites, size_t states,
 
 std::shared_ptr<SwitchedSpace> SwitchedSpace::listed(Sites sites, std::vector<Complex> gains) {
     auto space = std::make_shared<SwitchedSpace>(std::move(sites), std::move(gains));
-    space->listed_ = true;
+    space->listed_ = space->cyclic_ = true;
+    const std::vector<Complex>& states = space->multipliers_;
+    const Complex step = std::polar(1.0, kTau / real(states.size()));
+    for (size_t k = 1; k < states.size(); ++k)
+        space->cyclic_ = space->cyclic_ && magnitude(states[k] - step * states[k - 1]) < 1e-9;
     return space;
 }
 
@@ -87,16 +91,43 @@ void SwitchedSpace::from_gains(std::span<const Complex> gains, Row x) const {
     from_states(states, x);
 }
 
+std::vector<Complex> SwitchedSpace::steering() const {
+    std::vector<Complex> gains(size() + 1);
+    const Vec3 offset = layout_.aim.value_or(kZ) - layout_.steer;
+    for (size_t n = 0; n < layout_.size(); ++n)
+        gains[variables_[n]] += std::conj(layout_.weights[n * layout_.ports]) *
+                                std::polar(1.0, -kTau * dot(layout_.positions[n], offset));
+    gains.pop_back();
+    for (Complex& gain : gains) gain = std::polar(1.0, std::arg(gain));
+    return gains;
+}
+
+// Plain steering, or the sites nearest to the middle.
+std::vector<std::vector<double>> SwitchedSpace::plain_designs() const {
+    std::vector<double> x(size(), 1);
+    if (!thinning_) from_gains(steering(), x);
+    const Vec3 centre = centre_of(layout_.positions);
+    for (size_t n = 0; count_ && n < layout_.size(); ++n) {
+        if (variables_[n] < size())
+            x[variables_[n]] = 0.4 / (1 + length(layout_.positions[n] - centre));
+    }
+    canonicalize(x);
+    return {x};
+}
+
+SiteRules SwitchedSpace::site_rules() const {
+    if (!count_) return {};
+    double count = real(*count_);
+    for (size_t site = 0; site < variables_.size(); ++site)
+        count += variables_[site] == size() && layout_.radiates(site) ? 1 : 0;
+    return {{count, count}, {}, {}};
+}
+
 void SwitchedSpace::sample(Stream& stream, Row x) const {
     if (listed_) {
-        // Listed states steer by themselves, so a start is the nearest to plain steering.
-        std::vector<Complex> gains(size());
-        for (size_t n = 0; n < layout_.size(); ++n)
-            gains[variables_[n]] +=
-                std::conj(layout_.weights[n]) *
-                std::polar(
-                    stream.uniform(0.6, 1),
-                    -kTau * dot(layout_.positions[n], layout_.aim.value_or(kZ) - layout_.steer));
+        // Listed states steer by themselves, so a start is near to plain steering.
+        std::vector<Complex> gains = steering();
+        for (Complex& gain : gains) gain *= stream.uniform(0.6, 1);
         return from_gains(gains, x);
     }
     // A free count starts at many fill factors. Phases around the whole circle would form no beam,

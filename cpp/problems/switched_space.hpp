@@ -41,6 +41,8 @@ public:
     void canonicalize(Row x) const override;
     void decode(ConstRow x, Array& array) const override;
 
+    [[nodiscard]] std::vector<std::vector<double>> plain_designs() const override;
+    [[nodiscard]] SiteRules site_rules() const override;
     [[nodiscard]] std::optional<Feed> feed() const override;
     void to_gains(ConstRow x, std::span<Complex> gains) const override;
     void from_gains(std::span<const Complex> gains, Row x) const override;
@@ -51,13 +53,16 @@ public:
     void build(std::span<const State> states, Array& array) const;
 
     [[nodiscard]] const std::vector<Complex>& multipliers() const { return multipliers_; }
-    // How far apart the multipliers of neighbouring states are.
-    [[nodiscard]] double step() const { return magnitude(multipliers()[1] - multipliers()[0]); }
     // The variable of each site; size() where it has none.
     [[nodiscard]] const std::vector<Index>& variables() const { return variables_; }
     [[nodiscard]] const std::vector<Index>& group_sizes() const { return sizes_; }
     [[nodiscard]] bool fixed_count() const { return count_.has_value(); }
-    [[nodiscard]] bool is_listed() const { return listed_; }
+    // Whether the states are in no order. Otherwise each is one step from the next.
+    [[nodiscard]] bool is_listed() const { return listed_ && !cyclic_; }
+    // Whether the states can steer the beam, or taper it, by themselves.
+    [[nodiscard]] bool has_whole_range() const { return listed_ || cyclic_; }
+    // The gains of plain steering with equal amplitudes.
+    [[nodiscard]] std::vector<Complex> steering() const;
     // Whether the last state is next to the first.
     [[nodiscard]] bool cyclic() const { return cyclic_; }
 

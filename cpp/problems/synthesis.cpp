@@ -28,7 +28,7 @@ Synthesis::Synthesis(std::shared_ptr<const Space> space, std::vector<SharedMetri
       signs_(std::move(signs)),
       requirements_(std::move(requirements)) {
     Array some_design;
-    space_->decode(space_->upper, some_design);
+    space_->decode(space_->plain_designs()[0], some_design);
     for (const SharedMetric& metric : metrics_) {
         terms_.push_back(metric->terms(some_design));
         single_threaded_ = single_threaded_ || metric->single_threaded();

@@ -1,32 +1,53 @@
 #pragma once
 
 #include "problems/synthesis.hpp"
-#include "refine/local_search.hpp"
+#include "refine/levels/traits.hpp"
 
 namespace beamfront {
 
-// One side of a goal: sign times a metric is to be lowered, or held below sign times `bound`.
-struct Criterion {
-    const Metric* metric;
-    const Terms* terms;
-    double sign;
-    double bound;
+// What one local search aims at, in the columns of Problem::measure. The problem's own
+// requirements always hold as well.
+struct Goal {
+    size_t column = 0;
+    // 1 to lower that value, -1 to raise it.
+    double sign = 1;
+    std::vector<Limit> limits;
+};
 
-    // Sign times a value, in the unit in which it is nearly linear in the design: a bound on the
-    // field as a magnitude, and anything else as it is.
-    [[nodiscard]] double linearized(double value) const {
-        return sign * (terms->as<FieldBound>() != nullptr ? terms->scale.level_of(value) : value);
+// A metric that is to be made better, or held within a bound, in terms of its level.
+struct Criterion {
+    // With no metric the terms are followed, but never measured.
+    const Metric* metric = nullptr;
+    const Terms* terms = nullptr;
+    TermTraits traits;
+    // 1 if the level is to be low, else -1.
+    double direction = 1;
+    // The level that a limit allows. An objective has none, and counts by its weight.
+    std::optional<double> bound;
+    double weight = 1;
+    // If given, these take the place of the gains' own powers in a sum over the weights.
+    std::span<const double> gain_factors;
+
+    Criterion(const Metric* measured, const Terms& stated, double sign,
+              std::optional<double> value = {})
+        : metric(measured),
+          terms(&stated),
+          traits(traits_of(stated)),
+          direction(stated.scale.inverse ? -sign : sign) {
+        if (value) bound = stated.scale.level_of(*value);
     }
-    [[nodiscard]] double on(Pattern& pattern) const { return linearized(metric->value(pattern)); }
+    [[nodiscard]] const Conditions* conditions() const {
+        return metric == nullptr ? nullptr : metric->conditions();
+    }
 };
 
 // The objective first, then the tightest bound on each side of each limited metric that has terms.
 inline std::vector<Criterion> criteria_of(const Synthesis& problem, const Goal& goal) {
     std::vector<Criterion> criteria;
-    const auto add = [&](size_t column, double sign, double bound) {
-        criteria.push_back({problem.metrics()[column].get(), &problem.terms(column), sign, bound});
+    const auto add = [&](size_t column, double sign, std::optional<double> bound) {
+        criteria.emplace_back(problem.metrics()[column].get(), problem.terms(column), sign, bound);
     };
-    add(goal.column, goal.sign, 0);
+    add(goal.column, goal.sign, std::nullopt);
     for (size_t column = 0; column < problem.metrics().size(); ++column) {
         if (problem.terms(column).empty()) continue;
         double low = -kInfinity, high = kInfinity;
@@ -41,6 +62,27 @@ inline std::vector<Criterion> criteria_of(const Synthesis& problem, const Goal& 
         if (!std::isinf(high)) add(column, 1, high);
     }
     return criteria;
+}
+
+// Every metric that has terms, as if it were an objective.
+inline std::vector<Criterion> all_criteria_of(const Synthesis& problem) {
+    std::vector<Criterion> criteria;
+    for (size_t column = 0; column < problem.metrics().size(); ++column) {
+        if (!problem.terms(column).empty())
+            criteria.emplace_back(problem.metrics()[column].get(), problem.terms(column), 1);
+    }
+    return criteria;
+}
+
+// The limits that some criteria put on a function of the positions.
+inline Span limits_on(PositionFunction function, std::span<const Criterion> criteria) {
+    Span limits{0, kInfinity};
+    for (const Criterion& criterion : criteria) {
+        if (!criterion.bound || criterion.traits.of_positions != function) continue;
+        if (criterion.direction > 0) limits.high = std::min(limits.high, *criterion.bound);
+        if (criterion.direction < 0) limits.low = std::max(limits.low, *criterion.bound);
+    }
+    return limits;
 }
 
 }  // namespace beamfront

@@ -1,62 +1,255 @@
 #include "refine/local_search.hpp"
 
-#include "refine/discrete/swap_search.hpp"
-#include "refine/discrete/tabu.hpp"
-#include "refine/smooth/gradient_search.hpp"
-#include "refine/smooth/sqp.hpp"
-#include "refine/weights/weight_search.hpp"
+#include "pareto/order.hpp"
+#include "refine/search_run.hpp"
+#include "refine/site_limits.hpp"
 
 namespace beamfront {
-
 namespace {
 
-// The counts of variables at which the matrix-free searches draw level; see docs/methods.md.
-constexpr size_t kMostSlotsForTabu = 400, kMostSwitchesForTabu = 150, kMostForSqp = 20,
-                 kMostGainsForRows = 100;
+// While its limit is bisected, a search around a function of the positions takes these shares of
+// the work: the first until the stride is the shortest, and then the second.
+constexpr double kRoughShare = 0.06, kCloseShare = 0.3;
+// The shortest stride of an extent, as a share of it.
+constexpr double kExtentStride = 0.002;
+
+double level_on(const Criterion& criterion, const Array& array) {
+    return criterion.terms->scale.level_of(
+        criterion.metric->value(PatternWorkspace().load(array, kCheck)));
+}
 
 }  // namespace
 
-// The dense searches are exact for any metric, and the better ones while their matrices are small.
-std::unique_ptr<LocalSearch> local_search_for(const Problem& problem, double effort) {
+std::unique_ptr<LocalSearch> LocalSearch::of(const Problem& problem, double effort,
+                                             std::optional<StepRule> wanted) {
     const auto* synthesis = dynamic_cast<const Synthesis*>(&problem);
     if (synthesis == nullptr) return nullptr;
-    bool any_terms = false;
-    for (size_t m = 0; m < problem.objectives(); ++m) any_terms |= !synthesis->terms(m).empty();
-    if (!any_terms) return nullptr;
-
     const Space& space = synthesis->space();
-    const auto* switched = dynamic_cast<const SwitchedSpace*>(&space);
-    const std::optional<Feed> feed = space.feed();
-    const bool needs_rows = needs_weight_search(*synthesis);
-    if (needs_rows || (feed && switched == nullptr && feed->gains <= kMostGainsForRows &&
-                       synthesis->conditions() == nullptr)) {
-        std::unique_ptr<LocalSearch> search = make_weight_search(*synthesis, effort);
-        if (search && (needs_rows || !search->needs_population())) return search;
-    }
-    // The others take the pattern for an array factor times one element, and states for steps.
-    if (space.layout().element->varies() || (switched != nullptr && switched->is_listed()) ||
-        (space.layout().subarrays && synthesis->conditions() != nullptr))
+    const bool has_terms = std::ranges::any_of(all_rows(problem.objectives()), [&](size_t column) {
+        return !synthesis->terms(column).empty();
+    });
+    if (!has_terms || (!space.feed() && dynamic_cast<const MovingSpace*>(&space) == nullptr))
         return nullptr;
+    return std::make_unique<LocalSearch>(*synthesis, effort, wanted);
+}
 
-    std::unique_ptr<LocalSearch> dense, matrix_free;
-    // The dense searches know one condition only.
-    const bool plain = synthesis->conditions() == nullptr;
-    bool small = false;
-    if (switched != nullptr) {
-        if (plain) dense = make_tabu(*synthesis, *switched);
-        small = space.size() <= (switched->binary() && space.layout().view.is_cut()
-                                     ? kMostSlotsForTabu
-                                     : kMostSwitchesForTabu);
-        if (!dense || !small) matrix_free = make_swap_search(*synthesis, *switched, effort);
-    } else if (const auto* continuous = dynamic_cast<const ContinuousSpace*>(&space)) {
-        if (const auto* smooth = dynamic_cast<const SmoothSpace*>(&space);
-            smooth != nullptr && plain)
-            dense = make_sqp(*synthesis, *smooth);
-        small = space.size() <= kMostForSqp;
-        if (!dense || !small) matrix_free = make_gradient_search(*synthesis, *continuous, effort);
+LocalSearch::LocalSearch(const Synthesis& problem, double effort, std::optional<StepRule> wanted)
+    : problem_(problem), space_(problem.space()) {
+    const std::optional<Feed> feed = space_.feed();
+    const Span counts = space_.site_rules().count;
+    const double sites = feed ? real(space_.layout().radiating()) : 0;
+    switches_sites_ = space_.binary() || (feed && (feed->freedom == Feed::Freedom::kComplex ||
+                                                   feed->freedom == Feed::Freedom::kAmplitude));
+    if (space_.binary() && counts.width() > 0) fit_count_laws();
+    chooses_sites_ =
+        switches_sites_ && !space_.binary() &&
+        std::min(counts.high, limits_on(PositionFunction::kCount, criteria_of(problem, {})).high) <
+            sites;
+    for (size_t column = 0; column < problem.objectives(); ++column)
+        chooses_sites_ |= switches_sites_ && follows(column) &&
+                          searched_around(criteria_of(problem, {column, 1, {}})[0]);
+    plan_ = plan_for(problem, effort, chooses_sites_, wanted);
+}
+
+// With equal weights, such metrics as EIRP follow from the count alone.
+void LocalSearch::fit_count_laws() {
+    std::vector<double> x = space_.upper;
+    Array full, half;
+    space_.decode(x, full);
+    for (size_t i = 1; i < x.size(); i += 2) x[i] = 0;
+    space_.decode(x, half);
+    count_laws_.resize(problem_.metrics().size());
+    for (size_t column = 0; column < count_laws_.size() && half.radiating() < full.radiating();
+         ++column) {
+        const Criterion criterion(problem_.metrics()[column].get(), problem_.terms(column), 1);
+        if (!criterion.traits.of_weights) continue;
+        const double level = level_on(criterion, full);
+        const double exponent = std::log(level_on(criterion, half) / level) /
+                                std::log(real(half.radiating()) / real(full.radiating()));
+        if (std::abs(exponent) > 0.2) count_laws_[column] = {level, exponent};
     }
-    return matrix_free && (!dense || !matrix_free->needs_population()) ? std::move(matrix_free)
-                                                                       : std::move(dense);
+}
+
+LocalSearch::CountLaw LocalSearch::count_law(const Criterion& criterion) const {
+    for (size_t column = 0; column < count_laws_.size(); ++column) {
+        if (criterion.terms == &problem_.terms(column)) return count_laws_[column];
+    }
+    return {};
+}
+
+std::optional<PositionFunction> LocalSearch::searched_around(const Criterion& objective) const {
+    return count_law(objective).exponent != 0 ? PositionFunction::kCount
+                                              : objective.traits.of_positions;
+}
+
+bool LocalSearch::can_improve(size_t column) const {
+    const std::optional<PositionFunction> function = traits_of(problem_.terms(column)).of_positions;
+    if (function == PositionFunction::kCount)
+        return switches_sites_ && space_.site_rules().count.width() > 0;
+    return follows(column) && (!function || switches_sites_ || !space_.feed());
+}
+
+bool LocalSearch::can_aim_at(size_t column) const {
+    // The higher the rank, the better a column guides the step rule.
+    const auto rank = [&](size_t own) {
+        const Criterion criterion(nullptr, problem_.terms(own), 1);
+        if (!can_improve(own)) return 0;
+        if (searched_around(criterion) && plan_.rule != StepRule::kSqp) return 1;
+        return plan_.tabu_work > 0 && !criterion.traits.bounds_lobes ? 2 : 3;
+    };
+    return rank(column) > 0 &&
+           std::ranges::all_of(all_rows(problem_.objectives()),
+                               [&](size_t other) { return rank(other) <= rank(column); });
+}
+
+bool LocalSearch::needs_population() const {
+    const std::vector<Index> objectives = all_rows(problem_.objectives());
+    // A worst case costs hundreds of patterns, which a population cannot afford without need.
+    return (plan_.suits_population && problem_.conditions() == nullptr &&
+            (objectives.size() > 1 || plan_.rule == StepRule::kSqp)) ||
+           !std::ranges::all_of(all_rows(problem_.metrics().size()),
+                                [&](size_t column) { return follows(column); }) ||
+           std::ranges::none_of(objectives, [&](size_t column) { return can_improve(column); });
+}
+
+std::string LocalSearch::text() const {
+    return plan_.text() + (!chooses_sites_ ? ""
+                           : is_discrete() ? ", within a search of the count"
+                                           : ", with sites chosen by elimination and exchange");
+}
+
+double LocalSearch::share_of_work(double reach) const {
+    if (plan_.rule == StepRule::kTabu) return std::max(reach * reach, 0.02);
+    return plan_.rule == StepRule::kSqp && reach == 0 ? 0.4 : 1;
+}
+
+double LocalSearch::exploring_reach(double progress, Stream& stream) const {
+    if (plan_.rule == StepRule::kSqp)
+        return stream.chance(0.5 - 0.3 * progress) ? 1 : stream.uniform(0.05, 0.6);
+    return progress < plan_.fresh_share || is_discrete() ? 1 : stream.uniform(0.1, 0.9);
+}
+
+double LocalSearch::settling_reach() const {
+    return plan_.rule == StepRule::kTabu ? 0.8 : is_discrete() ? 0.7 : 0;
+}
+
+// A wide range of gaps would make most random lines far too long, and slow to measure.
+void LocalSearch::draw(Stream& stream, Row x) const {
+    const auto* moving = dynamic_cast<const MovingSpace*>(&space_);
+    if (moving == nullptr) return space_.sample(stream, x);
+    const std::unique_ptr<Coordinates> coordinates =
+        moving->coordinates(limits_on(PositionFunction::kExtent, criteria_of(problem_, {})));
+    coordinates->to_vector(coordinates->draw(stream), x);
+}
+
+Matrix LocalSearch::plain_designs() const {
+    Matrix designs(0, space_.size());
+    for (const std::vector<double>& x : space_.plain_designs())
+        designs.append({x.data(), 1, x.size()});
+    // A front along the count has to span it from the start.
+    for (const double share : {0.15, 0.4, 0.7}) {
+        if (!chooses_sites_ || problem_.objectives() == 1) break;
+        const std::vector<double> x = middle_of(space_, designs[0], share);
+        designs.append({x.data(), 1, x.size()});
+    }
+    return designs;
+}
+
+Matrix LocalSearch::search(std::span<const Criterion> criteria, ConstRow start, double reach,
+                           double share, Stream& stream) const {
+    SearchRun run{space_, plan_, criteria, space_.site_rules(), share};
+    if (!switches_sites_) return run.run(start, reach, stream);
+    Span counts = limits_on(PositionFunction::kCount, criteria);
+    for (const Criterion& criterion : criteria) {
+        const auto [level, exponent] = count_law(criterion);
+        if (!criterion.bound || exponent == 0) continue;
+        const double count =
+            real(space_.layout().radiating()) * std::pow(*criterion.bound / level, 1 / exponent);
+        if (criterion.direction * exponent > 0) counts.high = std::min(counts.high, count + 1e-6);
+        if (criterion.direction * exponent < 0) counts.low = std::max(counts.low, count - 1e-6);
+    }
+    Span& allowed = run.rules.count;
+    const double high =
+        std::clamp(std::max(counts.high, std::max(real(run.rules.keep_on.size()), 1.0)),
+                   allowed.low, allowed.high);
+    allowed = {std::clamp(counts.low, allowed.low, high), high};
+    const Span extents = limits_on(PositionFunction::kExtent, criteria);
+    confine(space_.layout(), extents.high, stream, run.rules);
+    Matrix found = run.run(start, reach, stream);
+    // Most designs span enough by themselves, so sites are pinned only if this one does not.
+    Array design;
+    space_.decode(found[found.rows() - 1], design);
+    if (extents.low > 0 && extent_of(design) < extents.low &&
+        spread_out(space_.layout(), extents.low, stream, run.rules))
+        found.append(run.run(start, reach, stream));
+    return found;
+}
+
+// The function becomes a limit, which moves on from each design that keeps all others. The limit
+// that guides best is the objective meanwhile.
+Matrix LocalSearch::search_around(PositionFunction function, std::span<const Criterion> criteria,
+                                  ConstRow start, Stream& stream) const {
+    static const SharedMetric kSidelobe = make_metric("peak-sidelobe");
+    const Terms sidelobe_terms = kSidelobe->terms(space_.layout()), function_terms{function, {}};
+    const double direction = criteria[0].direction * (count_law(criteria[0]).exponent < 0 ? -1 : 1);
+    const std::span<const Criterion> limits = criteria.subspan(1);
+    std::vector<Criterion> inner(limits.begin(), limits.end());
+    std::ranges::stable_sort(inner, {}, [&](const Criterion& own) {
+        return searched_around(own) ? 3 : own.traits.bounds_lobes ? 0 : own.traits.tight ? 2 : 1;
+    });
+    if (inner.empty() || searched_around(inner[0]))
+        inner.emplace(inner.begin(), kSidelobe.get(), sidelobe_terms, 1);
+    inner[0].bound.reset();
+
+    Array design;
+    const auto value_if_feasible = [&](ConstRow x) -> std::optional<double> {
+        space_.decode(x, design);
+        const auto holds = [&](const Criterion& limit) {
+            return limit.direction * (level_on(limit, design) - limit.bound.value_or(0)) <= 0;
+        };
+        if (!std::ranges::all_of(limits, holds)) return std::nullopt;
+        return function == PositionFunction::kCount ? real(design.radiating()) : extent_of(design);
+    };
+    Matrix found({start.data(), 1, start.size()});
+    std::optional<double> best = value_if_feasible(start);
+    double left = 1;
+    // Returns whether it found a better design.
+    const auto attempt = [&](double reach, double share) {
+        const Matrix tried = search(inner, found[found.rows() - 1], reach, share, stream);
+        stream = stream.branch(stream.bits());
+        left -= share;
+        for (size_t row = tried.rows(); row-- > 0;) {
+            const std::optional<double> value = value_if_feasible(tried[row]);
+            const bool better = value && (!best || direction * (*value - *best) < 0);
+            if (better) best = value;
+            if (better || (!best && row + 1 == tried.rows()))
+                found.append({tried[row].data(), 1, start.size()});
+            if (better) return true;
+        }
+        return false;
+    };
+    while (!best && left > 0) attempt(1, left == 1 ? kRoughShare : kCloseShare);
+    if (!best) return found;
+    inner.emplace_back(nullptr, function_terms, direction, 0);
+    const double shortest = function == PositionFunction::kCount ? 1 : kExtentStride * *best;
+    for (double stride = std::max(*best / 4, shortest); left > 0 || stride > shortest;) {
+        inner.back().bound = std::max(*best - direction * stride, shortest);
+        const bool gained =
+            attempt(stream.chance(0.5) ? 1 : 0.9, stride > shortest ? kRoughShare : kCloseShare);
+        if (!gained || left <= 0) stride = std::max(stride / 2, shortest);
+        // A step that comes easily is followed by a longer one.
+        if (gained && left > 0 && stride == shortest) stride *= 2;
+    }
+    return found;
+}
+
+Matrix LocalSearch::improve(const Goal& goal, ConstRow start, double reach, Stream stream) const {
+    if (!can_improve(goal.column)) return {0, start.size()};
+    const std::vector<Criterion> criteria = criteria_of(problem_, goal);
+    const std::optional<PositionFunction> function = searched_around(criteria[0]);
+    if (function && plan_.rule != StepRule::kSqp)
+        return search_around(*function, criteria, start, stream);
+    return search(criteria, start, reach, share_of_work(reach), stream);
 }
 
 }  // namespace beamfront

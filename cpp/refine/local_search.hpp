@@ -1,69 +1,73 @@
 #pragma once
 
-#include <memory>
-#include <vector>
-
-#include "pareto/survival.hpp"
-#include "problems/synthesis.hpp"
+#include "refine/plan.hpp"
 
 namespace beamfront {
 
-// What one local search aims at, in the columns of Problem::measure. The problem's own
-// requirements always hold as well.
-struct Goal {
-    size_t column = 0;
-    // 1 to lower that value, -1 to raise it.
-    double sign = 1;
-    std::vector<Limit> limits;
-};
-
-// A search that uses the structure of a problem. Any threads may call it at once.
+// The local searches of one problem. Any threads may run them at once.
 class LocalSearch {
 public:
-    virtual ~LocalSearch() = default;
+    // Null if no objective has terms. The problem must outlive it. A search that takes a large part
+    // of a run is cut to the run's `effort`. For `wanted`, see plan_for.
+    static std::unique_ptr<LocalSearch> of(const Problem& problem, double effort = 1,
+                                           std::optional<StepRule> wanted = {});
+    LocalSearch(const Synthesis& problem, double effort, std::optional<StepRule> wanted);
 
     // Designs found from `start`, the best last. `reach` runs from 0, which only settles into the
     // nearest optimum, to 1, which may end anywhere. The work is fixed by the arguments.
-    [[nodiscard]] virtual Matrix improve(const Goal& goal, ConstRow start, double reach,
-                                         Stream stream) const = 0;
-
+    [[nodiscard]] Matrix improve(const Goal& goal, ConstRow start, double reach,
+                                 Stream stream) const;
     // A random design to start from.
-    virtual void draw(Stream& stream, Row x) const { problem_.domain().sample(stream, x); }
+    void draw(Stream& stream, Row x) const;
+    // The designs that an engineer would try first. No run ends worse than they are.
+    [[nodiscard]] Matrix plain_designs() const;
 
-    // The work of a search of full reach, and what a run of effort 1 should spend on searches. The
-    // unit is a nanosecond of a typical core, but both are counted and not timed.
-    [[nodiscard]] virtual double work_per_search() const = 0;
-    [[nodiscard]] virtual double work_per_run() const = 0;
-    // The share of that work that a search of some reach takes.
-    [[nodiscard]] virtual double share_of_work(double reach) const = 0;
-
-    // The share of a run that goes to the pick; the rest goes along the front.
-    [[nodiscard]] virtual double share_for_pick() const { return 0.6; }
-    // Of the searches along the front, the extra share that looks for other basins at its ends.
-    [[nodiscard]] virtual double share_for_new_ends() const { return 0; }
-
+    [[nodiscard]] const Plan& plan() const { return plan_; }
+    // What runs, in words.
+    [[nodiscard]] std::string text() const;
+    // The share of a full search's work that one of some reach takes.
+    [[nodiscard]] double share_of_work(double reach) const;
     // A good reach for finding a better optimum at this stage of a run, and one for settling.
-    [[nodiscard]] virtual double exploring_reach(double progress, Stream& stream) const = 0;
-    [[nodiscard]] virtual double settling_reach() const = 0;
+    [[nodiscard]] double exploring_reach(double progress, Stream& stream) const;
+    [[nodiscard]] double settling_reach() const;
+    // Whether the weights of a plain design are worth solving for, since other searches choose
+    // sites.
+    [[nodiscard]] bool settles_plain_design() const { return chooses_sites_ && !is_discrete(); }
 
     // Whether a column has terms. The others can be no goal, and their limits are not heeded.
-    [[nodiscard]] virtual bool follows(size_t column) const {
-        return !problem_.terms(column).empty();
-    }
-    // Whether a column makes a good aim; one that does not is better held by a limit.
-    [[nodiscard]] virtual bool can_aim_at(size_t column) const = 0;
-
+    [[nodiscard]] bool follows(size_t column) const { return !problem_.terms(column).empty(); }
+    // Whether a search can make a column better, and not only hold it.
+    [[nodiscard]] bool can_improve(size_t column) const;
+    // Whether it makes a good aim too. One that does not is better held by a limit.
+    [[nodiscard]] bool can_aim_at(size_t column) const;
     // False if a population would add nothing to the searches that is worth its evaluations.
-    [[nodiscard]] virtual bool needs_population() const { return true; }
+    [[nodiscard]] bool needs_population() const;
 
-protected:
-    explicit LocalSearch(const Synthesis& problem) : problem_(problem) {}
+private:
+    // On thinned sites, a level that is `level` times the share of them that is on to some power.
+    struct CountLaw {
+        double level = 1, exponent = 0;
+    };
+
+    [[nodiscard]] bool is_discrete() const { return plan_.rule >= StepRule::kTabu; }
+    void fit_count_laws();
+    [[nodiscard]] CountLaw count_law(const Criterion& criterion) const;
+    // The function of the positions whose limit is searched, if the objective is one or follows
+    // one.
+    [[nodiscard]] std::optional<PositionFunction> searched_around(const Criterion& objective) const;
+    [[nodiscard]] Matrix search(std::span<const Criterion> criteria, ConstRow start, double reach,
+                                double share, Stream& stream) const;
+    [[nodiscard]] Matrix search_around(PositionFunction function,
+                                       std::span<const Criterion> criteria, ConstRow start,
+                                       Stream& stream) const;
 
     const Synthesis& problem_;
+    const Space& space_;
+    // Whether the space can switch sites off, and whether this problem is about which.
+    bool switches_sites_ = false, chooses_sites_ = false;
+    // One for each column, if the count of a thinning is free.
+    std::vector<CountLaw> count_laws_;
+    Plan plan_;
 };
-
-// The search that suits a problem and its size, or null if there is none. The problem must outlive
-// it. A search that takes a large part of a run is cut to the run's `effort`.
-std::unique_ptr<LocalSearch> local_search_for(const Problem& problem, double effort = 1);
 
 }  // namespace beamfront

@@ -4,7 +4,7 @@
 
 namespace beamfront {
 
-CancelScope::CancelScope(std::function<bool()> should_stop)
+CancelScope::CancelScope(std::function<bool(bool)> should_stop)
     : should_stop_(std::move(should_stop)), outer_(std::exchange(current(), this)) {}
 
 CancelScope::~CancelScope() { current() = outer_; }
@@ -14,12 +14,13 @@ CancelScope*& CancelScope::current() {
     return scope;
 }
 
-bool CancelScope::stopped() {
+bool CancelScope::stopped(bool between_steps) {
     if (!stopped_ && std::this_thread::get_id() == owner_) {
         const auto now = std::chrono::steady_clock::now();
-        if (now - asked_ > std::chrono::milliseconds(50)) {
-            asked_ = now;
-            stopped_ = should_stop_();
+        if (auto& asked = asked_[between_steps ? 1 : 0];
+            now - asked > std::chrono::milliseconds(50)) {
+            asked = now;
+            stopped_ = should_stop_(between_steps);
         }
     }
     return stopped_;
@@ -28,6 +29,11 @@ bool CancelScope::stopped() {
 void poll() {
     CancelScope* scope = CancelScope::current();
     if (scope != nullptr && scope->stopped()) throw Cancelled{};
+}
+
+void poll_between_steps() {
+    CancelScope* scope = CancelScope::current();
+    if (scope != nullptr && scope->stopped(true)) throw Cancelled{};
 }
 
 }  // namespace beamfront

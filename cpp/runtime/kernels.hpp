@@ -116,11 +116,12 @@ struct ProbeMove {
     bool complex_field, complex_columns;
 };
 
-// Each probe's favour becomes `keep` times itself, plus `rate` times what its last power had above
-// `from`. Then `favoured` is the field times (1 + favour), and `power` is the square of that.
-struct ProbeFavour {
+// Each probe's extra weight becomes `keep` times itself, plus `rate` times what its last power had
+// above `from`. Then `weighted` is the field times (1 + extra weight), and `power` is the square of
+// that.
+struct ProbeReweighting {
     const float* field;
-    float *favour, *favoured, *power, *block_power;
+    float *extra_weight, *weighted, *power, *block_power;
     std::size_t blocks;
     bool complex_field;
     float keep, rate, from;
@@ -135,10 +136,11 @@ struct MoveScreen {
     int squarings;
     // What the other probes are taken to add to the sum of powers.
     float rest;
-    // The norm is scaled by first_share + second_shares[b], and costs `price` above `threshold`.
+    // The norm is scaled by first_share + second_shares[b], and costs `multiplier` above
+    // `threshold`.
     float first_share;
     const float* second_shares;
-    float threshold, price;
+    float threshold, multiplier;
 };
 
 // The same for a soft maximum, level + per_bit log2(rest + sum_h 2^(first[h] + second[h])). Its
@@ -150,7 +152,7 @@ struct SoftScreen {
     std::size_t probes, first_count, height, width;
     float rest, level, per_bit;
     const float *first_shares, *second_shares;
-    float threshold, price;
+    float threshold, multiplier;
 };
 
 // A field at some samples, and two columns to add to it with complex factors. Each array holds
@@ -284,7 +286,7 @@ struct Kernels {
                        float scale, int squarings, float limit, const float* rest);
 
     // Also sets the highest power of each block. Returns the highest power of the field itself.
-    float (*favour_probes)(const ProbeFavour& probes);
+    float (*reweight_probes)(const ProbeReweighting& probes);
 
     // Adds the cost of each move of a screen to `costs`.
     void (*screen_moves)(const MoveScreen& screen, float* costs);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <limits>
@@ -61,6 +62,11 @@ public:
         rows_ = rows;
         columns_ = columns;
         if (values_.size() < rows * columns) values_.resize(rows * columns);
+    }
+    // Adds rows of the same width, which may not be this matrix's own.
+    void append(MatrixView more) {
+        resize(rows_ + more.rows, columns_);
+        std::copy_n(more.data, more.rows * columns_, data() + (rows_ - more.rows) * columns_);
     }
 
 private:

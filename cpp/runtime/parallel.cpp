@@ -69,7 +69,7 @@ public:
     }
 
     // Only the calling thread can hear Ctrl-C, so it keeps listening while the others finish.
-    void listen(CancelScope& scope) {
+    void listen(CancelScope& scope, bool between_steps) {
         using namespace std::chrono_literals;
         const auto is_idle = [&] { return working_ == 0; };
         // Most waits are shorter than waking up would take.
@@ -78,7 +78,7 @@ public:
             if (is_idle()) return;
         }
         listening_ = true;
-        while (!scope.stopped()) {
+        while (!scope.stopped(between_steps)) {
             std::unique_lock lock(mutex_);
             if (idle_.wait_for(lock, 20ms, is_idle)) return;
         }
@@ -100,7 +100,7 @@ private:
 };
 
 void run_team(size_t count, double nanoseconds_each, int threads,
-              FunctionRef<void(size_t, size_t)> body) {
+              FunctionRef<void(size_t, size_t)> body, bool between_steps) {
     SharedLoop loop(count, nanoseconds_each, threads);
     CancelScope* scope = CancelScope::current();
 #pragma omp parallel num_threads(threads)
@@ -110,7 +110,7 @@ void run_team(size_t count, double nanoseconds_each, int threads,
         loop.work(body);
         inside_team = false;
         CancelScope::current() = own;
-        if (omp_get_thread_num() == 0 && scope != nullptr) loop.listen(*scope);
+        if (omp_get_thread_num() == 0 && scope != nullptr) loop.listen(*scope, between_steps);
     }
     loop.rethrow();
     poll();
@@ -138,8 +138,8 @@ int thread_count() {
 
 int set_thread_count(int threads) { return std::exchange(requested_threads, threads); }
 
-void parallel_ranges(size_t count, double nanoseconds_each,
-                     FunctionRef<void(size_t, size_t)> body) {
+void parallel_ranges(size_t count, double nanoseconds_each, FunctionRef<void(size_t, size_t)> body,
+                     bool between_steps) {
     if (real(count) * nanoseconds_each < kWorthThreadsNs) return body(0, count);
     const CountedLoop counted(count);
     const auto run_and_count = [&](size_t begin, size_t end) {
@@ -150,7 +150,10 @@ void parallel_ranges(size_t count, double nanoseconds_each,
     const double useful =
         std::min(real(count), 2 * real(count) * nanoseconds_each / kWorthThreadsNs);
     const int threads = static_cast<int>(std::min(real(thread_count()), useful));
-    if (threads > 1) return run_team(count, nanoseconds_each, threads, run_and_count);
+    if (threads > 1)
+        return run_team(count, nanoseconds_each, threads, run_and_count, between_steps);
+#else
+    std::ignore = between_steps;
 #endif
     const size_t chunk = items_in(kLongestChunkNs, nanoseconds_each);
     for (size_t begin = 0; begin < count; begin += chunk) {

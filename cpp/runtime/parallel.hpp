@@ -14,8 +14,9 @@ int set_thread_count(int threads);
 
 bool built_with_openmp();
 
+// `between_steps` says that the caller holds no scratch memory, as for poll_between_steps.
 void parallel_ranges(std::size_t count, double nanoseconds_each,
-                     FunctionRef<void(std::size_t, std::size_t)> body);
+                     FunctionRef<void(std::size_t, std::size_t)> body, bool between_steps = false);
 
 // Calls body(i) for every i below count, on several threads if the work is worth it. A rough cost
 // is enough. Of several exceptions, the one with the lowest index is thrown, as in a plain loop.

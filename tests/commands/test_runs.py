@@ -57,7 +57,8 @@ def test_a_late_failure_costs_no_result(step, error, radar, monkeypatch):
     Path("s.toml").write_text(RADAR + IMPOSSIBLE)
     monkeypatch.setattr(f"beamfront.commands.run.{step}", raising(error))
     status, _, errors = radar(*RUN)
-    assert status == 3 and "too wide" in errors
+    assert status == 3
+    assert ("the memory ran out" if isinstance(error, MemoryError) else "too wide") in errors
     assert set(contents("out")) == DESIGNS | ({"report.html"} if step != "plot.report" else set())
 
 

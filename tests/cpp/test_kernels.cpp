@@ -209,33 +209,35 @@ const Test kSoftScreen(
         }
     }));
 
-const Test kFavour(
-    "favour_probes", for_every_set([](const Kernels& simd, Elements& e) {
-        constexpr size_t kBlocks = 3, kCount = kBlocks * kProbeBlock;
-        const std::vector<double> values = random_values(e.stream, 2 * kCount, 2);
-        const std::vector<float> field(values.begin(), values.end());
-        for (const size_t parts : {1U, 2U}) {
-            std::vector<float> favour(kCount, 0.1F), favoured(2 * kCount), power(kCount),
-                tops(kBlocks);
-            std::iota(power.begin(), power.end(), 0.0F);
-            const float highest =
-                simd.favour_probes({field.data(), favour.data(), favoured.data(), power.data(),
-                                    tops.data(), kBlocks, parts == 2, 0.5, 0.01F, 20});
-            double plain_highest = 0;
-            for (size_t k = 0; k < kCount; ++k) {
-                const size_t block = k / kProbeBlock, at = k + (parts - 1) * block * kProbeBlock;
-                const double gain = 1.05 + 0.01 * std::max(real(k) - 20, 0.0);
-                const double plain =
-                    square(values[at]) + (parts == 2 ? square(values[at + kProbeBlock]) : 0);
-                plain_highest = std::max(plain_highest, plain);
-                check_near(favoured[at], gain * values[at], 1e-5);
-                check_near(power[k], gain * gain * plain, 1e-4);
-                const auto own = std::span(power).subspan(block * kProbeBlock, kProbeBlock);
-                check_near(tops[block], std::ranges::max(own), 0);
-            }
-            check_near(highest, plain_highest, 1e-5);
-        }
-    }));
+const Test kReweight("reweight_probes", for_every_set([](const Kernels& simd, Elements& e) {
+                         constexpr size_t kBlocks = 3, kCount = kBlocks * kProbeBlock;
+                         const std::vector<double> values = random_values(e.stream, 2 * kCount, 2);
+                         const std::vector<float> field(values.begin(), values.end());
+                         for (const size_t parts : {1U, 2U}) {
+                             std::vector<float> extra_weight(kCount, 0.1F), weighted(2 * kCount),
+                                 power(kCount), tops(kBlocks);
+                             std::iota(power.begin(), power.end(), 0.0F);
+                             const float highest = simd.reweight_probes(
+                                 {field.data(), extra_weight.data(), weighted.data(), power.data(),
+                                  tops.data(), kBlocks, parts == 2, 0.5, 0.01F, 20});
+                             double plain_highest = 0;
+                             for (size_t k = 0; k < kCount; ++k) {
+                                 const size_t block = k / kProbeBlock,
+                                              at = k + (parts - 1) * block * kProbeBlock;
+                                 const double gain = 1.05 + 0.01 * std::max(real(k) - 20, 0.0);
+                                 const double plain =
+                                     square(values[at]) +
+                                     (parts == 2 ? square(values[at + kProbeBlock]) : 0);
+                                 plain_highest = std::max(plain_highest, plain);
+                                 check_near(weighted[at], gain * values[at], 1e-5);
+                                 check_near(power[k], gain * gain * plain, 1e-4);
+                                 const auto own =
+                                     std::span(power).subspan(block * kProbeBlock, kProbeBlock);
+                                 check_near(tops[block], std::ranges::max(own), 0);
+                             }
+                             check_near(highest, plain_highest, 1e-5);
+                         }
+                     }));
 
 const Test kBytesCombined("combine_bytes", for_every_set([](const Kernels& simd, Elements& e) {
                               const std::vector<std::int8_t> x(e.x.begin(), e.x.end()),

@@ -31,7 +31,7 @@ const Test kThrows("the exception with the lowest index comes out", [] {
 });
 
 const Test kCancels("cancellation reaches every thread", [] {
-    const CancelScope scope([] { return true; });
+    const CancelScope scope([](bool /*between_steps*/) { return true; });
     bool cancelled = false;
     try {
         parallel_for(2, 1e9, [](std::size_t) {

@@ -1,9 +1,8 @@
-// The matrix-free searches' transforms and gradients, against direct sums and differences.
+// The single-precision transform against direct sums, and L-BFGS.
 
 #include "check.hpp"
-#include "pattern/workspace.hpp"
-#include "problems/smooth_spaces.hpp"
-#include "refine/matrix_free.hpp"
+#include "pattern/sampled_field.hpp"
+#include "problems/free_weights.hpp"
 #include "runtime/lbfgs.hpp"
 
 namespace beamfront {
@@ -15,7 +14,7 @@ struct Scatter {
 };
 
 Array scattered(const Scatter& shape, Stream& stream) {
-    static const FreeWeights kLine({{}, kX}, 1, {}, {}), kPlane({{}, kX, kY}, 1, {}, {});
+    static const FreeWeights kLine({{}, kX}, 1, {}), kPlane({{}, kX, kY}, 1, {});
     Array array = (shape.plane ? kPlane : kLine).layout();
     array.positions.clear();
     array.weights.clear();
@@ -48,64 +47,28 @@ void for_each_shape(Body body) {
 const Test kSampledField("a sampled field equals the direct sum, on its grid and between", [] {
     for_each_shape([](const Scatter& shape, const Array& array) {
         SampledField field(array, {shape.real_weights}, 4);
-        const auto direct = [&](Vec3 toward) {
+        const auto direct = [&](Vec3 offset) {
             Complex sum;
             for (size_t n = 0; n < array.size(); ++n)
-                sum += array.weights[n] *
-                       std::polar(1.0, kTau * dot(array.positions[n], toward - array.steer));
+                sum += array.weights[n] * std::polar(1.0, kTau * dot(array.positions[n], offset));
             return std::abs(sum);
         };
-        const std::vector<Vec3> between{direction(0.123, shape.plane ? 2 : 0), direction(1.3, kPi)};
+        const std::vector<Vec3> between{direction(0.123, shape.plane ? 2 : 0) - array.steer,
+                                        direction(1.3, kPi) - array.steer};
         PointSamples& points = field.add_points();
-        field.set_points(points, {field.offset_of(between[0]), field.offset_of(between[1])}, false);
-        check(field.evaluate(array) && field.has_grid());
+        field.set_points(points, between);
+        check(field.evaluate(array) && field.covers(between[0]) && !field.covers({9, 0, 0}));
         for (size_t k = 0; k < between.size(); ++k)
             check_near(std::abs(points.values[k]), direct(between[k]), 0.03);
         const TransformAxis &u = field.transform().u(), &v = field.transform().v();
         size_t seen = 0;
         for (size_t k = 0; k < field.transform().size(); k += shape.plane ? 37 : 1) {
-            field.for_each_direction(
-                u.sine(k / v.samples), v.sine(k % v.samples), [&](Vec3 toward) {
-                    check_near(std::abs(field.grid().values[k]), direct(toward), 0.03);
-                    ++seen;
-                });
+            const Vec3 offset = field.offset_at(u.sine(k / v.samples), v.sine(k % v.samples));
+            if (length(across(offset + array.steer, kZ)) > 1) continue;
+            check_near(std::abs(field.grid().values[k]), direct(offset), 0.03);
+            ++seen;
         }
-        check(seen > 50);
-    });
-});
-
-const Test kSampledGradient("the gradient of a sampled merit equals its differences", [] {
-    for_each_shape([](const Scatter& shape, Array array) {
-        const SharedMetric metric = make_metric("peak-sidelobe", {{"beyond_uv", {0.2}}});
-        const Terms terms = metric->terms(array);
-        const std::array criteria{Criterion{metric.get(), &terms, 1, 0}};
-        const bool moves = !shape.lattice && shape.height == 0 && shape.real_weights;
-        SampledMerit merit(criteria, false);
-        PatternWorkspace patterns;
-        merit.sample(patterns.load(array, kCheck), array, {shape.real_weights, moves ? 8.0 : 0}, 4,
-                     1);
-        merit.set_exponent(4);
-        merit.evaluate(array);
-        std::vector<Vec3> by_position(moves ? array.size() : 0);
-        std::vector<Complex> by_weight(array.size());
-        merit.gradient(array, by_position, by_weight);
-        const auto slope = [&](double& value, double step) {
-            value += step;
-            const double after = merit.evaluate(array);
-            value -= 2 * step;
-            const double before = merit.evaluate(array);
-            value += step;
-            return (after - before) / (2 * step);
-        };
-        for (size_t n = 0; n < 5; ++n) {
-            const Complex weight = array.weights[n];
-            array.weights[n] = weight + 0.02;
-            const double after = merit.evaluate(array);
-            array.weights[n] = weight - 0.02;
-            check_near(by_weight[n].real(), (after - merit.evaluate(array)) / 0.04, 2e-4);
-            array.weights[n] = weight;
-            if (moves) check_near(by_position[n].x, slope(array.positions[n].x, 0.005), 1e-3);
-        }
+        check(seen > 20);
     });
 });
 

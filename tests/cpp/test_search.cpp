@@ -3,11 +3,9 @@
 #include "algorithms/differential.hpp"
 #include "algorithms/memetic.hpp"
 #include "check.hpp"
+#include "pairings.hpp"
 #include "pareto/rank.hpp"
-#include "problems/smooth_spaces.hpp"
-#include "problems/switched_space.hpp"
 #include "problems/zdt.hpp"
-#include "refine/smooth/local_model.hpp"
 #include "refine/smooth/quadratic.hpp"
 #include "runtime/parallel.hpp"
 
@@ -64,12 +62,7 @@ std::vector<SharedMetric> some_metrics() {
     const double none = std::nan("");
     return {make_metric("peak-sidelobe"),
             make_metric("null-depth", {{"sectors", {40, 43, none, none, 0}}}),
-            make_metric("beamwidth"),
-            make_metric("null-depth", {{"points", {34, 0, -52, 0}}, {"worst", {0}}}),
-            make_metric("mean-sidelobe", {{"beyond_deg", {20}}}),
-            make_metric("weight-power"),
-            make_metric("pointing-loss"),
-            make_metric("directivity")};
+            make_metric("beamwidth")};
 }
 
 std::shared_ptr<SpacedLine> spaced(size_t elements, bool symmetric) {
@@ -78,47 +71,8 @@ std::shared_ptr<SpacedLine> spaced(size_t elements, bool symmetric) {
         Mounting{std::make_shared<Element>(Element::cosine(0.5)), direction(0.1, 0)});
 }
 
-std::vector<Vec3> lattice(int columns, int rows) {
-    std::vector<Vec3> sites;
-    for (int row = 0; row < rows; ++row) {
-        for (int column = 0; column < columns; ++column)
-            sites.push_back({column / 2.0, row / 2.0, 0});
-    }
-    return sites;
-}
-
-const Test kGradients("a local model predicts a small step", [] {
-    const std::vector<std::shared_ptr<SmoothSpace>> spaces = {
-        spaced(10, true), spaced(9, true), spaced(8, false),
-        std::make_shared<FreeWeights>(lattice(5, 4), 1, Mounting{})};
-    Stream stream(3);
-    for (const auto& space : spaces) {
-        for (const SharedMetric& metric : some_metrics()) {
-            const Synthesis problem(space, {metric}, {1}, {});
-            const Criterion criterion =
-                criteria_of(problem, {0, problem.terms(0).scale.inverse ? -1.0 : 1.0, {}})[0];
-            std::vector<double> x(space->size()), step = random_values(stream, x.size(), 1e-4);
-            space->sample(stream, x);
-            Modeller modeller(*space);
-            LocalModel model;
-            modeller.move_to(x);
-            modeller.model(criterion, model);
-            const double before = modeller.value(criterion);
-            for (size_t i = 0; i < x.size(); ++i)
-                x[i] += step[i] * (space->upper[i] - space->lower[i]);
-            modeller.move_to(x);
-            double predicted = -kInfinity;
-            for (const LocalModel::Piece& piece : model.pieces)
-                predicted = std::max(predicted, model.value(piece, step));
-            check_near((predicted - before) / (modeller.value(criterion) - before), 1, 0.02);
-        }
-    }
-});
-
 std::shared_ptr<Problem> synthesis_on(std::shared_ptr<Space> space) {
-    std::vector<SharedMetric> metrics = some_metrics();
-    metrics.resize(3);
-    return std::make_shared<Synthesis>(std::move(space), metrics, std::vector<double>{1, 1},
+    return std::make_shared<Synthesis>(std::move(space), some_metrics(), std::vector<double>{1, 1},
                                        std::vector<Limit>{{2, -kInfinity, 40}});
 }
 

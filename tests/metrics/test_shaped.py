@@ -121,6 +121,8 @@ def test_a_steered_difference_beam_on_a_plane():
     sides = np.abs(array.pattern(22, [-25, 25]))
     assert sides[0] == pytest.approx(sides[1], rel=0.01)
     assert abs(array.pattern(20, 0)) < 2e-3 * sides[0]
+    # A lobe that outgrows the two beside the null would lower this to a third.
+    assert bf.DifferenceSlope("cross")(array) > 0.14
 
 
 def test_limits_on_the_weights():

@@ -19,18 +19,18 @@ size_t offset_of(size_t probe, bool complex) {
 
 }  // namespace
 
-void Probes::keep_rough_row(std::span<const Complex> row, double weight) {
-    double largest = 1e-30;
-    for (const Complex value : row)
+void Probes::keep_rough_row(std::span<const std::complex<float>> row) {
+    float largest = 1e-30F;
+    for (const auto value : row)
         largest = std::max({largest, std::abs(value.real()), std::abs(value.imag())});
-    rough_units_.push_back(static_cast<float>(weight * largest / 127));
-    const auto keep = [&, scale = 127 / largest](double part) {
+    rough_units_.push_back(largest / 127);
+    const auto keep = [&, scale = 127 / largest](float part) {
         rough_rows_.push_back(
-            static_cast<std::int8_t>(static_cast<int>(part * scale + 128.5) - 128));
+            static_cast<std::int8_t>(static_cast<int>(part * scale + 128.5F) - 128));
     };
-    for (const Complex value : row) keep(value.real());
+    for (const auto value : row) keep(value.real());
     if (!complex_columns_) return;
-    for (const Complex value : row) keep(value.imag());
+    for (const auto value : row) keep(value.imag());
 }
 
 // Each hot probe stands for its whole block, by a scale that gives it the block's share of the sum.
@@ -66,18 +66,18 @@ float Probes::choose_hot_probes() {
 }
 
 double Probes::screen(std::span<const Change> firsts, std::span<const Change> seconds,
-                      const Pricing& pricing, std::span<float> costs) {
+                      const Penalty& penalty, std::span<float> costs) {
     const float rest = kLikelyShare * choose_hot_probes();
-    const double change = columns_.space().step() * typical_column_ * std::sqrt(scale_);
+    const double change = step_ * typical_column_ * std::sqrt(scale_);
     const bool soft = !rough_rows_.empty() && change < kSmallChange && sum_ > 0 && sum_ < 1e30F;
-    return soft ? screen_softly(firsts, seconds, pricing, rest, costs)
-                : screen_by_norm(firsts, seconds, pricing, rest, costs);
+    return soft ? screen_softly(firsts, seconds, penalty, rest, costs)
+                : screen_by_norm(firsts, seconds, penalty, rest, costs);
 }
 
 // Near its own value, a high p-norm is a soft maximum, and a lobe's height is linear in a small
 // change. A pair's term is then the product of its two changes' terms, at a sixth of the work.
 double Probes::screen_softly(std::span<const Change> firsts, std::span<const Change> seconds,
-                             const Pricing& pricing, float rest, std::span<float> costs) {
+                             const Penalty& penalty, float rest, std::span<float> costs) {
     const auto order = static_cast<float>(2U << static_cast<unsigned>(squarings_));
     const size_t hot = hot_.size(), width = costs.size() / firsts.size();
     const size_t height = round_up(firsts.size(), kScreenWidth);
@@ -92,8 +92,8 @@ double Probes::screen_softly(std::span<const Change> firsts, std::span<const Cha
             changes_.push_back({change.variable, static_cast<float>(change.change.real()),
                                 static_cast<float>(change.change.imag())});
     }
-    const size_t variables = columns_.space().size();
-    const bool real_changes = columns_.real_multipliers();
+    const size_t variables = variables_;
+    const bool real_changes = real_gains_;
     screened_.resize(2 * variables);
     // The bits that a real and an imaginary change of each variable add.
     float* __restrict along = screened_.data(), * __restrict across = along + variables;
@@ -124,15 +124,15 @@ double Probes::screen_softly(std::span<const Change> firsts, std::span<const Cha
     const double unit = std::sqrt(scale_);
     simd_.screen_softly(
         {first_bits, second_bits, hot, firsts.size(), height, width, rest / sum_, level, per_bit,
-         pricing.first_shares, pricing.second_shares, static_cast<float>(pricing.threshold * unit),
-         static_cast<float>(pricing.price / unit)},
+         penalty.first_shares, penalty.second_shares, static_cast<float>(penalty.threshold * unit),
+         static_cast<float>(penalty.multiplier / unit)},
         costs.data());
     return real(hot) * (0.03 * real(costs.size()) +
                         (complex_field_ ? 1.6 : 1) * (real(firsts.size() + width) + 20));
 }
 
 double Probes::screen_by_norm(std::span<const Change> firsts, std::span<const Change> seconds,
-                              const Pricing& pricing, float rest, std::span<float> costs) {
+                              const Penalty& penalty, float rest, std::span<float> costs) {
     const size_t hot = hot_.size(), width = costs.size() / firsts.size();
     // What a change adds at every hot probe, written `stride` apart.
     const auto write = [&](const Change& change, float* re, float* im, size_t stride) {
@@ -169,13 +169,13 @@ double Probes::screen_by_norm(std::span<const Change> firsts, std::span<const Ch
                       squarings_,
                       rest,
                       0,
-                      pricing.second_shares,
-                      static_cast<float>(pricing.threshold * unit),
-                      static_cast<float>(pricing.price / unit)};
+                      penalty.second_shares,
+                      static_cast<float>(penalty.threshold * unit),
+                      static_cast<float>(penalty.multiplier / unit)};
     for (size_t a = 0; a < firsts.size(); ++a) {
         write(firsts[a], after, after + hot, 1);
         for (size_t h = 0; h < (complex_field_ ? 2 : 1) * hot; ++h) after[h] += now[h];
-        screen.first_share = pricing.first_shares[a];
+        screen.first_share = penalty.first_shares[a];
         simd_.screen_moves(screen, &costs[a * width]);
     }
     return real(hot) * (complex_field_ ? 1.6 : 1) *

@@ -9,67 +9,74 @@ namespace {
 
 // How much of their present sum the probes that have not been looked at are taken to keep.
 constexpr float kSureShare = 0.8F;
-// A probe gains favour while its power is above this share of the highest; one that stays on top
+// A probe gains weight while its power is above this share of the highest; one that stays on top
 // ends up counted a decibel higher.
-constexpr float kFavourFrom = 0.5F, kFavourGain = 0.02F, kFavourKept = 0.92F;
-
-int squarings_for(const FieldBound& bound, const SwitchedSpace& space) {
-    if (bound.null) return kBluntNorm;
-    // From 5-bit phases up, steps are fine enough to gain from following the very highest lobe.
-    return space.step() < 0.3 ? kSharpNorm : kMiddleNorm;
-}
+constexpr float kReweightFrom = 0.5F, kReweightRate = 0.02F, kWeightKept = 0.92F;
 
 }  // namespace
 
-Probes::Probes(const Columns& columns, const FieldBound& bound, Pattern& pattern, double widening)
-    : columns_(columns),
-      bound_(bound),
-      complex_field_(!columns.real_columns() || !columns.real_multipliers()),
-      complex_columns_(!columns.real_columns()),
-      squarings_(squarings_for(bound, columns.space())) {
-    const std::vector<Probe> probes = probes_of(columns, bound, pattern, widening);
-    const size_t variables = columns.space().size(), parts = complex_columns_ ? 2 : 1;
-    count_ = probes.size();
-    blocks_ = std::max<size_t>(1, (count_ + kProbeBlock - 1) / kProbeBlock);
-    stride_ = blocks_ * kProbeBlock * parts;
-    table_.assign((variables + 1) * stride_, 0);
-    if (squarings_ != kBluntNorm) rough_rows_.reserve(count_ * variables * parts);
-    std::vector<Complex> column;
-    for (size_t k = 0; k < count_; ++k) {
-        if (k % 256 == 255) poll();
-        columns.at(probes[k].direction, column);
-        if (squarings_ != kBluntNorm)
-            keep_rough_row(std::span(column).first(variables), probes[k].weight);
-        float* entry = &table_[k / kProbeBlock * kProbeBlock * parts + k % kProbeBlock];
-        for (size_t v = 0; v <= variables; ++v, entry += stride_) {
-            const Complex value = probes[k].weight * column[v];
-            entry[0] = static_cast<float>(value.real());
-            if (complex_columns_) entry[kProbeBlock] = static_cast<float>(value.imag());
-            if (v < variables) typical_column_ += power_of(value);
+// From 5-bit phases up, steps are fine enough to gain from following the very highest lobe.
+Probes::Probes(FieldOperator& field, const Norm& norm, bool null, double step)
+    : kind_(norm.kind()),
+      null_(null),
+      real_gains_(field.map().form == GainMap::Form::kReal),
+      variables_(field.map().count),
+      step_(step),
+      squarings_(null         ? kBluntNorm
+                 : step < 0.3 ? kSharpNorm
+                              : kMiddleNorm) {
+    const std::vector<Norm::Sample> samples = norm.samples();
+    const size_t width = variables_ + 1;
+    std::vector<std::complex<float>> rows;
+    rows.reserve(samples.size() * width);
+    std::vector<Complex> row;
+    for (const Norm::Sample& sample : samples) {
+        if (sample.index % 256 == 255) poll();
+        field.row(norm.points(), sample.index, row);
+        const double scale = std::sqrt(sample.weight);
+        for (const Complex entry : row) {
+            rows.emplace_back(scale * entry);
+            complex_columns_ |= std::abs(entry.imag()) > 1e-7;
         }
     }
+    complex_field_ = complex_columns_ || !real_gains_;
+    const size_t parts = complex_columns_ ? 2 : 1;
+    count_ = samples.size();
+    blocks_ = std::max<size_t>(1, divide_up(count_, kProbeBlock));
+    stride_ = blocks_ * kProbeBlock * parts;
+    table_.assign(width * stride_, 0);
+    if (!null) rough_rows_.reserve(count_ * variables_ * parts);
+    for (size_t k = 0; k < count_; ++k) {
+        const std::span own = std::span(rows).subspan(k * width, width);
+        if (!null) keep_rough_row(own.first(variables_));
+        float* entry = &table_[k / kProbeBlock * kProbeBlock * parts + k % kProbeBlock];
+        for (size_t v = 0; v < width; ++v, entry += stride_) {
+            entry[0] = own[v].real();
+            if (complex_columns_) entry[kProbeBlock] = own[v].imag();
+            if (v < variables_) typical_column_ += power_of(own[v]);
+        }
+    }
+    field.work += 8 * real(rows.size());
     typical_column_ =
-        std::sqrt(typical_column_ / real(std::max<size_t>(count_, 1) * variables)) + 1e-12;
+        std::sqrt(typical_column_ / real(std::max<size_t>(count_, 1) * variables_)) + 1e-12;
     field_.resize(blocks_ * kProbeBlock * (complex_field_ ? 2 : 1));
     true_field_ = field_;
     power_.resize(blocks_ * kProbeBlock);
-    favour_ = power_;
+    extra_weight_ = power_;
     block_power_.resize(blocks_);
     order_.resize(blocks_);
     rest_.resize(blocks_ / kProbeGroup + 1);
 }
 
-void Probes::set(std::span<const State> states) {
+void Probes::set(std::span<const Complex> gains) {
     std::ranges::fill(true_field_, 0.0F);
-    for (Index v = 0; v < states.size(); ++v)
-        add_column(v, columns_.space().multipliers()[states[v]]);
-    add_column(static_cast<Index>(states.size()), 1);
+    for (Index v = 0; v <= gains.size(); ++v) add_column(v, v < gains.size() ? gains[v] : 1);
     order_blocks(0);
 }
 
 void Probes::apply(const Move& move) {
     for (size_t k = 0; k < 2; ++k) add_column(move.variable[k], move.change[k]);
-    order_blocks(bound_.worst && !bound_.null ? kFavourGain : 0);
+    order_blocks(null_ ? 0 : kReweightRate);
     expect_rest();
 }
 
@@ -117,11 +124,12 @@ void Probes::add_column(Index variable, Complex factor) {
 }
 
 // A counting sort by each block's highest power, which is all the order that early rejection needs.
-void Probes::order_blocks(float favour_rate) {
+void Probes::order_blocks(float reweight_rate) {
     constexpr size_t kLevels = 32;
-    true_highest_ = simd_.favour_probes(
-        {true_field_.data(), favour_.data(), field_.data(), power_.data(), block_power_.data(),
-         blocks_, complex_field_, kFavourKept, favour_rate / highest_, kFavourFrom * highest_});
+    true_highest_ =
+        simd_.reweight_probes({true_field_.data(), extra_weight_.data(), field_.data(),
+                               power_.data(), block_power_.data(), blocks_, complex_field_,
+                               kWeightKept, reweight_rate / highest_, kReweightFrom * highest_});
     const float highest = highest_ = std::max(1e-30F, std::ranges::max(block_power_));
     if (blocks_ == 1) return;
     const float per_level = (kLevels - 1) / highest;
@@ -157,13 +165,11 @@ double Probes::norm_after(const Move& move, double limit) const {
 }
 
 double Probes::level() const {
-    if (bound_.worst) return std::sqrt(true_highest_);
-    const auto points = power_.begin() + std::ssize(bound_.points);
-    const double bands = points == power_.end() ? 0 : *std::max_element(points, power_.end());
-    if (bound_.reference == Reference::kNothing)
-        return std::sqrt(std::accumulate(power_.begin(), points, bands));
-    return std::accumulate(power_.begin(), points, std::sqrt(bands),
-                           [](double sum, float power) { return sum + std::sqrt(power); });
+    if (kind_ == Norm::Kind::kHighest) return std::sqrt(true_highest_);
+    const bool of_fields = kind_ == Norm::Kind::kSumOfFields;
+    double sum = 0;
+    for (const double power : power_) sum += of_fields ? std::sqrt(power) : power;
+    return of_fields ? sum : std::sqrt(sum);
 }
 
 }  // namespace beamfront

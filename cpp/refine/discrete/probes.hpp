@@ -1,58 +1,40 @@
 #pragma once
 
-#include <array>
-
-#include "refine/discrete/columns.hpp"
-#include "runtime/kernels.hpp"
+#include "refine/discrete/moves.hpp"
+#include "refine/field/norm.hpp"
 
 namespace beamfront {
 
-// A variable's new state, and what that adds to its multiplier. The default changes nothing.
-struct Change {
-    Index variable = 0;
-    State state = 0;
-    Complex change;
-};
-
-// Two changes made together.
-struct Move {
-    std::array<Index, 2> variable{};
-    std::array<Complex, 2> change{};
-};
-
-inline Move paired(const Change& first, const Change& second) {
-    return {{first.variable, second.variable}, {first.change, second.change}};
-}
-
-// The field of a changing design at the directions that one bound on the field looks at, in single
-// precision. Testing a move costs O(directions), and far less when it is rejected: the blocks with
+// The field of a changing design at the samples of a highest level or a null, in single
+// precision. Testing a move costs O(samples), and far less when it is rejected: the blocks with
 // the highest lobes come first.
 //
 // A lobe that stays high is counted as higher still, until a move lowers it. That leads a search
 // out of a local minimum far sooner than bans alone do.
 class Probes {
 public:
-    Probes(const Columns& columns, const FieldBound& bound, Pattern& pattern, double widening);
+    // The norm has one component. `step` is the size of a typical change.
+    Probes(FieldOperator& field, const Norm& norm, bool null, double step);
 
-    void set(std::span<const State> states);
+    void set(std::span<const Complex> gains);
     void apply(const Move& move);
     // Norms are computed in single precision, about this power. Call it again when the level moves.
     void centre_on(double power);
 
     // A high p-norm of the field after a move, or infinity as soon as it is known to pass `limit`.
     [[nodiscard]] double norm_after(const Move& move, double limit) const;
-    // A norm times the sum of its two changes' shares costs `price` for each unit above
+    // A norm times the sum of its two changes' shares costs `multiplier` for each unit above
     // `threshold`.
-    struct Pricing {
+    struct Penalty {
         const float *first_shares, *second_shares;
-        double threshold, price;
+        double threshold, multiplier;
     };
     // Adds to `costs` an estimate for every pair of changes, from the top of each of the highest
     // lobes. Returns the work done, in about nanoseconds.
     double screen(std::span<const Change> firsts, std::span<const Change> seconds,
-                  const Pricing& pricing, std::span<float> costs);
+                  const Penalty& penalty, std::span<float> costs);
 
-    // The bound's own field measure on these directions, which is never above the true one.
+    // The magnitude that the norm stands for, on these samples.
     [[nodiscard]] double level() const;
     // The root mean square of one variable's column.
     [[nodiscard]] double typical_column() const { return typical_column_; }
@@ -66,25 +48,27 @@ private:
 
     [[nodiscard]] ProbeMove trial_of(const Move& move) const;
     void add_column(Index variable, Complex factor);
-    void order_blocks(float favour_rate);
+    void order_blocks(float reweight_rate);
     void expect_rest();
-    void keep_rough_row(std::span<const Complex> row, double weight);
+    void keep_rough_row(std::span<const std::complex<float>> row);
     float choose_hot_probes();
     double screen_softly(std::span<const Change> firsts, std::span<const Change> seconds,
-                         const Pricing& pricing, float rest, std::span<float> costs);
+                         const Penalty& penalty, float rest, std::span<float> costs);
     double screen_by_norm(std::span<const Change> firsts, std::span<const Change> seconds,
-                          const Pricing& pricing, float rest, std::span<float> costs);
+                          const Penalty& penalty, float rest, std::span<float> costs);
 
-    const Columns& columns_;
-    const FieldBound& bound_;
+    Norm::Kind kind_;
+    bool null_, real_gains_;
+    size_t variables_;
+    double step_;
     const Kernels& simd_ = kernels();
     size_t count_ = 0, blocks_ = 0, stride_ = 0;
-    bool complex_field_, complex_columns_;
+    bool complex_field_ = false, complex_columns_ = false;
     int squarings_;
     float scale_ = 1;
     double typical_column_ = 0;
-    // `field_` and its powers are those of `true_field_` times (1 + favour).
-    std::vector<float> table_, true_field_, favour_, field_, power_, block_power_;
+    // `field_` and its powers are those of `true_field_` times (1 + extra weight).
+    std::vector<float> table_, true_field_, extra_weight_, field_, power_, block_power_;
     // After each group of blocks: what the later ones can be expected to add, after any move.
     std::vector<float> rest_;
     float sum_ = 0;

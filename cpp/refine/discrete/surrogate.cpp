@@ -1,136 +1,168 @@
 #include "refine/discrete/surrogate.hpp"
 
-#include "runtime/cancel.hpp"
-
 namespace beamfront {
 
-Surrogate::Surrogate(const Columns& columns, std::vector<Criterion> criteria, ConstRow start,
-                     double widening)
-    : space_(columns.space()), criteria_(std::move(criteria)) {
-    space_.to_states(start, states_);
-    Pattern& pattern = present(kSearch);
-    columns.at(pattern.beam(), beam_column_);
-    for (const Criterion& criterion : criteria_) {
-        Term term;
-        term.criterion = &criterion;
-        term.objective = &criterion == criteria_.data();
-        term.bound = criterion.linearized(criterion.bound);
-        // Levels are taken relative to the field at the aim, which is enough to hold phases
-        // there. Switches move the beam only through the element's pattern.
-        const auto* bound = criterion.terms->as<FieldBound>();
-        const bool holds_beam = bound != nullptr && bound->holds_beam();
-        if (holds_beam && !term.objective && !space_.binary()) continue;
-        if (bound != nullptr && bound->is_plain() && !holds_beam && criterion.sign > 0) {
-            term.field = bound;
-            term.probes = &probes_.emplace_back(columns, *bound, pattern, widening);
-            work_ += 8 * real(term.probes->size() * space_.layout().size());
+double Surrogate::Term::sharp() const {
+    const double top = probes != nullptr  ? probes->level()
+                       : upper != nullptr ? upper->level()
+                                          : std::exp(linear);
+    return (top + 1e-20) / (lower == nullptr ? 1 : lower->level() + 1e-12);
+}
+
+Complex Surrogate::Term::slope(Index variable) const {
+    if (ratio->tangent) return entry->criterion->direction * ratio->tangent->slopes.gains[variable];
+    return (upper == nullptr ? 0 : upper->slopes()[variable]) -
+           (lower == nullptr ? 0 : lower->slopes()[variable]);
+}
+
+Surrogate::Surrogate(Merit& merit, Moves& moves, std::vector<State> start, const Sampling& sampling)
+    : merit_(merit), moves_(moves), sampling_(sampling), states_(std::move(start)) {
+    for (Merit::Entry& entry : merit.entries()) entry.multiplier = 0.1;
+    lower();
+}
+
+void Surrogate::lower() {
+    probes_.clear();
+    tracked_.clear();
+    terms_.clear();
+    merit_.look_at(moves_.excitation(states_), kSearch);
+    merit_.lower(sampling_);
+    const double step = moves_.step(states_);
+    const auto track = [&](const Norm* norm) -> const TrackedNorm* {
+        return norm == nullptr ? nullptr
+                               : &tracked_.try_emplace(norm, merit_.field(), *norm).first->second;
+    };
+    for (Merit::Entry& entry : merit_.entries()) {
+        for (const Ratio& ratio : entry.level.ratios) {
+            const auto [upper, under] = entry.criterion->direction > 0
+                                            ? std::pair(ratio.over, ratio.under)
+                                            : std::pair(ratio.under, ratio.over);
+            Term term{&entry, &ratio, nullptr, nullptr, track(under)};
+            if (upper != nullptr && upper->points().components == 1 &&
+                upper->points().kind != Block::Kind::kGains &&
+                (entry.is_null() || upper->kind() == Norm::Kind::kHighest))
+                term.probes = &probes_.emplace_back(merit_.field(), *upper, entry.is_null(), step);
+            else
+                term.upper = track(upper);
+            terms_.push_back(term);
         }
-        if (!term.objective) term.penalty = 0.1;
-        terms_.push_back(term);
     }
     // Cheap terms come first, as each tells the next how much of the limit is left.
     std::ranges::stable_sort(terms_, {}, [](const Term& term) {
         return term.probes == nullptr ? 0 : 1 + term.probes->size();
     });
-    refresh(true);
+    set_gains();
+    calibrate(false);
+    set_thresholds();
+    first_corrections_.clear();
+    for (const Merit::Entry& entry : merit_.entries())
+        first_corrections_.push_back(entry.correction);
+    least_error_ = kInfinity;
+    first_work_ = merit_.work();
 }
 
-Pattern& Surrogate::present(const Accuracy& accuracy) {
-    space_.build(states_, array_);
-    work_ += real(array_.size()) * (array_.view.is_cut() ? 20 : 150);
-    return patterns_.load(array_, accuracy);
-}
-
-double Surrogate::reference(const Term& term, Complex beam) {
-    return term.normalized() ? magnitude(beam) + 1e-12 : 1;
-}
-
-double Surrogate::estimate(const Term& term) const {
-    return term.probes == nullptr ? term.value : term.probes->level() / reference(term, beam_);
-}
-
-Complex Surrogate::beam_after(const Move& move) const {
-    return beam_ + times(beam_column_[move.variable[0]], move.change[0]) +
-           times(beam_column_[move.variable[1]], move.change[1]);
-}
-
-// A term becomes Re(conj(slope) multiplier), summed over the variables. On and off differ along one
-// axis, and phases along two, so one or two trial states settle a slope.
-void Surrogate::fit_sums() {
-    const std::vector<Complex>& multipliers = space_.multipliers();
-    const size_t count = multipliers.size();
-    std::vector<Term*> sums;
+void Surrogate::set_gains() {
+    const Excitation design = moves_.excitation(states_);
+    for (auto& [norm, tracked] : tracked_) {
+        tracked.set(design.gains);
+        work_ += real(tracked.size() * states_.size());
+    }
+    for (Probes& probes : probes_) {
+        probes.set(design.gains);
+        work_ += 0.3 * real(probes.size() * states_.size());
+    }
     for (Term& term : terms_) {
-        if (term.probes != nullptr) continue;
-        term.slopes.assign(states_.size(), 0);
-        sums.push_back(&term);
+        if (term.ratio->tangent)
+            term.linear = term.entry->criterion->direction * term.ratio->tangent->value(design);
     }
-    const bool last_one_on = space_.binary() && std::ranges::count(states_, 1) == 1;
-    for (size_t v = 0; v < states_.size() && !sums.empty(); ++v) {
-        poll();
-        const State own = states_[v];
-        if (last_one_on && own == 1) continue;
-        std::array<Complex, 2> change{};
-        std::array<std::vector<double>, 2> effect;
-        for (size_t k = 0; k < std::min<size_t>(count - 1, 2); ++k) {
-            states_[v] =
-                static_cast<State>((own + (k + 1) * std::max<size_t>(count / 3, 1)) % count);
-            change[k] = multipliers[states_[v]] - multipliers[own];
-            Pattern& pattern = present(kSearch);
-            for (const Term* term : sums)
-                effect[k].push_back(term->criterion->on(pattern) - term->value);
-        }
-        states_[v] = own;
-        const double area =
-            change[0].real() * change[1].imag() - change[0].imag() * change[1].real();
-        for (size_t t = 0; t < sums.size(); ++t) {
-            sums[t]->slopes[v] =
-                std::abs(area) < 1e-9
-                    ? change[0] * (effect[0][t] / power_of(change[0]))
-                    : Complex(0, 1 / area) * (effect[1][t] * change[0] - effect[0][t] * change[1]);
-        }
+    estimate();
+}
+
+void Surrogate::estimate() {
+    for (Merit::Entry& entry : merit_.entries())
+        entry.ratio_levels.resize(entry.level.ratios.size());
+    for (const Term& term : terms_) {
+        const Ratio& ratio = *term.ratio;
+        term.entry->ratio_levels[static_cast<size_t>(&ratio - term.entry->level.ratios.data())] =
+            term.entry->criterion->direction * ratio.scale * std::log(term.sharp()) + ratio.offset;
     }
-    for (Term* term : sums) {
-        double squares = 0;
-        for (const Complex slope : term->slopes) squares += power_of(slope);
-        term->unit = space_.step() * std::sqrt(squares / real(states_.size())) + 1e-9;
+    for (Merit::Entry& entry : merit_.entries()) {
+        if (entry.ratio_levels.empty()) continue;
+        entry.sharpening = 0;
+        entry.smooth = entry.criterion->direction > 0 ? std::ranges::max(entry.ratio_levels)
+                                                      : std::ranges::min(entry.ratio_levels);
     }
 }
 
-void Surrogate::refresh(bool refit) {
-    const std::vector<Complex>& multipliers = space_.multipliers();
-    beam_ = beam_column_.back();
-    for (size_t v = 0; v < states_.size(); ++v)
-        beam_ += times(beam_column_[v], multipliers[states_[v]]);
-    Pattern& pattern = present(kSearch);
-    for (Term& term : terms_) {
-        if (term.probes == nullptr) term.value = term.criterion->on(pattern);
+double Surrogate::calibrate(bool every_limit) {
+    const double before = merit_.work();
+    merit_.look_at(moves_.excitation(states_), kSearch);
+    const double excess = merit_.calibrate(every_limit);
+    // What the samples miss of a null changes with every move, and says nothing of the next design.
+    for (Merit::Entry& entry : merit_.entries()) {
+        if (entry.is_null() && entry.criterion->conditions() == nullptr) entry.correction = 0;
     }
-    if (refit) fit_sums();
+    next_calibration_ = work() + 10 * (merit_.work() - before);
+    return excess;
+}
+
+void Surrogate::set_thresholds() {
+    const double step = moves_.step(states_);
     for (Term& term : terms_) {
+        const Merit::Entry& entry = *term.entry;
+        const double direction = entry.criterion->direction, level = term.sharp(),
+                     divisor = term.divisor();
+        const auto measure_at = [&](double own) {
+            return std::exp(direction * (own - term.ratio->offset) / term.ratio->scale);
+        };
+        const double bound = entry.is_objective() ? 0 : measure_at(entry.bound - entry.correction);
+        // A norm is not the level that it stands for, so its threshold is the bound times their
+        // ratio.
+        double usual = 1;
         if (term.probes == nullptr) {
-            // An objective's cost is counted from a little below, so that single precision holds
-            // it.
-            term.threshold = term.objective ? term.value - 200 * term.unit : term.bound;
-            continue;
+            double squares = 0;
+            for (Index v = 0; v < states_.size(); ++v) squares += power_of(term.slope(v));
+            term.unit = step * level * std::sqrt(squares / real(states_.size())) + 1e-9;
+            usual = term.smooth() / level;
+        } else {
+            term.unit = step * term.probes->typical_column() / divisor;
+            term.probes->centre_on(
+                square(divisor * (entry.is_null() ? std::max({bound, 0.02 * term.unit, level / 300})
+                                                  : std::max(level, term.unit))));
+            const double points = real(term.probes->size());
+            const Norm::Kind kind = (direction > 0 ? term.ratio->over : term.ratio->under)->kind();
+            usual =
+                !entry.is_null()
+                    ? std::min(term.probes->norm_after({}, kInfinity) / (divisor * level), 1.5)
+                : kind == Norm::Kind::kHighest
+                    ? 0.9
+                    : std::min(1.0, 1.2 / (kind == Norm::Kind::kSumOfFields ? points
+                                                                            : std::sqrt(points)));
+            // Lobes that are levelled out have a higher norm, so a search must aim a little lower.
+            if (entry.criterion->traits.bounds_lobes && !entry.is_objective()) usual *= 0.97;
         }
-        const FieldBound& field = *term.field;
-        const double scale = reference(term, beam_);
-        term.probes->set(states_);
-        work_ += 0.3 * real(term.probes->size() * states_.size());
-        term.unit = space_.step() * term.probes->typical_column() / scale;
-        const double level = estimate(term), bound = term.objective ? 0 : term.bound;
-        const bool null = field.null;
-        term.probes->centre_on(
-            square(scale * (null ? std::max({bound, 0.02 * term.unit, level / 300})
-                                 : std::max(level, term.unit))));
-        // The norm is not the metric, so its threshold is the bound times their usual ratio.
-        const double points = real(std::max<size_t>(field.points.size(), 1));
-        const double summed = std::min(1.0, 1.2 / (term.normalized() ? points : std::sqrt(points)));
-        const double lobes =
-            0.97 * std::min(term.probes->norm_after({}, kInfinity) / (scale * level + 1e-12), 1.5);
-        term.threshold = bound * (!null ? lobes : field.worst ? 1 : summed);
+        // Of an objective's ratios only the worst count. One alone is counted from a little below,
+        // so that single precision holds it.
+        const double below = (entry.level.ratios.size() > 1 ? 6 : 200) * term.unit;
+        term.threshold =
+            usual *
+            (entry.is_objective() ? std::max(measure_at(entry.smooth) - below, 0.0) : bound);
     }
+}
+
+void Surrogate::refresh(bool may_lower) {
+    set_gains();
+    if (work() >= next_calibration_) calibrate(false);
+    bool outdated = merit_.is_incomplete();
+    for (size_t k = 0; k < first_corrections_.size(); ++k) {
+        const Merit::Entry& entry = merit_.entries()[k];
+        const bool drifted =
+            entry.is_objective() || std::abs(entry.correction - first_corrections_[k]) > 0.02;
+        outdated |=
+            entry.level.depends_on_design && !entry.criterion->traits.bounds_lobes && drifted;
+    }
+    if (may_lower && outdated) return lower();
+    set_thresholds();
 }
 
 void Surrogate::screen(std::span<const Change> firsts, std::span<const Change> seconds,
@@ -145,22 +177,21 @@ void Surrogate::screen(std::span<const Change> firsts, std::span<const Change> s
                                [&](const Change& c) { return static_cast<float>(share_of(c)); });
     };
     for (const Term& term : terms_) {
+        if (term.is_far()) continue;
         if (term.probes != nullptr) {
-            // To first order, each change scales the level by its own effect on the beam.
-            const Complex toward = term.normalized() ? beam_ / (power_of(beam_) + 1e-24) : 0;
-            fill([&](const Change& c) {
-                return 0.5 - inner(toward, times(beam_column_[c.variable], c.change));
-            });
-            const double scale = reference(term, beam_);
+            // To first order, each change scales the level by its own effect on the lower norm.
+            fill([&](const Change& c) { return 0.5 + inner(term.slope(c.variable), c.change); });
+            const double divisor = term.divisor();
             work_ += term.probes->screen(firsts, seconds,
                                          {first_shares_.data(), second_shares_.data(),
-                                          scale * term.threshold, term.price() / scale},
+                                          divisor * term.threshold, term.multiplier() / divisor},
                                          costs);
             continue;
         }
-        const double excess = (term.value - term.threshold) / 2;
+        const double value = term.smooth(), excess = (value - term.threshold) / 2,
+                     multiplier = term.multiplier();
         fill([&](const Change& c) {
-            return term.price() * (excess + inner(term.slopes[c.variable], c.change));
+            return multiplier * (excess + value * inner(term.slope(c.variable), c.change));
         });
         const float* second = second_shares_.data();
         for (size_t a = 0; a < firsts.size(); ++a) {
@@ -169,65 +200,76 @@ void Surrogate::screen(std::span<const Change> firsts, std::span<const Change> s
             for (size_t b = 0; b < width; ++b)
                 row[b] += (first + second[b] + std::abs(first + second[b])) / 2;
         }
+        work_ += 0.15 * real(costs.size());
     }
     work_ += real(costs.size()) + 20 * real(firsts.size() + seconds.size());
 }
 
 double Surrogate::cost_after(const Move& move, double limit) {
-    const Complex beam = beam_after(move);
-    double cost = 0;
+    const TrackedNorm* last = nullptr;
+    double cost = 0, divisor = 1;
     for (const Term& term : terms_) {
-        if (term.probes == nullptr) {
-            cost += term.cost(term.value + inner(term.slopes[move.variable[0]], move.change[0]) +
-                              inner(term.slopes[move.variable[1]], move.change[1]));
-        } else {
-            const double scale = reference(term, beam);
-            cost += term.cost(term.probes->norm_after(
-                                  move, scale * ((limit - cost) / term.price() + term.threshold)) /
-                              scale);
+        // Terms mostly share their reference.
+        if (term.lower != last)
+            divisor = term.lower == nullptr ? 1 : term.lower->value_after(move) + 1e-12;
+        last = term.lower;
+        double upper = 1;
+        if (term.probes != nullptr) {
+            upper = term.probes->norm_after(
+                move, divisor * ((limit - cost) / term.multiplier() + term.threshold));
             work_ += 30 + 0.06 * real(term.probes->size());
+        } else if (term.upper != nullptr) {
+            upper = term.upper->value_after(move);
+            work_ += 0.5 * real(term.upper->size());
+        } else if (term.ratio->tangent) {
+            upper = std::exp(term.linear + inner(term.slope(move.variable[0]), move.change[0]) +
+                             inner(term.slope(move.variable[1]), move.change[1]));
         }
+        cost += term.multiplier() * std::max(0.0, upper / divisor - term.threshold);
         if (cost >= limit) return kInfinity;
     }
     return cost;
 }
 
 void Surrogate::make(const Change& first, const Change& second) {
-    // These hold a bound about one step in four, which keeps the search on its edge.
+    // These hold a limit about one step in four, which keeps the search on its edge.
     constexpr double kRaise = 1.01, kEase = 0.97;
     const Move move = paired(first, second);
-    beam_ = beam_after(move);
     for (const Change& change : {first, second}) {
         if (change.change != 0.0) states_[change.variable] = change.state;
     }
-    for (Term& term : terms_) {
-        if (term.probes == nullptr) {
-            for (size_t k = 0; k < 2; ++k)
-                term.value += inner(term.slopes[move.variable[k]], move.change[k]);
-        } else {
-            term.probes->apply(move);
-            work_ += 2.5 * real(term.probes->size());
-        }
-        if (!term.objective)
-            term.penalty = std::clamp(term.penalty * (estimate(term) > term.bound ? kRaise : kEase),
-                                      0.01, 5.0);
+    for (auto& [norm, tracked] : tracked_) {
+        tracked.apply(move);
+        work_ += 6 * real(tracked.size()) +
+                 2 * real(states_.size() * std::min<size_t>(tracked.size() / 8, 8));
     }
+    for (Probes& probes : probes_) {
+        probes.apply(move);
+        work_ += 2.5 * real(probes.size());
+    }
+    for (Term& term : terms_) {
+        for (size_t k = 0; term.ratio->tangent && k < 2; ++k)
+            term.linear += inner(term.slope(move.variable[k]), move.change[k]);
+    }
+    estimate();
+    for (Merit::Entry& entry : merit_.entries())
+        entry.adapt(entry.excess() > 0 ? kRaise : kEase, {0.01, 5});
 }
 
 double Surrogate::confirmed(double best) {
-    for (const Term& term : terms_) {
-        const double doubt = term.probes == nullptr ? 0.02 * term.unit : 0;
-        if (estimate(term) - doubt >= (term.objective ? best : term.bound)) return kInfinity;
+    // What a calibration may be off by, in the logarithm of a level.
+    constexpr double kDoubt = 5e-4;
+    Merit::Entry& objective = merit_.entries()[0];
+    const double estimate = objective.criterion->direction * objective.smooth;
+    if (least_error_ < kInfinity && estimate + least_error_ >= best - 1e-6) return kInfinity;
+    for (const Merit::Entry& entry : merit_.entries().subspan(1)) {
+        if (!entry.ratio_levels.empty() && entry.excess() > kDoubt) return kInfinity;
     }
-    Pattern& pattern = present(kSearch);
-    for (Term& term : terms_) {
-        if (term.probes == nullptr) term.value = term.criterion->on(pattern);
-    }
-    for (const Criterion& criterion : std::span(criteria_).subspan(1)) {
-        if (criterion.sign * criterion.metric->value(pattern) > criterion.sign * criterion.bound)
-            return kInfinity;
-    }
-    const double value = criteria_[0].on(pattern);
+    // Measuring is to take at most about half of the work.
+    if (merit_.work() > 2 * work_ + first_work_ || calibrate(true) > 0) return kInfinity;
+    const double value = merit_.measure(objective);
+    // The first error is likely not the least.
+    least_error_ = std::min(least_error_, value - estimate - (least_error_ < kInfinity ? 0 : 0.02));
     return value < best ? value : kInfinity;
 }
 

@@ -3,68 +3,150 @@
 #include <numeric>
 
 namespace beamfront {
+namespace {
 
-SwapModel::SwapModel(const SwitchedSpace& space)
-    : space_(space), starts_(space.size() + 3), sites_(space.layout().size()) {
-    const auto is_real = [](Complex z) { return z.imag() == 0; };
-    real_weights_ = std::ranges::all_of(space.multipliers(), is_real) &&
-                    std::ranges::all_of(space.layout().weights, is_real);
-    for (const Index variable : space.variables()) ++starts_[variable + 2];
+// Of the samples on no transform, so many with the most curvature stand for all.
+constexpr size_t kMostRows = 192;
+
+}  // namespace
+
+SwapModel::SwapModel(Merit& merit)
+    : merit_(merit),
+      field_(merit.field()),
+      starts_(field_.map().count + 3),
+      sites_(field_.map().sites.size()) {
+    const std::vector<Index>& variables = field_.map().gain_of_weight;
+    for (const Index variable : variables) ++starts_[variable + 2];
     std::partial_sum(starts_.begin(), starts_.end(), starts_.begin());
     for (Index site = 0; site < sites_.size(); ++site)
-        sites_[starts_[space.variables()[site] + 1]++] = site;
+        sites_[starts_[variables[site] + 1]++] = site;
+    slopes_.gains.resize(field_.map().count);
+}
+
+double SwapModel::nanoseconds_each() const {
+    double total = 5 * real(terms_.size());
+    for (const Spectra& spectra : spectra_)
+        total += spectra.taken[0] ? 2 * spectra.parts[0].nanoseconds_each() : 0;
+    return total;
+}
+
+void SwapModel::choose_rows() {
+    terms_.clear();
+    for (const Block* block : field_.open_blocks()) {
+        if (block->kind != Block::Kind::kStored && block->kind != Block::Kind::kDirect) continue;
+        for (size_t component = 0; component < block->components; ++component) {
+            for (size_t k = 0; k < block->size; ++k) {
+                if (const double a = block->own.cotangents.re[component * block->stride() + k];
+                    a > 0)
+                    terms_.push_back({block, k, component, a, 0});
+            }
+        }
+    }
+    if (terms_.size() > kMostRows) std::ranges::stable_sort(terms_, std::greater{}, &RowTerm::a);
+    const size_t count = field_.map().count, kept = std::min(terms_.size(), kMostRows);
+    double all = 0, chosen = 0;
+    for (size_t k = 0; k < terms_.size(); ++k) {
+        all += terms_[k].a;
+        chosen += k < kept ? terms_[k].a : 0;
+    }
+    terms_.resize(kept);
+    columns_.resize(count * kept);
+    std::vector<Complex> row;
+    for (size_t k = 0; k < kept; ++k) {
+        field_.row(*terms_[k].block, terms_[k].sample, row);
+        const double scale = std::sqrt(all / chosen);
+        for (size_t v = 0; v < count; ++v)
+            columns_[v * kept + k] = scale * row[terms_[k].component * (count + 1) + v];
+    }
+}
+
+void SwapModel::take_curvature(Norm::Derivative which) {
+    const size_t part = which == Norm::Derivative::kCurvatureA ? 0 : 1;
+    // Raising a highest level has no curvature to keep a search in check, so it gets none.
+    for (Norm& norm : merit_.norms()) {
+        if (norm.slope * norm.exponent() > 0) norm.add_cotangents(which, norm.slope);
+    }
+    if (part == 0) choose_rows();
+    for (RowTerm& term : terms_)
+        term.b = term.block->own.cotangents[term.component * term.block->stride() + term.sample];
+    for (Spectra& spectra : spectra_) spectra.taken[part] = false;
+    diagonals_[part].clear();
+    for (const Block* block : field_.open_blocks()) {
+        if (block->kind == Block::Kind::kGains) {
+            diagonals_[part].resize(field_.map().count);
+            for (size_t k = 0; k < diagonals_[part].size(); ++k)
+                diagonals_[part][k] += block->own.cotangents[k];
+        }
+        if (block->samples == &block->own) continue;
+        if (spectra_.size() <= block->source) spectra_.resize(block->source + 1);
+        SampledField& transform = *field_.source(block->source).transform;
+        Spectra& spectra = spectra_[block->source];
+        // A spectrum leaves out the heights, and those turn B's phase.
+        if ((part == 1 && transform.layers() > 4) || std::exchange(spectra.taken[part], true))
+            continue;
+        transform.take_spectrum(spectra.parts[part],
+                                block->source == 0 && field_.map().has_real_weights());
+        field_.work += 1.5 * transform.transform().cost();
+    }
+    field_.close_cotangents();
 }
 
 void SwapModel::look_up() {
-    differences_.clear();
-    sums_.clear();
-    for (const auto& [first, second] : pairs_) {
-        for (const Index n : sites_of(first)) {
-            for (const Index m : sites_of(second)) {
-                differences_.push_back(places_[m] - places_[n]);
-                sums_.push_back(places_[m] + places_[n]);
-            }
-        }
-    }
-    spectra_[0].at(differences_, a_);
-    if (with_twins_) spectra_[1].at(sums_, b_);
-    if (!with_twins_) b_.assign(a_.size(), 0);
     same_.assign(pairs_.size(), 0);
     opposite_.assign(pairs_.size(), 0);
-    const std::vector<Complex>& base = space_.layout().weights;
-    for (size_t pair = 0, k = 0; pair < pairs_.size(); ++pair) {
-        for (const Index n : sites_of(pairs_[pair].first)) {
-            for (const Index m : sites_of(pairs_[pair].second)) {
-                same_[pair] += times(times(std::conj(base[n]), base[m]), a_[k]);
-                opposite_[pair] += times(times(base[n], base[m]), b_[k++]);
+    for (size_t index = 0; index < 2 * spectra_.size(); ++index) {
+        const size_t part = index % 2;
+        if (!spectra_[index / 2].taken[part]) continue;
+        const FieldOperator::Source& source = field_.source(index / 2);
+        const SampledField& transform = *source.transform;
+        places_.clear();
+        for (const auto& [first, second] : pairs_) {
+            for (const Index n : sites_of(first)) {
+                const Vec3 from = (part == 0 ? -1 : 1) * transform.place_of(n);
+                for (const Index m : sites_of(second))
+                    places_.push_back(transform.place_of(m) + from);
+            }
+        }
+        spectra_[index / 2].parts[part].at(places_, sums_);
+        const std::vector<Complex>& base = source.sites.weights;
+        std::vector<Complex>& out = part == 0 ? same_ : opposite_;
+        for (size_t pair = 0, k = 0; pair < pairs_.size(); ++pair) {
+            for (const Index n : sites_of(pairs_[pair].first)) {
+                const Complex own = part == 0 ? std::conj(base[n]) : base[n];
+                for (const Index m : sites_of(pairs_[pair].second))
+                    out[pair] += times(times(own, base[m]), sums_[k++]);
             }
         }
     }
+    for (size_t pair = 0; pair < pairs_.size() && (!terms_.empty() || !diagonals_[0].empty());
+         ++pair) {
+        const auto [first, second] = pairs_[pair];
+        for (size_t k = 0; k < terms_.size(); ++k) {
+            const Complex one = columns_[first * terms_.size() + k],
+                          other = columns_[second * terms_.size() + k];
+            same_[pair] += terms_[k].a * times(std::conj(one), other);
+            opposite_[pair] += times(terms_[k].b, times(one, other));
+        }
+        if (first != second || diagonals_[0].empty()) continue;
+        same_[pair] += diagonals_[0][first];
+        opposite_[pair] += diagonals_[1][first];
+    }
+    field_.work += real(pairs_.size()) * (nanoseconds_each() + 10);
 }
 
-void SwapModel::fit(SampledMerit& merit, const Array& array) {
-    const SampledField& field = merit.field();
-    by_weight_.resize(array.size());
-    merit.gradient(array, {}, by_weight_);
-    merit.take_curvature(SampledNorm::Derivative::kCurvatureA, real_weights_, spectra_[0]);
-    // The spectra leave out the heights, and those turn B's phase.
-    with_twins_ = field.layers() <= 4;
-    if (with_twins_)
-        merit.take_curvature(SampledNorm::Derivative::kCurvatureB, real_weights_, spectra_[1]);
-    places_.resize(array.size());
-    for (size_t n = 0; n < array.size(); ++n) places_[n] = field.place_of(n);
-    pairs_.resize(space_.size());
-    for (Index variable = 0; variable < space_.size(); ++variable)
-        pairs_[variable] = {variable, variable};
+void SwapModel::fit(const Excitation& design) {
+    merit_.gradient(design, slopes_);
+    take_curvature(Norm::Derivative::kCurvatureA);
+    take_curvature(Norm::Derivative::kCurvatureB);
+    const auto count = static_cast<Index>(design.gains.size());
+    pairs_.resize(count);
+    for (Index variable = 0; variable < count; ++variable) pairs_[variable] = {variable, variable};
     look_up();
-    variables_.resize(space_.size());
-    for (Index variable = 0; variable < space_.size(); ++variable) {
-        Complex slope;
-        for (const Index n : sites_of(variable))
-            slope += times(space_.layout().weights[n], std::conj(by_weight_[n]));
-        variables_[variable] = {{variable, 0, 0},       0, slope, opposite_[variable],
-                                same_[variable].real(), 0};
-    }
+    variables_.resize(count);
+    for (Index variable = 0; variable < count; ++variable)
+        variables_[variable] = {
+            {variable, 0, 0},       0, std::conj(slopes_.gains[variable]), opposite_[variable],
+            same_[variable].real(), 0};
 }
 
 void SwapModel::interactions(std::span<const Offer> firsts, std::span<const Offer> seconds,
@@ -90,7 +172,7 @@ void SwapModel::make(const Change& change, std::span<Offer> others) {
     for (size_t k = 0; k < others.size(); ++k) {
         others[k].slope +=
             2.0 * (times(std::conj(change.change), same_[k]) + times(change.change, opposite_[k]));
-        others[k].price();
+        others[k].update_cost();
     }
 }
 

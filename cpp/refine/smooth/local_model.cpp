@@ -1,16 +1,12 @@
 #include "refine/smooth/local_model.hpp"
 
 #include "refine/smooth/quadratic.hpp"
-#include "runtime/cancel.hpp"
 
 namespace beamfront {
 namespace {
 
-// Lobes below this share of the highest one's power are unlikely to matter within one step.
-constexpr double kRelevantShare = 0.02;
-constexpr size_t kBandPoints = 7;
-// So many of the strongest weights are paired with so many of the weakest.
-constexpr size_t kExtremeWeights = 24;
+// Where both sides of a ratio have many branches, so many of the most extreme are paired.
+constexpr size_t kMostPaired = 24;
 
 const LocalModel::Piece& highest_piece(const LocalModel& model) {
     return *std::ranges::max_element(
@@ -74,211 +70,141 @@ double LocalModel::steepness() const {
 }
 
 void Modeller::move_to(ConstRow x) {
-    x_.assign(x.begin(), x.end());
     space_.decode(x, array_);
-    pattern_ = &patterns_.load(array_, kGradient);
-    for (std::vector<double>& gradient : log_gradients_) gradient.clear();
+    design_.positions = array_.positions;
+    design_.gains = array_.weights;
+    slopes_.positions.resize(array_.size());
+    slopes_.gains.resize(merit_.field().map().equal_magnitudes ? 0 : array_.size());
+    merit_.look_at(design_, kGradient);
 }
 
-double Modeller::value(const Criterion& criterion) { return criterion.on(*pattern_); }
-
-Row Modeller::add_row(LocalModel& model, double value) const {
-    model.values.push_back(value);
-    model.gradients.resize(model.values.size(), space_.size());
-    const Row row = model.gradients[model.values.size() - 1];
-    std::ranges::fill(row, 0);
-    return row;
+double Modeller::measure(size_t criterion) {
+    Merit::Entry& entry = merit_.entries()[criterion];
+    merit_.measure(entry);
+    return entry.criterion->direction * entry.truth;
 }
 
-// Adds `scale` times the gradient of the power in a fixed direction, and returns that power. At a
-// maximum, that the lobe moves makes no difference to first order.
-double Modeller::add_power_gradient(Vec3 toward, double scale, Row into) {
-    const double gain = array_.element->power(toward);
-    double power = 0;
-    for (size_t port = 0; port < array_.ports; ++port) {
-        const Complex field = space_.factor_gradient(array_, toward, port, gradient_);
-        power += gain * power_of(field);
-        for (size_t i = 0; i < into.size(); ++i)
-            into[i] += 2 * scale * gain * inner(field, gradient_[i]);
-    }
-    return power;
-}
-
-void Modeller::add_field_rows(LocalModel& model, Vec3 toward, double scale) {
-    scale *= std::sqrt(array_.element->power(toward));
-    for (size_t port = 0; port < array_.ports; ++port) {
-        const Complex field = space_.factor_gradient(array_, toward, port, gradient_);
-        for (const Complex part : {Complex(scale, 0), Complex(0, scale)}) {
-            const Row row = add_row(model, inner(part, field));
-            for (size_t i = 0; i < row.size(); ++i) row[i] = inner(part, gradient_[i]);
-        }
-    }
-}
-
-Row Modeller::add_piece(LocalModel& model, double value, Vec3 where) const {
-    model.pieces.push_back({model.values.size(), 1, 0, where});
-    return add_row(model, value);
-}
-
-const std::vector<double>& Modeller::log_gradient(Reference reference) {
-    std::vector<double>& gradient = log_gradients_[static_cast<size_t>(reference)];
-    if (!gradient.empty()) return gradient;
-    gradient.assign(space_.size(), 0);
-    const double power = power_of(reference, *pattern_);
-    if (reference != Reference::kNothing && power > 0)
-        add_power_gradient(
-            reference == Reference::kPeak ? pattern_->peak().direction : pattern_->beam(),
-            1 / power, gradient);
+// Takes the slopes to the variables, in shares of their ranges, and clears them.
+std::vector<double> Modeller::pulled_back() {
+    std::vector<double> gradient(space_.size());
+    space_.pull_back(slopes_, gradient);
+    for (size_t i = 0; i < gradient.size(); ++i) gradient[i] *= space_.upper[i] - space_.lower[i];
+    std::ranges::fill(slopes_.positions, Vec3{});
+    std::ranges::fill(slopes_.gains, 0);
     return gradient;
 }
 
-void Modeller::model_bound(const FieldBound& bound, LocalModel& model) {
-    const bool normalized = bound.reference != Reference::kNothing;
-    const double unit = 1 / std::sqrt(std::max(power_of(bound.reference, *pattern_), 1e-300));
-    const size_t rows = 2 * array_.ports;
-    const auto add_null = [&](Vec3 toward) {
-        if (bound.worst) model.pieces.push_back({model.values.size(), rows, rows, toward});
-        add_field_rows(model, toward, unit);
+// At the top of a lobe, that the lobe moves makes no difference to first order.
+Modeller::Branch Modeller::sample_branch(const Block& block, size_t sample, Complex cotangent,
+                                         double value) {
+    merit_.field().add_slopes(block, sample, row_, cotangent, slopes_);
+    const Vec3 where = block.offsets.empty()
+                           ? Vec3{0, 0, real(sample)}
+                           : merit_.field().source(0).lattice.representative(block.offsets[sample]);
+    return {value, pulled_back(), where};
+}
+
+// An extreme has a branch for each sample, the most extreme first. Any other norm is smooth.
+const std::vector<Modeller::Branch>& Modeller::branches_of(Norm* norm) {
+    const auto [place, is_new] = branches_.try_emplace(norm);
+    std::vector<Branch>& branches = place->second;
+    if (!is_new) return branches;
+    if (norm == nullptr || !norm->is_extreme()) {
+        if (norm != nullptr) {
+            norm->add_cotangents(Norm::Derivative::kSlopeR, 1);
+            merit_.field().adjoint(slopes_);
+        }
+        branches.push_back({norm == nullptr ? 0 : norm->level, pulled_back(), {}});
+        return branches;
+    }
+    const Block& block = norm->points();
+    for (const Norm::Sample& sample : norm->samples()) {
+        const Complex field = block.value(sample.index, 0);
+        if (field == 0.0) continue;
+        merit_.field().row(block, sample.index, row_);
+        branches.push_back(sample_branch(block, sample.index, std::conj(field) / power_of(field),
+                                         std::log(sample.weight * power_of(field)) / 2));
+    }
+    std::ranges::stable_sort(branches, {},
+                             [&](const Branch& own) { return -norm->exponent() * own.value; });
+    return branches;
+}
+
+void Modeller::add_row(LocalModel& model, double value, const Branch& one, double factor,
+                       const Branch& other, double other_factor) const {
+    model.values.push_back(value);
+    model.gradients.resize(model.values.size(), space_.size());
+    const Row row = model.gradients[model.values.size() - 1];
+    for (size_t i = 0; i < row.size(); ++i)
+        row[i] = factor * one.gradient[i] + other_factor * other.gradient[i];
+}
+
+void Modeller::model_null(const Ratio& ratio, LocalModel& model) {
+    const Block& block = ratio.over->points();
+    const Branch& under = branches_of(ratio.under)[0];
+    const size_t first = model.values.size();
+    for (const Norm::Sample& sample : ratio.over->samples()) {
+        merit_.field().row(block, sample.index, row_);
+        const double scale = std::sqrt(sample.weight) * std::exp(ratio.offset - under.value);
+        for (const Complex part : {Complex(scale, 0), Complex(0, -scale)}) {
+            const Branch own = sample_branch(block, sample.index, part,
+                                             times(part, block.value(sample.index, 0)).real());
+            if (ratio.over->is_extreme() && part.imag() == 0)
+                model.pieces.push_back({model.values.size(), 2, 2, own.where});
+            add_row(model, own.value, own, 1, under, -own.value);
+        }
+    }
+    const size_t count = model.values.size() - first;
+    if (!ratio.over->is_extreme() && count > 0)
+        model.pieces.push_back(
+            {first, count, ratio.over->kind() == Norm::Kind::kSumOfFields ? 2 : count, {}});
+}
+
+void Modeller::model_entry(const Merit::Entry& entry, LocalModel& model) {
+    const double top = entry.smooth + entry.sharpening;
+    const auto add_piece = [&](double level, double scale, const Branch& over, const Branch& under,
+                               Vec3 where) {
+        // The highest piece has the true level.
+        const double value = entry.truth * std::exp(std::min(level - top, 0.0));
+        model.pieces.push_back({model.values.size(), 1, 0, where});
+        add_row(model, value, over, scale * value, under, -scale * value);
     };
-    for (const Vec3 point : bound.points) add_null(point);
-    for (const auto& [region, limit_db] : bound.zones) {
-        const std::span<const Lobe> lobes =
-            pattern_->lobes(region, bound.worst ? kRelevantShare : 1);
-        if (!bound.worst) {
-            if (!lobes.empty()) add_null(std::ranges::max(lobes, {}, &Lobe::power).direction);
-            continue;
-        }
-        const double scale = unit * std::pow(10, -limit_db / 20);
-        for (const Lobe& lobe : lobes) {
-            if (bound.null) {
-                add_null(lobe.direction);
-            } else if (lobe.power > 0) {
-                const double field = std::sqrt(lobe.power);
-                add_power_gradient(lobe.direction, scale / (2 * field),
-                                   add_piece(model, scale * field, lobe.direction));
+    for (size_t index = 0; index < entry.level.ratios.size(); ++index) {
+        const Ratio& ratio = entry.level.ratios[index];
+        const Vec3 label{0, 1e3 * real(index), 0};
+        if (ratio.tangent) {
+            ratio.tangent->add_slopes(design_, 1, slopes_);
+            const Branch own{0, pulled_back(), {}};
+            add_piece(top, 1, own, branches_of(nullptr)[0], label);
+        } else if (entry.criterion->traits.null) {
+            model_null(ratio, model);
+        } else {
+            const std::span<const Branch> overs = branches_of(ratio.over),
+                                          unders = branches_of(ratio.under);
+            for (const Branch& under : unders.first(std::min(unders.size(), kMostPaired))) {
+                for (const Branch& over : overs.first(
+                         std::min(overs.size(), unders.size() > 1 ? kMostPaired : overs.size())))
+                    add_piece(ratio.scale * (over.value - under.value) + ratio.offset, ratio.scale,
+                              over, under,
+                              label + over.where + Vec3{0, under.where.x + under.where.z, 0});
             }
         }
-        // The lobes within a null come and go as it deepens, so fixed directions steady the model.
-        const bool steadied = bound.null && pattern_->place(region).in_cut();
-        for (size_t k = 0; steadied && k < kBandPoints; ++k) {
-            const double share = (real(k) + 1) / (kBandPoints + 1);
-            add_null(
-                array_.view.in_cut(std::sin(std::lerp(region.theta_from, region.theta_to, share))));
-        }
     }
-    const size_t count = model.values.size();
-    if (!bound.worst && count > 0)
-        model.pieces.push_back({0, count, normalized ? rows : count, {}});
-    for (size_t i = 0; normalized && i < count; ++i)
-        add_scaled(model.gradients[i], -model.values[i] / 2, log_gradient(bound.reference));
+    if (model.pieces.empty())
+        add_piece(top, 0, branches_of(nullptr)[0], branches_of(nullptr)[0], {});
 }
 
-void Modeller::model_mean(const MeanPower& mean, const Criterion& criterion, LocalModel& model) {
-    const double value = criterion.metric->value(*pattern_);
-    const Row row = add_piece(model, value);
-    double total = 0;
-    if (mean.over == MeanPower::Over::kWeights) {
-        total = array_.weight_power();
-        by_weight_ = array_.weights;
-        for (Complex& slope : by_weight_) slope *= 2;
-        space_.pull_back(array_, {}, by_weight_, row);
-    } else {
-        pattern_->mean_nodes(mean.region, mean.reference == Reference::kNothing, nodes_);
-        for (size_t k = 0; k < nodes_.weights.size(); ++k)
-            total += nodes_.weights[k] *
-                     add_power_gradient(nodes_.directions[k], nodes_.weights[k], row);
+void Modeller::model(std::span<LocalModel> models) {
+    merit_.lower({4, 1, true, true});
+    merit_.evaluate(design_);
+    merit_.estimate();
+    branches_.clear();
+    for (size_t k = 0; k < models.size(); ++k) {
+        models[k].pieces.clear();
+        models[k].values.clear();
+        model_entry(merit_.entries()[k], models[k]);
+        if (merit_.entries()[k].criterion->direction < 0) negate(models[k]);
     }
-    const double slope = criterion.terms->scale.slope_at(value) / 2;
-    const std::vector<double>& reference = log_gradient(mean.reference);
-    for (size_t i = 0; total > 0 && i < row.size(); ++i)
-        row[i] = slope * (row[i] / total - reference[i]);
-}
-
-// Each pair of a strong and a weak weight is a piece.
-void Modeller::model_amplitudes(const Scale& scale, LocalModel& model) {
-    std::vector<size_t> order;
-    for (size_t n = 0; n < array_.size(); ++n) {
-        if (array_.radiates(n)) order.push_back(n);
-    }
-    std::ranges::stable_sort(order, {}, [&](size_t n) { return array_.input_power(n); });
-    const size_t count = std::min(kExtremeWeights, order.size()), ports = array_.ports;
-    for (const size_t weak : std::span(order).first(count)) {
-        for (const size_t strong : std::span(order).last(count)) {
-            const double value =
-                scale.value_of(std::sqrt(array_.input_power(strong) / array_.input_power(weak)));
-            by_weight_.assign(array_.weights.size(), 0);
-            for (const auto& [n, sign] : {std::pair(strong, 1.0), {weak, -1.0}}) {
-                for (size_t i = n * ports; i < (n + 1) * ports; ++i)
-                    by_weight_[i] +=
-                        sign * scale.slope_at(value) * array_.weights[i] / array_.input_power(n);
-            }
-            space_.pull_back(array_, {}, by_weight_,
-                             add_piece(model, value, {real(weak), real(strong), 0}));
-        }
-    }
-}
-
-// Each half-power point moves outward by the change in its level over the slope of the flank.
-void Modeller::model_width(const HalfPowerWidth& planes, LocalModel& model) {
-    const Lobe peak = pattern_->peak();
-    for (const bool across : {false, true}) {
-        if (!(across ? planes.across : planes.elevation)) continue;
-        const HalfPower beam = pattern_->half_power(across);
-        const Row row = add_piece(model, degrees(beam.width), across ? kX : kY);
-        const double nudge = 1e-4 * beam.width;
-        for (const Vec3 point : {beam.before, beam.after}) {
-            const Vec3 away = dot(point, peak.direction) * point - peak.direction;
-            if (length(away) < 1e-12) continue;
-            const double fall = pattern_->power_at(turned(point, unit(away), -nudge)) -
-                                pattern_->power_at(turned(point, unit(away), nudge));
-            if (fall <= 1e-9 * peak.power) continue;
-            const double scale = degrees(2 * nudge / fall);
-            add_power_gradient(point, scale, row);
-            add_scaled(row, -scale * peak.power / 2, log_gradient(Reference::kPeak));
-        }
-    }
-}
-
-void Modeller::model_by_differences(const Criterion& criterion, LocalModel& model) {
-    const double here = criterion.sign * criterion.on(*pattern_);
-    const Row row = add_piece(model, here);
-    std::vector<double> x = x_;
-    for (size_t i = 0; i < x.size() && !criterion.terms->counts_elements(); ++i) {
-        const double range = space_.upper[i] - space_.lower[i];
-        if (range == 0) continue;
-        if (x.size() > 50) poll();
-        const double step = (x[i] - space_.lower[i] < range / 2 ? 1e-7 : -1e-7) * range;
-        x[i] += step;
-        space_.decode(x, nearby_);
-        row[i] = (criterion.sign * criterion.on(nearby_patterns_.load(nearby_, kGradient)) - here) /
-                 step;
-        x[i] = x_[i];
-    }
-}
-
-void Modeller::model(const Criterion& criterion, LocalModel& model) {
-    model.pieces.clear();
-    model.values.clear();
-    const Terms silent, &terms = pattern_->peak().power > 0 ? *criterion.terms : silent;
-    const auto* mean = terms.as<MeanPower>();
-    if (const auto* bound = terms.as<FieldBound>(); bound != nullptr && bound->is_plain()) {
-        model_bound(*bound, model);
-    } else if (mean != nullptr && mean->over != MeanPower::Over::kSphere &&
-               mean->polarization == Polarization::kTotal) {
-        model_mean(*mean, criterion, model);
-    } else if (const auto* planes = terms.as<HalfPowerWidth>()) {
-        model_width(*planes, model);
-    } else if (terms.as<AmplitudeRatio>() != nullptr) {
-        model_amplitudes(terms.scale, model);
-    } else {
-        model_by_differences(criterion, model);
-    }
-    if (model.pieces.empty()) add_piece(model, 0);
-    for (size_t row = 0; row < model.values.size(); ++row) {
-        for (size_t i = 0; i < space_.size(); ++i)
-            model.gradients[row][i] *= space_.upper[i] - space_.lower[i];
-    }
-    if (criterion.sign < 0) negate(model);
 }
 
 }  // namespace beamfront

@@ -1,11 +1,13 @@
 #pragma once
 
-#include "pattern/workspace.hpp"
-#include "refine/criteria.hpp"
+#include <map>
+
+#include "problems/spaced_line.hpp"
+#include "refine/merit.hpp"
 
 namespace beamfront {
 
-// A convex model of one metric near a design: the largest of some pieces, each made of rows that
+// A convex model of one level near a design: the largest of some pieces, each made of rows that
 // are linear in the step. Steps are measured in shares of each variable's range.
 //
 // A sidelobe is one row, its height. A null is the norm of the rows of its complex field, which
@@ -30,39 +32,40 @@ struct LocalModel {
     [[nodiscard]] double steepness() const;
 };
 
-// Measures the designs of a smooth space, and models their terms from analytic gradients. A mean
-// over the sphere, polarization and functions of no known form use differences.
+// Models the criteria of a line from a merit whose only samples are the true extremes. Values are
+// levels, not their logarithms, times the criterion's direction.
 class Modeller {
 public:
-    explicit Modeller(const SmoothSpace& space) : space_(space), gradient_(space.size()) {}
+    Modeller(const SpacedLine& space, const GainMap& map, std::span<const Criterion> criteria)
+        : space_(space), merit_(map, BackEnd::kDirectSums, criteria, Merit::Steps::kContinuous) {}
 
     void move_to(ConstRow x);
-    // Sign times the linearized value.
-    double value(const Criterion& criterion);
-    void model(const Criterion& criterion, LocalModel& model);
+    double measure(size_t criterion);
+    // After all have been measured. A limit that sleeps has no slope.
+    void model(std::span<LocalModel> models);
 
 private:
-    Row add_row(LocalModel& model, double value) const;
-    double add_power_gradient(Vec3 toward, double scale, Row into);
-    void add_field_rows(LocalModel& model, Vec3 toward, double scale);
-    Row add_piece(LocalModel& model, double value, Vec3 where = {}) const;
-    const std::vector<double>& log_gradient(Reference reference);
-    void model_bound(const FieldBound& bound, LocalModel& model);
-    void model_mean(const MeanPower& mean, const Criterion& criterion, LocalModel& model);
-    void model_width(const HalfPowerWidth& planes, LocalModel& model);
-    void model_amplitudes(const Scale& scale, LocalModel& model);
-    void model_by_differences(const Criterion& criterion, LocalModel& model);
+    // A value, or the logarithm of one, with its gradient.
+    struct Branch {
+        double value = 0;
+        std::vector<double> gradient;
+        Vec3 where;
+    };
 
-    const SmoothSpace& space_;
-    std::vector<double> x_;
-    Array array_, nearby_;
-    PatternWorkspace patterns_, nearby_patterns_;
-    Pattern* pattern_ = nullptr;
-    std::vector<Complex> gradient_;
-    // The gradient of the logarithm of each reference's power; empty until it is asked for.
-    std::array<std::vector<double>, 5> log_gradients_;
-    std::vector<Complex> by_weight_;
-    Nodes nodes_;
+    std::vector<double> pulled_back();
+    Branch sample_branch(const Block& block, size_t sample, Complex cotangent, double value);
+    const std::vector<Branch>& branches_of(Norm* norm);
+    void add_row(LocalModel& model, double value, const Branch& one, double factor,
+                 const Branch& other, double other_factor) const;
+    void model_null(const Ratio& ratio, LocalModel& model);
+    void model_entry(const Merit::Entry& entry, LocalModel& model);
+
+    const SpacedLine& space_;
+    Merit merit_;
+    Array array_;
+    Excitation design_, slopes_;
+    std::vector<Complex> row_;
+    std::map<const Norm*, std::vector<Branch>> branches_;
 };
 
 }  // namespace beamfront

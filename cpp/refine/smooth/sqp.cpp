@@ -7,7 +7,6 @@
 namespace beamfront {
 namespace {
 
-constexpr size_t kMostVariables = 600;
 // Bounds are approached from this far inside, relatively, so that a result meets them exactly.
 constexpr double kMargin = 1e-5;
 // The two extra variables of the subproblem get this much curvature, which the solver needs.
@@ -20,26 +19,29 @@ constexpr double kHighestPenalty = 1e4;
 //
 // The subproblem's variables are the step, the objective's change t, and a slack s >= 0 by which
 // all bounds are relaxed, so it always has a solution.
-class Descent {
+class SqpRun {
 public:
-    Descent(const SmoothSpace& space, std::vector<Criterion> criteria, ConstRow start,
-            double penalty)
+    SqpRun(const SpacedLine& space, const GainMap& map, std::span<const Criterion> criteria,
+           ConstRow start, double penalty)
         : space_(space),
           n_(space.size()),
-          criteria_(std::move(criteria)),
-          modeller_(space),
+          criteria_(criteria),
+          modeller_(space, map, criteria),
           models_(criteria_.size()),
           earlier_(criteria_.size()),
           x_(start.begin(), start.end()),
           penalty_(penalty) {
         modeller_.move_to(x_);
+        for (size_t k = 0; k < criteria_.size(); ++k) modeller_.measure(k);
+        modeller_.model(models_);
         for (size_t k = 0; k < criteria_.size(); ++k) {
             const Criterion& criterion = criteria_[k];
-            modeller_.model(criterion, models_[k]);
             const double steepness = models_[k].steepness(),
-                         bound = criterion.linearized(criterion.bound);
-            const bool counted = criterion.terms->counts_elements();
-            scales_.push_back(steepness > 1e-9 ? 1 / steepness : 1);
+                         bound = criterion.direction * criterion.bound.value_or(0);
+            const bool counted = criterion.traits.of_positions == PositionFunction::kCount;
+            scales_.push_back(steepness > 1e-9        ? 1 / steepness
+                              : counted || bound == 0 ? 1
+                                                      : 1 / std::abs(bound));
             bounds_.push_back(bound);
             targets_.push_back(counted ? bound : bound - kMargin * std::abs(bound));
         }
@@ -87,9 +89,9 @@ private:
     }
 
     Standing assess() {
-        Standing standing{scales_[0] * modeller_.value(criteria_[0])};
+        Standing standing{scales_[0] * modeller_.measure(0)};
         for (size_t k = 1; k < criteria_.size(); ++k) {
-            const double value = modeller_.value(criteria_[k]);
+            const double value = modeller_.measure(k);
             standing.violation = std::max(standing.violation, scales_[k] * (value - targets_[k]));
             standing.feasible =
                 standing.feasible && value <= std::lerp(bounds_[k], targets_[k], 0.1);
@@ -190,8 +192,7 @@ private:
                 x_ = trial;
                 here_ = there;
                 std::swap(models_, earlier_);
-                for (size_t k = 0; k < criteria_.size(); ++k)
-                    modeller_.model(criteria_[k], models_[k]);
+                modeller_.model(models_);
                 learn_curvature(step);
                 return Outcome::kMoved;
             }
@@ -228,9 +229,9 @@ private:
         fresh_ = false;
     }
 
-    const SmoothSpace& space_;
+    const SpacedLine& space_;
     size_t n_;
-    std::vector<Criterion> criteria_;
+    std::span<const Criterion> criteria_;
     Modeller modeller_;
     std::vector<LocalModel> models_, earlier_;
     std::vector<double> scales_, bounds_, targets_, x_;
@@ -243,64 +244,25 @@ private:
     std::vector<double> factors_;
 };
 
-class Sqp final : public LocalSearch {
-public:
-    Sqp(const Synthesis& problem, const SmoothSpace& space) : LocalSearch(problem), space_(space) {}
-
-    [[nodiscard]] Matrix improve(const Goal& goal, ConstRow start, double reach,
-                                 Stream stream) const override {
-        std::vector<double> x(start.begin(), start.end()), random(x.size());
-        space_.sample(stream, random);
-        // Half the searches shift every variable a little, and the others redraw a few of them.
-        const bool shift = stream.chance(0.5);
-        for (size_t i = 0; i < x.size(); ++i) {
-            const double share = shift ? reach : stream.chance(reach) ? 1 : 0;
-            x[i] = std::clamp(std::lerp(x[i], random[i], share), space_.lower[i], space_.upper[i]);
-        }
-        Descent descent(space_, criteria_of(problem_, goal), x, std::exp(stream.uniform(-1.5, 1)));
-        // The last digits take half of the steps. A short hop mostly returns to the optimum that it
-        // left, and so polishes the best designs alone.
-        x = descent.run(iterations(), reach > 0 && reach < 0.15 ? 1e-7 : 1e-4);
-        return Matrix({x.data(), 1, x.size()});
-    }
-
-    [[nodiscard]] double work_per_search() const override {
-        const double n = real(space_.size());
-        const double pattern = space_.layout().view.is_cut() ? 100 * n * n : 2000 * n * n;
-        return 0.5 * real(iterations()) * (2e4 + pattern + 2.5 * n * n * n);
-    }
-
-    [[nodiscard]] double work_per_run() const override {
-        return std::min(std::clamp(300 * work_per_search(), 2.8e9, 6e9), 650 * work_per_search());
-    }
-    // The pick needs only so many searches, and the front gains from every one.
-    [[nodiscard]] double share_for_pick() const override {
-        return std::clamp(120 * work_per_search() / work_per_run(), 0.2, 0.6);
-    }
-    // An end is soon polished, and then only another basin can move it.
-    [[nodiscard]] double share_for_new_ends() const override { return 0.15; }
-    [[nodiscard]] double share_of_work(double reach) const override { return reach > 0 ? 1 : 0.4; }
-
-    [[nodiscard]] double exploring_reach(double progress, Stream& stream) const override {
-        return stream.chance(0.5 - 0.3 * progress) ? 1 : stream.uniform(0.05, 0.6);
-    }
-    [[nodiscard]] double settling_reach() const override { return 0; }
-
-    [[nodiscard]] bool can_aim_at(size_t column) const override {
-        return follows(column) && !problem_.terms(column).counts_elements();
-    }
-
-private:
-    [[nodiscard]] size_t iterations() const { return space_.size() > 150 ? 60 : 150; }
-
-    const SmoothSpace& space_;
-};
-
 }  // namespace
 
-std::unique_ptr<LocalSearch> make_sqp(const Synthesis& problem, const SmoothSpace& space) {
-    if (space.size() > kMostVariables) return nullptr;
-    return std::make_unique<Sqp>(problem, space);
+std::vector<double> run_sqp(const SpacedLine& space, std::span<const Criterion> criteria,
+                            ConstRow start, double reach, Stream& stream) {
+    std::vector<double> x(start.begin(), start.end()), random(x.size());
+    space.sample(stream, random);
+    // Half the searches shift every variable a little, and the others redraw a few of them.
+    const bool shift = stream.chance(0.5);
+    for (size_t i = 0; i < x.size(); ++i) {
+        const double share = shift ? reach : stream.chance(reach) ? 1 : 0;
+        x[i] = std::clamp(std::lerp(x[i], random[i], share), space.lower[i], space.upper[i]);
+    }
+    Array design;
+    space.decode(x, design);
+    const GainMap map(design, space.is_tapered());
+    // The last digits take half of the steps. A short hop mostly returns to the optimum that it
+    // left, and so polishes the best designs alone.
+    return SqpRun(space, map, criteria, x, std::exp(stream.uniform(-1.5, 1)))
+        .run(kSqpIterations, reach > 0 && reach < 0.15 ? 1e-7 : 1e-4);
 }
 
 }  // namespace beamfront

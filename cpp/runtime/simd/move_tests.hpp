@@ -69,8 +69,8 @@ BEAMFRONT_INLINE float highest_lane(Floats values) {
 }
 
 template <bool Complex>
-float favour_probes_of(const ProbeFavour probes) {
-    // A favour that only decayed would become subnormal, which is slow.
+float reweight_probes_of(const ProbeReweighting probes) {
+    // A weight that only decayed would become subnormal, which is slow.
     const Floats least = Floats{} + 1e-9F;
     Floats highest{};
     for (size_t block = 0; block < probes.blocks; ++block) {
@@ -78,21 +78,21 @@ float favour_probes_of(const ProbeFavour probes) {
         BEAMFRONT_UNROLL
         for (size_t lane = 0; lane < kProbeBlock; lane += kFloatLanes) {
             const size_t k = block * kProbeBlock + lane, at = k + (Complex ? k - lane : 0);
-            const Floats favour =
-                load(probes.favour + k) * probes.keep +
+            const Floats extra_weight =
+                load(probes.extra_weight + k) * probes.keep +
                 larger_of((load(probes.power + k) - probes.from) * probes.rate, least);
-            const Floats gain = favour + 1;
+            const Floats gain = extra_weight + 1;
             Floats power{};
             BEAMFRONT_UNROLL
             for (size_t part = 0; part <= (Complex ? kProbeBlock : 0); part += kProbeBlock) {
-                const Floats value = load(probes.field + at + part), favoured = value * gain;
-                __builtin_memcpy(probes.favoured + at + part, &favoured, kBytes);
+                const Floats value = load(probes.field + at + part), weighted = value * gain;
+                __builtin_memcpy(probes.weighted + at + part, &weighted, kBytes);
                 power += value * value;
             }
             highest = larger_of(highest, power);
             power *= gain * gain;
             top = larger_of(top, power);
-            __builtin_memcpy(probes.favour + k, &favour, kBytes);
+            __builtin_memcpy(probes.extra_weight + k, &extra_weight, kBytes);
             __builtin_memcpy(probes.power + k, &power, kBytes);
         }
         probes.block_power[block] = highest_lane(top);
@@ -100,8 +100,9 @@ float favour_probes_of(const ProbeFavour probes) {
     return highest_lane(highest);
 }
 
-inline float favour_probes(const ProbeFavour& probes) {
-    return probes.complex_field ? favour_probes_of<true>(probes) : favour_probes_of<false>(probes);
+inline float reweight_probes(const ProbeReweighting& probes) {
+    return probes.complex_field ? reweight_probes_of<true>(probes)
+                                : reweight_probes_of<false>(probes);
 }
 
 template <bool Complex, int Squarings>
@@ -131,8 +132,8 @@ void screen_moves_of(const MoveScreen& screen, float* costs) {
             const Floats excess =
                 norm * (load(screen.second_shares + b + v * kFloatLanes) + screen.first_share) -
                 screen.threshold;
-            const Floats cost =
-                load(to) + bits_as<Floats>(bits_as<Ints>(excess) & (excess > 0)) * screen.price;
+            const Floats cost = load(to) + bits_as<Floats>(bits_as<Ints>(excess) & (excess > 0)) *
+                                               screen.multiplier;
             __builtin_memcpy(to, &cost, kBytes);
         }
     }
@@ -192,7 +193,7 @@ BEAMFRONT_INLINE void screen_rows(const SoftScreen screen, size_t a, float* cost
                 norm * (load(screen.second_shares + column) + screen.first_shares[row]) -
                 screen.threshold;
             float* to = costs + row * screen.width + column;
-            const Floats cost = load(to) + (excess > 0 ? excess : Floats{}) * screen.price;
+            const Floats cost = load(to) + (excess > 0 ? excess : Floats{}) * screen.multiplier;
             __builtin_memcpy(to, &cost, kBytes);
         }
     }

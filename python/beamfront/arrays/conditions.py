@@ -73,11 +73,6 @@ class Conditions:
     def _kind(self) -> int:
         return _NONE if self.scan_deg is None else (_CONE, _RANGE, _LIST)[np.ndim(self.scan_deg)]
 
-    @property
-    def _is_symmetric(self) -> bool:
-        """Whether every mirror that keeps broadside in place keeps the beams too."""
-        return self._kind in (_NONE, _CONE)
-
     def _thetas(self, array: Array) -> tuple[float, float]:
         """The range of theta, unless the beams are listed."""
         if self._kind == _CONE:

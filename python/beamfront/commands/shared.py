@@ -136,6 +136,8 @@ def print_design(result: Result, index: int) -> int:
         f"design {index} from a front of {len(result)} "
         f"({result.algorithm.name}, seed {result.seed}, {result.seconds:.1f} s)"
     )
+    if result.search:
+        print(f"found by {result.search}")
     misses, unit = result.misses(index), problem.length_unit
     worst: dict[str, Worst] = {}
     figures = ""

@@ -6,15 +6,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .._checks import Bools, Complexes, Floats
+from .._checks import Bools, Complexes
 from ..errors import InputError
 from ..metrics import Metric, Requirement, WeightPower
-from ..metrics.terms import FieldBound, HalfPowerWidth, MeanPower, Terms, holds_beam, is_null
+from ..metrics.terms import FieldBound, HalfPowerWidth, MeanPower, holds_beam, is_null
 from ..synthesis.synthesis import Synthesis
 from .bounds import Bound, Sampler
 from .condition_sampler import ConditionSampler
 from .exchange import SUPERDIRECTIVE_GUARD, Exchange, Outcome, deepest_null
-from .manifold import Manifold, mirrors_keeping
+from .manifold import Manifold
 from .polarization_constraints import PortConstraints, joint_constraints, split_constraints
 from .sample_directions import SampleDirections
 from .settings import Settings
@@ -57,15 +57,11 @@ class Designer:
             layout, on, _LINE_COARSENESS if layout._view.is_cut else _COARSENESS
         )
         self.ports = joint_constraints(problem)
-        mirrors = [] if len(self.ports.directions) else mirrors_keeping(directions.array)
-        for metric in problem.metrics.values():
-            terms = problem._terms(metric)
-            mirrors = [mirror for mirror in mirrors if _keeps(mirror, terms, directions)]
-        conditions = problem.conditions
-        if conditions is None:
-            self.sampler = Sampler(Manifold(directions.array, mirrors), directions)
+        pinned = len(self.ports.directions) > 0
+        manifold = Manifold(directions.array, [] if pinned else problem._native().symmetries(on))
+        if problem.conditions is None:
+            self.sampler = Sampler(manifold, directions)
         else:
-            manifold = Manifold(directions.array, mirrors if conditions._is_symmetric else [])
             self.sampler = ConditionSampler(manifold, directions, problem)
 
     def solve(
@@ -205,18 +201,3 @@ def _infeasible(conflict: list[str]) -> str:
 def _not_found(conflict: list[str]) -> str:
     pressed = f"; the solver is held back by {'; '.join(conflict)}" if conflict else ""
     return f"no design was found, but that is no proof that there is none{pressed}"
-
-
-def _keeps(mirror: Floats, terms: Terms | None, directions: SampleDirections) -> bool:
-    """Whether a mirror that keeps the beam in place does so with a metric's directions too."""
-    if getattr(terms, "polarization", 0) or any(
-        region.is_sloped or region.has_beams for region in (terms.regions if terms else [])
-    ):
-        return False
-    points = terms.points if isinstance(terms, FieldBound) else np.zeros((0, 3))
-    if isinstance(terms, HalfPowerWidth):
-        points = directions.beam_edges(directions.beam, 1, terms)
-    is_kept = all(np.abs(points - image).max(axis=1).min() < 1e-12 for image in points @ mirror.T)
-    return is_kept and all(
-        directions.keeps(mirror, region) for region in (terms.regions if terms else [])
-    )

@@ -34,8 +34,7 @@ def improve(
             feasible &= (low <= values[:, bounded]) & (values[:, bounded] <= high)
         return np.where(feasible, [terms.scale.level_of(v) for v in values[:, column]], np.inf)
 
-    # Half scale leaves every weight room to grow.
-    found = np.vstack([start, native.refine(start / 2, column, sign, bounds)])
+    found = np.vstack([start, native.refine(start, column, sign, bounds)])
     if seed is not None and np.isinf(levels(found)).all():
         run = _core.Run.memetic(
             native, _core.Budget(_POPULATION, _GENERATIONS, seed), column, sign, bounds

@@ -1,7 +1,7 @@
 """The array's response as a matrix, in the fewest coordinates that its symmetries allow."""
 
 import copy
-import itertools
+from collections.abc import Sequence
 
 import numpy as np
 from scipy import sparse
@@ -24,18 +24,17 @@ class Manifold:
     """Weights are `basis @ coordinates`, and the field is `rows(directions) @ coordinates`.
 
     The basis is orthonormal. A convex problem that a symmetry maps onto itself has a symmetric
-    optimum, so sites that `mirrors` exchange share a coordinate. With `pair_opposites`, a layout
+    optimum, so sites that `mirrors` exchange share a coordinate. A layout
     that is symmetric about its centre gets real rows: real coordinates are then the
     conjugate-symmetric weights.
     """
 
-    def __init__(self, array: Array, mirrors: list[Floats], pair_opposites: bool = True) -> None:
-        """`array` has unit weights on the sites that are on."""
+    def __init__(self, array: Array, mirrors: Sequence[Sequence[int]]) -> None:
+        """`array` has unit weights on the sites that are on, and each mirror permutes those."""
         sites, self.varies = array.positions_wl[array.active], array._mount.varies
         self.sites, self._array = sites - sites.mean(axis=0), array._native()
         self._scale = 1 + 0j
-        images = [_permutation(self.sites, mirror) for mirror in mirrors]
-        images_of_sites = [np.arange(len(sites)), *(i for i in images if i is not None)]
+        images_of_sites = np.array([range(len(sites)), *mirrors])
         self.mirror_order = len(np.unique(images_of_sites, axis=0))
         _, first, orbit, members = np.unique(
             np.min(images_of_sites, axis=0),
@@ -45,9 +44,7 @@ class Manifold:
         )
         shares = members[orbit] ** -0.5 + 0j
         self.basis = sparse.csr_array((shares, (np.arange(len(sites)), orbit)))
-        opposite = (
-            _permutation(self.sites, -np.eye(3)) if pair_opposites and not self.varies else None
-        )
+        opposite = None if self.varies else _opposites(self.sites)
         self.is_real = opposite is not None
         if opposite is not None:
             self.basis = self.basis @ _sums_and_differences(orbit[opposite[first]])
@@ -112,30 +109,9 @@ class Manifold:
         return [slice(start, start + step) for start in range(0, count, step)]
 
 
-def mirrors_keeping(layout: Array) -> list[Floats]:
-    """The symmetries of a square about z that keep the beam, the view and the element's gain."""
-    view = layout._view
-    if layout.element.kind in ("tabulated", "imported") or layout._mount.varies:
-        return []
-    probes = np.array([[2, 3, 6], [-4, 8, 1], [6, -2, -9]]) / np.array([[7], [9], [11]])
-    gains, kept = element_gain(layout, probes), np.array([view.beam, view.axes[2]])
-    mirrors = [
-        np.diag([*signs, 1.0])[order]
-        for signs in itertools.product([1, -1], repeat=2)
-        for order in ([0, 1, 2], [1, 0, 2])
-    ]
-    return [
-        mirror
-        for mirror in mirrors
-        if np.abs(kept @ mirror.T - kept).max() < 1e-12
-        and (not view.is_cut or abs(view.axes[0] @ mirror @ view.axes[0]) > 1 - 1e-12)
-        and np.allclose(element_gain(layout, probes @ mirror.T), gains, rtol=1e-9, atol=0)
-    ]
-
-
-def _permutation(sites: Floats, mirror: Floats) -> Indices | None:
-    """The index of each site's image, or None if the layout lacks this symmetry."""
-    images = sites @ mirror.T
+def _opposites(sites: Floats) -> Indices | None:
+    """The index of the site opposite to each, or None if some have none."""
+    images = -sites
     # Sorting along a direction that no lattice has pairs the sites off without a search.
     oblique = np.array([1, np.e, np.pi**2])
     permutation = np.empty(len(sites), np.int64)

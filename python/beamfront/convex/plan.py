@@ -17,19 +17,14 @@ from ..spaces import FreeWeights
 from ..synthesis.pointing import DEFAULT_LOSS_DB
 from ..synthesis.synthesis import Synthesis
 from . import handover
-from .bounds import Sampler
 from .design import Design, Designer, norm_requirements
-from .manifold import Manifold
 from .polarization_constraints import split_constraints
-from .sample_directions import SampleDirections
 from .settings import Settings
-from .sizes import check_program_size, check_search_size, check_sites
+from .site_search import best_sites
+from .sizes import check_program_size, check_sites
 from .support import sets_polarization, traded_objectives
 from .tasks import Steps
-from .thinning import SiteSearch, elimination_batches
 
-_SEARCH_COARSENESS = 0.3
-_SWAPS = 60
 _MOST_POLISHED_WEIGHTS = 64
 _LEAST_TRIES = 3
 # Limits on each other objective, by the number of objectives.
@@ -57,24 +52,26 @@ class Plan:
         goals = traded_objectives(problem) or [WeightPower()]
         picked = problem.metrics.get(problem.pick.lowest or problem.pick.highest or "")
         self._goals = sorted(goals, key=lambda goal: goal != picked)
-        self._swaps = math.ceil(_SWAPS * settings.effort) * (self._count > len(self.space.keep_on))
         self.designs: list[Complexes] = []
-        self.note = ""
+        self.note, self._went_on = "", False
 
         check_sites(len(self._sites))
         self._full = Designer(problem, settings, self._live)
         if settings.split:
             split_constraints(problem, 1)
-        if self._surplus:
-            check_search_size(len(self._sites), self._search_directions())
         check_program_size(problem, self._full, self._count)
+
+    @property
+    def search(self) -> str:
+        sites = ", on sites chosen by elimination and exchange" if self._surplus else ""
+        after = ", then a local search" if self._went_on else ""
+        return f"cone programs on stored rows{sites}{after}"
 
     @property
     def expected_steps(self) -> int:
         others = len(self._goals) - 1
         designs = len(self._goals) + bool(others) * _LIMITS_PER_OBJECTIVE[others + 1] ** others
-        search = len(elimination_batches(self._surplus)) + self._swaps if self._surplus else 0
-        return int(search + _TYPICAL_ROUNDS * designs * (1 + self._settings.split))
+        return int(bool(self._surplus) + _TYPICAL_ROUNDS * designs * (1 + self._settings.split))
 
     def run(self) -> Steps[None]:
         designer, first = yield from self._first_design()
@@ -113,18 +110,13 @@ class Plan:
         return best
 
     def _choose_sites(self) -> Steps[list[Designer]]:
-        directions = self._search_directions()
-        sampler = Sampler(Manifold(directions.array, [], pair_opposites=False), directions)
-        requirements = [*norm_requirements(self._problem), *self._pick_limits()]
-        bounds = [sampler.objective(self._goals[0]), *map(sampler.requirement, requirements)]
-        beam_row = sampler.manifold.rows(directions.beam[None])[0]
-        search = SiteSearch(bounds, beam_row, self._count, self._kept())
-        found = yield from search.run(self._swaps, np.random.default_rng(self._seed))
-        tries = max(math.ceil(math.sqrt(self._settings.effort)), _LEAST_TRIES)
-        return [
-            Designer(self._problem, self._settings, self._on_all_sites(best.on))
-            for best in found[:tries]
-        ]
+        limits = [*norm_requirements(self._problem), *self._pick_limits()]
+        effort = self._settings.effort
+        (found,) = yield partial(
+            best_sites, self._problem, self._goals[0], limits, effort, self._seed
+        )
+        tries = max(math.ceil(math.sqrt(effort)), _LEAST_TRIES)
+        return [Designer(self._problem, self._settings, on > 0) for on in found[:tries]]
 
     def _trace_front(self, designer: Designer, first: Design) -> Steps[None]:
         """The best design in each objective, and the leading one's under limits on the others."""
@@ -168,6 +160,7 @@ class Plan:
         record = yield partial(handover.improve, self._problem, start, goal, limits, seed)
         if not record:
             return design
+        self._went_on = True
         weights = self.space.design(record[0])._port_weights
         return Design(weights, True, design.level, design.note if design.proven else _HANDED_OVER)
 
@@ -202,9 +195,6 @@ class Plan:
             if goal in self._goals[1:] and math.isfinite(limit) and possible:
                 limits.append(self._no_worse(goal, limit))
         return limits
-
-    def _search_directions(self) -> SampleDirections:
-        return SampleDirections(self.space._layout, self._live, _SEARCH_COARSENESS)
 
     def _kept(self) -> Bools:
         return np.isin(np.flatnonzero(self._live), self.space.keep_on)

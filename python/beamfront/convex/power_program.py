@@ -98,6 +98,7 @@ class PowerPlan:
     """The unknowns are the autocorrelation, the level and the ripple's top, for a peak of 1."""
 
     expected_steps = 3
+    search = "linear programs on the power pattern, and a spectral factorization"
 
     def __init__(self, problem: Synthesis, seed: int) -> None:
         assert isinstance(problem.space, FreeWeights)

@@ -3,7 +3,7 @@
 import os
 import threading
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 
 import numpy as np
@@ -11,7 +11,6 @@ from threadpoolctl import ThreadpoolController  # type: ignore[import-untyped, u
 
 from .._checks import Complexes, Floats
 from ..errors import InputError
-from ..spaces import FreeWeights
 from ..synthesis.synthesis import Synthesis
 from .plan import Plan
 from .power_program import PowerPlan, solves_as_power
@@ -21,8 +20,9 @@ from .support import why_not_convex
 from .tasks import Record, Steps, Task, pack, unpack
 from .widened import widened
 
-# Format version 1 lacks this part. Its steps had other samples, so they are solved again.
-_REPLAYABLE = "replayable"
+# The steps of earlier releases had other samples or another search for sites, so a run whose state
+# lacks this mark is solved again. Version 0.2.0 wrote 1, and version 0.1.0 nothing.
+_REPLAYABLE, _STEPS_VERSION = "replayable", 2
 
 
 class _SerialBlas:
@@ -57,7 +57,7 @@ _serial_blas = _SerialBlas()
 
 
 class ConvexRunner:
-    """A step is one cone program, or one move in the search for a sparse array's elements."""
+    """A step is one cone program, or the search for a sparse array's sites."""
 
     def __init__(self, problem: Synthesis, settings: Settings, seed: int) -> None:
         with _serial_blas():
@@ -84,7 +84,7 @@ class ConvexRunner:
     def evaluations(self) -> int:
         return self.done
 
-    def advance(self, seconds: float) -> None:
+    def advance(self, seconds: float, look_in: Callable[[], None] | None = None) -> None:
         deadline = time.monotonic() + seconds
         with _serial_blas():
             while not self._finished:
@@ -98,18 +98,22 @@ class ConvexRunner:
         return np.array([space.encode(weights) for weights in self._designs]).reshape(-1, width)
 
     def state(self) -> dict[str, Floats]:
-        return pack(self._records) | {_REPLAYABLE: np.ones((1, 1))}
+        return pack(self._records) | {_REPLAYABLE: np.full((1, 1), float(_STEPS_VERSION))}
 
     def restore(self, state: Mapping[str, Floats]) -> None:
         try:
             records = unpack(state)
-            if _REPLAYABLE not in state:
+            if _REPLAYABLE not in state or state[_REPLAYABLE].item() != _STEPS_VERSION:
                 records = []
             with _serial_blas():
                 running = self._replay(records)
         except (KeyError, IndexError, ValueError, RuntimeError) as error:
             raise InputError("the saved state is not that of this convex run") from error
         self._commit(records, running)
+
+    @property
+    def search(self) -> str:
+        return self._plan.search
 
     def note(self) -> str:
         return self._note
@@ -149,12 +153,9 @@ def full_array_weights(problem: Synthesis) -> Complexes:
 
 def outgrows_solver(problem: Synthesis) -> bool:
     """Whether a convex problem is too large for cone programs, and one that memetic takes over."""
-    assert isinstance(problem.space, FreeWeights)
-    if problem.space.is_sparse or problem.space.element.ports > 1:
-        return False
     try:
         with _serial_blas():
-            _plan(problem, Defaults(), 0, every_site=True)
+            _plan(problem, Defaults(), 0, every_site=False)
     except TooLargeError:
         return True
     return False

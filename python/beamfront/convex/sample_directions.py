@@ -66,10 +66,3 @@ class SampleDirections:
         """The directions `width_deg` apart across `centre`, in each plane that is asked for."""
         asked = [False] * planes.elevation + [True] * planes.across
         return np.vstack([_core.beam_edges(self._native, centre, width_deg, a) for a in asked])
-
-    def keeps(self, mirror: Floats, region: _core.Region) -> bool:
-        """Whether a mirror maps a region onto itself."""
-        samples = _core.region_samples(self._native, region, max(self.step, 0.05), 4)
-        return not len(samples) or bool(
-            _core.region_contains(self._native, region, samples @ mirror.T, 1e-7).all()
-        )

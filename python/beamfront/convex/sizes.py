@@ -5,7 +5,6 @@ from ..metrics.terms import FieldBound, MeanPower, holds_beam
 from ..synthesis.synthesis import Synthesis
 from .channels import channel_mix
 from .design import Designer
-from .sample_directions import SampleDirections
 from .support import traded_objectives
 
 SITES = 4096
@@ -15,8 +14,6 @@ WORK = 2e9
 """Rows times variables squared, the cost of a solver's iteration, times objectives squared."""
 INTEGRAL_WORK = 1e9
 """Nodes times sites, for a mean over directions."""
-SEARCH_WORK = 5e8
-"""Directions times sites squared: the cost of one Newton step of the search."""
 
 
 class TooLargeError(InputError):
@@ -25,11 +22,6 @@ class TooLargeError(InputError):
 
 def check_sites(sites: int) -> None:
     _check("sites", sites, SITES)
-
-
-def check_search_size(sites: int, samples: SampleDirections) -> None:
-    _check("directions in the search for the elements", samples.count_in_view, ROWS)
-    _check("directions x sites^2 in the search", samples.count_in_view * sites**2, SEARCH_WORK)
 
 
 def check_program_size(problem: Synthesis, full: Designer, elements: int) -> None:

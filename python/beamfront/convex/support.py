@@ -30,6 +30,8 @@ def why_not_convex(problem: BaseProblem) -> str | None:
             "it takes a complex weight for each site, with no vary or subarrays; memetic takes "
             "those"
         )
+    if problem.space.is_sparse and problem.space._layout._mount.varies:
+        return "it chooses sites only among elements that face one way; memetic takes any"
     if solves_as_power(problem):
         return None
     reasons = [
@@ -57,12 +59,15 @@ def why_not_convex(problem: BaseProblem) -> str | None:
     return next((reason for reason in reasons if reason), None)
 
 
+def squints(problem: Synthesis) -> bool:
+    conditions = problem.conditions
+    return conditions is not None and conditions.steering == "phase" and conditions._tones != (1.0,)
+
+
 def _why_not_under_conditions(problem: Synthesis) -> str | None:
     """None if a ConditionSampler can serve this problem."""
-    conditions, layout = problem.conditions, problem.space._layout
-    assert conditions
-    squints = conditions.steering == "phase" and conditions._tones != (1.0,)
-    if layout._mount.varies or (squints and layout.view == "sphere"):
+    layout = problem.space._layout
+    if layout._mount.varies or (squints(problem) and layout.view == "sphere"):
         lacks = "elements that share one pattern and face one way, and for squint a line or a plane"
     elif getattr(problem.space, "is_sparse", False):
         lacks = "all sites, unless the elements are isotropic and the range is a cone"
@@ -100,7 +105,7 @@ def _not_a_goal(problem: Synthesis, metric: Metric, upward: bool) -> str | None:
 def _not_convex(problem: Synthesis, metric: Metric, upward: bool) -> str | None:
     terms = problem._terms(metric)
     if isinstance(terms, PositionFunction) and terms.counts:
-        return f"{metric.name} is not convex in the weights; set the array's elements instead"
+        return f"{metric.name} is not convex in the weights; memetic searches it"
     if isinstance(terms, FieldFloor):
         return (
             f"{metric.name} is convex only on an evenly spaced line, with one objective and only "

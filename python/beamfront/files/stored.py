@@ -33,6 +33,7 @@ def save_result(path: PathLike, result: Result, *, overwrite: bool = False) -> N
         raise InputTypeError(f"result = {_checks.show(result)}: must be a Result")
     header = {name: getattr(result, name) for name in _FACTS}
     header |= {
+        "search": result.search,
         "problem": result.problem.describe(),
         "names": result.problem.names,
         "algorithm": result.algorithm.describe(),
@@ -63,6 +64,7 @@ def load_result(path: PathLike) -> Result:
             raise ValueError("its values do not fit its designs")
         algorithm = build("algorithm", KINDS, header["algorithm"])
         facts = {name: kind(header[name]) for name, kind in _FACTS.items()}
+        facts["search"] = str(header.get("search", ""))
         return Result(problem=problem, algorithm=algorithm, X=X, measured=measured, G=G, **facts)
     except (KeyError, TypeError, ValueError) as error:
         raise _container.damaged(path, "result", error) from None

@@ -71,7 +71,8 @@ def summary(result: Result) -> str:
     designs = f"{len(result):,} design{'s' * (len(result) > 1)}"
     effort = f"{result.evaluations:,} evaluation{'s' * (result.evaluations != 1)}"
     effort += f" in {result.seconds:.3g} s"
-    facts = [designs, result.algorithm.name, effort, f"seed {result.seed}"]
+    method = result.algorithm.name + (f" ({result.search})" if result.search else "")
+    facts = [designs, method, effort, f"seed {result.seed}"]
     if isinstance(result.problem, Synthesis):
         facts.append(f"view: {result.view}, {result.problem.space._layout._view}")
     if result.problem.length_unit:

@@ -2,13 +2,21 @@
 
 import numpy as np
 
+from .. import _core
 from .._checks import Floats
 from ..convex.support import why_not_convex
-from ..errors import InputError
 from ..spaces import FreeWeights
 from ..spaces.thinned import switch_settings, switches, thinning_space
 from ..synthesis.problem import BaseProblem
 from ..synthesis.synthesis import Synthesis
+
+
+def searched_problem(problem: BaseProblem) -> _core.Problem:
+    """The problem for a run that keeps no weights. A sparse space then holds its own count."""
+    space = getattr(problem, "space", None)
+    if isinstance(problem, Synthesis) and isinstance(space, FreeWeights) and space.is_sparse:
+        return problem._native(space._native_within_count())
+    return problem._native()
 
 
 class KeptWeights:
@@ -17,8 +25,6 @@ class KeptWeights:
     note = "the elements keep the full array's weights; convex solves them again"
 
     def __init__(self, problem: Synthesis, space: FreeWeights) -> None:
-        if reason := why_not_convex(problem):
-            raise InputError(f"a sparse design starts from convex weights, but {reason}")
         from ..convex.runner import full_array_weights
 
         self._space, self._weights = space, full_array_weights(problem)
@@ -30,9 +36,10 @@ class KeptWeights:
 
     @classmethod
     def of(cls, problem: BaseProblem) -> "KeptWeights | None":
-        """None unless the problem asks for free weights on only some of its sites."""
+        """None unless the problem asks for convex weights on only some of its sites."""
         if isinstance(problem, Synthesis) and isinstance(problem.space, FreeWeights):
-            return cls(problem, problem.space) if problem.space.is_sparse else None
+            is_kept = problem.space.is_sparse and not why_not_convex(problem)
+            return cls(problem, problem.space) if is_kept else None
         return None
 
     def switches(self, x: Floats) -> Floats:

@@ -4,10 +4,13 @@ import numpy as np
 
 from .._checks import Floats
 from ..arrays.array import Array
-from ..metrics import Beamwidth, Eirp
+from ..metrics import Beamwidth, Eirp, PointingLoss
 from ..metrics.terms import HalfPowerWidth, MeanPower, PortBound, holds_beam
 from ..synthesis.pointing import DEFAULT_LOSS_DB
 from ..synthesis.synthesis import Synthesis
+
+# A design within this share of a limit lies on it. Steps of a chip cannot come much nearer.
+_NEAR = 0.95
 
 
 def notes_on(problem: Synthesis, x: Floats, values: Floats) -> list[str]:
@@ -16,6 +19,7 @@ def notes_on(problem: Synthesis, x: Floats, values: Floats) -> list[str]:
     design = problem.design(x)
     return [
         *_beam_elsewhere(problem, x, measured),
+        *_held_back(problem, measured),
         *_beam_unbounded(problem, x, measured),
         *_backed_off(problem, x),
         *problem.space.element.notes,
@@ -43,6 +47,19 @@ def _beam_elsewhere(problem: Synthesis, x: Floats, measured: dict[str, float]) -
                 f"{peak.peak_phi_deg:z.1f}, and {loss:.2f} dB higher. Levels and directivity are "
                 "those of that peak, so in the steered direction they are worse by as much"
             ]
+    return []
+
+
+def _held_back(problem: Synthesis, measured: dict[str, float]) -> list[str]:
+    """Where the design lies on a limit that the user did not ask for."""
+    for requirement in problem.requirements[len(problem.require) :]:
+        loss, limit = measured[problem.name_of(requirement.metric)], requirement.bounds[1]
+        if not isinstance(requirement.metric, PointingLoss) or not _NEAR * limit <= loss <= limit:
+            continue
+        return [
+            f"{problem.objectives[0]} is held back by {requirement}, which beamfront added to keep "
+            "the peak at the beam; require a pointing-loss limit of your own to allow more"
+        ]
     return []
 
 

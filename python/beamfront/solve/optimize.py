@@ -22,11 +22,13 @@ from ..synthesis.pymoo import as_problem
 from ..synthesis.synthesis import Synthesis
 from .algorithms import Algorithm, by_name, default_name
 from .notes import notes_on
-from .preflight import check_limits
+from .preflight import check_limits, check_objectives
 from .result import Result
 from .runner import Runner, Start, already_measured
 
 _SLICE_SECONDS = 0.1
+# A callback is also called within a generation that takes longer than this.
+_CALLBACK_SECONDS = 1.0
 _CHECKPOINT_SECONDS = 1.0
 # Saving may take at most this share of a run.
 _CHECKPOINT_SHARE = 0.02
@@ -105,9 +107,10 @@ def optimize(
     """Find the trade-off front of a Synthesis, a Problem, a case or a pymoo problem.
 
     A seed fixes the result bit for bit at any number of `threads`. `progress` shows a bar on a
-    terminal or in a notebook. `callback` is called after every generation and stops the run by
-    returning True. The run is saved to the file `checkpoint` about once a second, and with `resume`
-    goes on from it. Ctrl-C raises Interrupted, which holds the front so far.
+    terminal or in a notebook. `callback` is called after every generation, and once a second
+    within a long one, and stops the run by returning True. The run is saved to the file
+    `checkpoint` about once a second, and with `resume` goes on from it.
+    Ctrl-C raises Interrupted, which holds the front so far.
 
     `start` is an Array, or a decision vector, to begin from. It dominates no design of the result.
     `effort` scales the work of the default algorithms: 0.1 for a first look, 10 for a final design.
@@ -138,7 +141,9 @@ def optimize(
     with using_threads(threads):
         with showing_progress("preparing", wanted=progress):
             settings = _with_effort(settings or resolve(task, None), effort)
-            run = _Run(task, settings, _checks.seed(seed), checkpoint, begin)
+            notes = check_objectives(task, refuse=not saved) if isinstance(task, Synthesis) else []
+            state = saved.state if saved else None
+            run = _Run(task, settings, _checks.seed(seed), checkpoint, begin, state, notes)
             if saved is not None:
                 saved.restore(run.runner)
                 run.started -= saved.seconds
@@ -152,6 +157,10 @@ def optimize(
             raise run.interrupted() from None
 
 
+class _StoppedError(Exception):
+    """The callback asked for it."""
+
+
 class _Run:
     def __init__(
         self,
@@ -160,6 +169,8 @@ class _Run:
         seed: int,
         checkpoint: PathLike | None,
         start: Start | None,
+        state: dict[str, Floats] | None,
+        notes: list[str],
     ) -> None:
         self.started = time.perf_counter()
         self.problem, self.settings, self.seed, self.checkpoint = (
@@ -168,8 +179,13 @@ class _Run:
             seed,
             checkpoint,
         )
-        self.start = start
-        self.runner: Runner = settings._start(problem, seed, None if start is None else start.x)
+        self.start, self.notes = start, notes
+        x = None if start is None else start.x
+        self.runner: Runner = (
+            settings._start(problem, seed, x)
+            if state is None
+            else settings._resume(problem, seed, x, state)
+        )
         self.next_save = 0.0
 
     def finish(self, progress: bool, callback: Callable[[Progress], bool | None] | None) -> None:
@@ -177,18 +193,30 @@ class _Run:
         # Saving first shows a full disk or a locked folder before any work is done.
         self.save()
         name, total = self.settings.name, runner.steps
-        with showing_progress(name, total, done=runner.done, wanted=progress) as meter:
+        called = time.perf_counter()
+
+        def report() -> None:
+            nonlocal called
+            if callback and len(runner.solutions()):
+                state = Progress(runner.done - 1, runner.steps - 1, runner.evaluations, self.result)
+                if callback(state):
+                    raise _StoppedError
+            called = time.perf_counter()
+
+        def look_in() -> None:
+            if time.perf_counter() > called + _CALLBACK_SECONDS:
+                report()
+
+        with (
+            showing_progress(name, total, done=runner.done, wanted=progress) as meter,
+            suppress(_StoppedError),
+        ):
             while not runner.finished:
-                runner.advance(0 if callback else _SLICE_SECONDS)
+                runner.advance(0 if callback else _SLICE_SECONDS, look_in if callback else None)
                 meter.total, meter.done = runner.steps, runner.done
                 if time.perf_counter() >= self.next_save:
                     self.save()
-                if callback and len(runner.solutions()):
-                    state = Progress(
-                        runner.done - 1, runner.steps - 1, runner.evaluations, self.result
-                    )
-                    if callback(state):
-                        break
+                report()
         self.save()
 
     def interrupted(self) -> Interrupted:
@@ -245,8 +273,9 @@ class _Run:
             time.perf_counter() - self.started,
             self.runner.finished and len(X) == len(found),
             __version__,
+            search=self.runner.search,
         )._front()
-        notes = [self.runner.note(), self.start.note if self.start else ""]
+        notes = [*self.notes, self.runner.note(), self.start.note if self.start else ""]
         if isinstance(self.problem, Synthesis):
             picked = front.index()
             try:

@@ -39,6 +39,8 @@ class Result:
     """False when the run was stopped early."""
     version: str
     note: str = ""
+    search: str = ""
+    """The step rules and back ends that ran. Empty in results stored by version 0.2.0 or before."""
 
     @property
     def F(self) -> Floats:

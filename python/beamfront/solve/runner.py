@@ -35,8 +35,15 @@ class Runner(Protocol):
     @property
     def evaluations(self) -> int: ...
 
-    def advance(self, seconds: float, /) -> None:
-        """Take one step, and more while `seconds` have not passed."""
+    @property
+    def search(self) -> str:
+        """The step rules and back ends that run, in words."""
+
+    def advance(self, seconds: float, look_in: Callable[[], None] | None = None, /) -> None:
+        """Take one step, and more while `seconds` have not passed.
+
+        A long step may call `look_in` now and then, and is given up if that raises an error.
+        """
 
     def solutions(self) -> Floats:
         """Decision vectors of the best designs so far; no rows before the first step."""
@@ -74,8 +81,12 @@ class NativeRunner:
     def evaluations(self) -> int:
         return self.run.evaluations
 
-    def advance(self, seconds: float, /) -> None:
-        self.run.advance(seconds)
+    @property
+    def search(self) -> str:
+        return self.run.search or "an evolving population, with no local search"
+
+    def advance(self, seconds: float, look_in: Callable[[], None] | None = None, /) -> None:
+        self.run.advance(seconds, look_in)
 
     def solutions(self) -> Floats:
         return self.translate(self.run.solutions())

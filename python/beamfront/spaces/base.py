@@ -104,6 +104,16 @@ class DesignSpace(Described):
         return False
 
     @property
+    def _can_silence_elements(self) -> bool:
+        """Whether the amplitudes of moving elements may fall to 0."""
+        amplitude = getattr(self, "amplitude", None)
+        return amplitude is not None and amplitude[0] == 0
+
+    def _typical_vector(self, seed: int = 0) -> Floats:
+        native = self._native()
+        return np.random.default_rng(seed).uniform(native.lower, native.upper)
+
+    @property
     def _least_aperture_wl(self) -> float:
         """A limit on the aperture below this is refused at once."""
         return 0.0

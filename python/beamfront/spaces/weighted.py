@@ -41,10 +41,10 @@ class FreeWeights(FedSpace):
             self._set(vary=None)
         if self._is_limited:
             self._check_one_port()
-        if self.is_sparse and (self._is_limited or self._layout._mount.varies):
+        if self.is_sparse and (self._is_limited or self.element._count > 1):
             raise InputError(
-                "elements: sites cannot be chosen under vary or subarrays, or where their "
-                "patterns differ"
+                "elements: sites cannot be chosen under vary or subarrays, or with embedded "
+                "patterns, which hold only with every neighbour in place"
             )
         self._check_beam()
 
@@ -83,6 +83,14 @@ class FreeWeights(FedSpace):
             return _core.Space.fed(
                 self.site_positions_wl, self._base, self._mounting, self._groups, freedom
             )
+        return self._weighted(self.element.ports, None)
+
+    def _native_within_count(self, ports: int | None = None) -> _core.Space:
+        """The space for a search, in which a vector stands for its strongest `elements` sites."""
+        return self._weighted(ports or self.element.ports, self.elements)
+
+    def _weighted(self, ports: int, count: int | None) -> _core.Space:
+        sites, off = self.site_positions_wl, self.keep_off or ()
         return _core.Space.weighted(
-            self.site_positions_wl, self.element.ports, self._mounting, self.keep_off or ()
+            sites, ports, self._mounting, off, self.keep_on, count or np.inf
         )

@@ -1,6 +1,7 @@
 """What the settings of all algorithms share."""
 
 import dataclasses
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
@@ -9,7 +10,7 @@ from ..._checks import Floats
 from ..._described import Described
 from ...errors import InputError, InputTypeError
 from ...synthesis.problem import BaseProblem
-from ..kept_weights import KeptWeights
+from ..kept_weights import KeptWeights, searched_problem
 from ..runner import NativeRunner, Runner
 
 DE_STRATEGIES = ("rand/1", "best/1", "current-to-best/2", "best/2", "rand/2")
@@ -87,6 +88,12 @@ class Algorithm(Described):
         """A run that has taken no step. `start` is a decision vector to begin from."""
         raise NotImplementedError
 
+    def _resume(
+        self, problem: BaseProblem, seed: int, start: Floats | None, state: Mapping[str, Floats]
+    ) -> Runner:
+        """Such a run, of the kind that saved this state."""
+        return self._start(problem, seed, start)
+
 
 def _note(note: object) -> str:
     if not isinstance(note, str):
@@ -127,8 +134,12 @@ class Evolutionary(Algorithm):
         return 0
 
     def _start(self, problem: BaseProblem, seed: int, start: Floats | None = None) -> Runner:
-        kept = KeptWeights.of(problem)
-        native = problem._native() if kept is None else kept.native
+        return self._start_on(problem, KeptWeights.of(problem), seed, start)
+
+    def _start_on(
+        self, problem: BaseProblem, kept: KeptWeights | None, seed: int, start: Floats | None
+    ) -> Runner:
+        native = searched_problem(problem) if kept is None else kept.native
         variables = len(native.lower)
         width = variables + problem.n_objectives + problem.n_constraints + self._cells_per_design
         if (cells := self.population * width) > limits.POPULATION_CELLS:

@@ -1,17 +1,19 @@
 """The two algorithms that run unless another is asked for."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from ... import _core
 from ..._checks import Floats
 from ...convex.settings import Defaults
-from ...convex.support import why_not_convex
+from ...convex.support import squints, why_not_convex
 from ...convex.widened import widened
 from ...errors import InputError
 from ...spaces.fed import FedSpace
 from ...synthesis.problem import BaseProblem
 from ...synthesis.synthesis import Synthesis
+from ..kept_weights import KeptWeights
 from ..runner import Runner
 from .base import Algorithm, Evolutionary
 
@@ -58,6 +60,17 @@ class Memetic(Evolutionary):
     def _generations(self) -> int:
         return self.steps
 
+    def _start(self, problem: BaseProblem, seed: int, start: Floats | None = None) -> Runner:
+        return self._start_on(problem, None, seed, start)
+
+    def _resume(
+        self, problem: BaseProblem, seed: int, start: Floats | None, state: Mapping[str, Floats]
+    ) -> Runner:
+        # Up to version 0.2.0 a sparse run searched switches, whose rows are the shorter.
+        width = len(problem.lower) + problem.n_objectives + problem.n_constraints
+        is_short = "population" in state and state["population"].shape[1] < width
+        return self._start_on(problem, KeptWeights.of(problem) if is_short else None, seed, start)
+
     def _run(self, problem: BaseProblem, native: _core.Problem, budget: _core.Budget) -> _core.Run:
         return _core.Run.memetic(native, budget, *problem._focus())
 
@@ -65,7 +78,8 @@ class Memetic(Evolutionary):
         if not isinstance(problem, Synthesis):
             return []
         notes = []
-        if names := [n for n, on in zip(problem.names, native.searched(), strict=True) if not on]:
+        unled = not any(map(problem._terms, problem.minimize + problem.maximize))
+        if names := [n for n, m in problem.metrics.items() if unled or not problem._terms(m)]:
             notes.append(
                 f"no local search could follow {', '.join(names)}; "
                 "the best of the designs found were kept"
@@ -85,6 +99,13 @@ def default_name(problem: BaseProblem) -> str:
     assert isinstance(problem, Synthesis)
     # On a plane, adding the worst conditions takes several times as long as a search on them all.
     if not problem.space._layout._view.is_cut and widened(problem) is None:
+        return Memetic.kind
+    # A cone program counts from the beam, which phase steering takes off the commanded direction.
+    if squints(problem) and any(
+        getattr(problem._terms(metric), "reference", "") == "commanded"
+        and problem._conditions_of(metric)
+        for metric in problem.metrics.values()
+    ):
         return Memetic.kind
     from ...convex.runner import outgrows_solver
 

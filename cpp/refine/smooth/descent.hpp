@@ -1,0 +1,62 @@
+#pragma once
+
+#include "refine/smooth/newton.hpp"
+#include "runtime/lbfgs.hpp"
+
+namespace beamfront {
+
+struct DescentSettings {
+    // Newton's method needs gains and rows. Otherwise the steps are those of L-BFGS.
+    bool newton = false;
+    BackEnd back_end = BackEnd::kTransform;
+    // Samples per sidelobe, before and in the fine stages.
+    Span densities{4, 4};
+    // Of all stages together, in the step rule's own steps and in about nanoseconds.
+    double steps = 0, most_work = kInfinity;
+
+    [[nodiscard]] unsigned last_order() const { return newton ? 4096 : 1024; }
+    [[nodiscard]] DescentSettings shortened(double share) const {
+        return {newton, back_end, densities, share * steps, share * most_work};
+    }
+};
+
+// Lowers a merit by continuation: the order of its norms rises from stage to stage, so that a
+// smooth problem leads to the minimax one.
+class Descent {
+public:
+    // All must outlive it. For Newton's method the coordinates are GainCoordinates.
+    Descent(Merit& merit, Coordinates& coordinates, const DescentSettings& settings,
+            std::vector<double> start);
+
+    // Goes to the most promising of some new designs.
+    void draw(size_t count, Stream& stream);
+    void stage(unsigned order, double steps, double widening);
+    void run(unsigned first_order, unsigned last_order, double widening);
+    // Goes on, aiming ever further inside, until the nearest valid design meets every limit.
+    void finish(Row x);
+
+    [[nodiscard]] const std::vector<double>& coordinates() const { return y_; }
+    // Evaluates the merit at the present design.
+    Merit::Standing look();
+
+private:
+    void lower(bool fine, double widening, unsigned order);
+    double evaluate(ConstRow y, Row gradient);
+    void descend(double steps, double tolerance);
+
+    Merit& merit_;
+    Coordinates& coordinates_;
+    DescentSettings settings_;
+    std::optional<Newton> newton_;
+    Lbfgs lbfgs_;
+    // Now, and before the last stage.
+    std::vector<double> y_, earlier_;
+    Excitation design_, slopes_;
+    std::optional<Sampling> sampling_;
+    // That of the space's own constraints.
+    double penalty_ = 1;
+    // What limits that are kept with room to spare cost the objective, as of the last round.
+    double lost_ = 0;
+};
+
+}  // namespace beamfront
