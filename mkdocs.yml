@@ -31,6 +31,7 @@ nav:
   - Background:
       - Methods: methods.md
       - Convex synthesis: convex.md
+      - Architecture: architecture.md
       - Papers: papers.md
       - Performance: performance.md
 
