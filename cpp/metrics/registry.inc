@@ -1,6 +1,7 @@
 // Every metric, by the name of its file.
 BEAMFRONT_METRIC(active_reflection)
 BEAMFRONT_METRIC(amplitude_range)
+BEAMFRONT_METRIC(analysis)
 BEAMFRONT_METRIC(aperture)
 BEAMFRONT_METRIC(axial_ratio)
 BEAMFRONT_METRIC(beam_level)

@@ -1,11 +1,38 @@
 #include "pattern/angular_cut.hpp"
 
 #include "fields/numerics.hpp"
+#include "pattern/cliffs.hpp"
 #include "pattern/line.hpp"
 #include "pattern/sphere_mean.hpp"
 #include "runtime/cancel.hpp"
 
 namespace beamfront {
+namespace {
+
+// The lobes between two angles of a cut that rise to where an element's field breaks off.
+void add_cliff_tops(Pattern& pattern, double from, double to, std::vector<Lobe>& found) {
+    const View& view = pattern.array().view;
+    const auto lobe_at = [&](double angle) {
+        const Vec3 toward = turned(view.normal, view.first, angle);
+        return Lobe{toward, pattern.power_at(toward)};
+    };
+    for (const Cliff& cliff : cliffs_of(*pattern.array().element)) {
+        const Vec3 axis = view.local(cliff.axis);
+        const double swing = std::hypot(axis.x, axis.z), height = std::cos(cliff.angle);
+        for (const double sign : {-1.0, 1.0}) {
+            if (std::abs(height) + 1e-9 >= swing) break;
+            const double angle =
+                std::remainder(std::atan2(axis.x, axis.z) + sign * std::acos(height / swing), kTau);
+            if (angle < from + 1e-8 || angle > to - 1e-8) continue;
+            const Lobe before = lobe_at(angle - 1e-9), after = lobe_at(angle + 1e-9);
+            const double side = after.power > before.power ? 1 : -1;
+            const Lobe& top = side > 0 ? after : before;
+            if (lobe_at(angle + side * 1e-5).power <= top.power) found.push_back(top);
+        }
+    }
+}
+
+}  // namespace
 
 void AngularCut::load(const Array& array, const Accuracy& accuracy) {
     start_cut(array, accuracy);
@@ -68,6 +95,7 @@ void AngularCut::search(double from, double to, double share, bool maxima_only) 
             continue;
         found_.push_back(lobe);
     }
+    if (accuracy().density > kSearch.density) add_cliff_tops(*this, from, to, found_);
     for (const double edge : {from, to}) {
         if (!maxima_only) found_.push_back({toward(edge), power(edge)});
     }

@@ -1,6 +1,7 @@
 #include "pattern/extremes.hpp"
 
 #include "fields/numerics.hpp"
+#include "pattern/cliffs.hpp"
 #include "pattern/sphere_mean.hpp"
 #include "runtime/cancel.hpp"
 
@@ -129,17 +130,23 @@ private:
     std::vector<double> scores_;
 };
 
-// The circles that cut off the chart of a region about the beam: the horizon, and the edge of a
-// shared element's pattern.
-std::vector<Circle> rims_of(const Array& array, const PlacedRegion& placed) {
-    if (placed.is_sector()) return {};
+// The circles on which the pattern in a region may end aslant of its chart: the horizon, and the
+// cliffs of the elements. A search does without the many cliffs of a curved array.
+std::vector<Circle> rims_of(const Pattern& pattern, const PlacedRegion& placed) {
+    const View& view = pattern.array().view;
+    const Element& element = *pattern.array().element;
+    const bool has_horizon =
+        !placed.is_sector() &&
+        (view.kind == View::Kind::kFront || placed.region().kind == Region::Kind::kWithinSine);
     std::vector<Circle> rims;
-    const bool in_sines = placed.region().kind == Region::Kind::kWithinSine;
-    if (array.view.kind == View::Kind::kFront || in_sines)
-        rims.push_back({{}, array.view.first, array.view.second});
-    const std::optional<double> edge = array.element->edge();
-    if (edge && (rims.empty() || array.view.normal != kZ || *edge < kPi / 2))
-        rims.push_back(Circle::around(kZ, *edge));
+    if (has_horizon) rims.push_back({{}, view.first, view.second});
+    if (element.varies() && !pattern.accuracy().exhaustive) return rims;
+    for (const Cliff& cliff : cliffs_of(element)) {
+        if (has_horizon && length(view.normal - cliff.axis) < 1e-9 && cliff.angle >= kPi / 2)
+            continue;
+        rims.push_back(cliff.beside(-1));
+        if (element.varies()) rims.push_back(cliff.beside(1));
+    }
     return rims;
 }
 
@@ -159,12 +166,12 @@ std::vector<Lobe> extremes(Pattern& pattern, const Region& region, double sign, 
     std::vector<Lobe> found;
     if (!placed.in_cut()) {
         search.run([&](double a, double b) { return placed.charted(a, b); }, placed.arcs(), found);
-        // A climb stalls where the view or the element's pattern ends aslant of the chart.
-        for (const Circle& rim : rims_of(pattern.array(), placed)) {
+        for (const Circle& rim : rims_of(pattern, placed)) {
             search.run(
                 [&](double a, double /*b*/) {
                     const Vec3 toward = rim.at(kTau * a);
-                    const bool inside = placed.contains(toward) && view.shows(toward);
+                    const bool inside =
+                        placed.contains(toward) && (placed.is_sector() || view.shows(toward));
                     return inside ? std::optional(toward) : std::nullopt;
                 },
                 {kTau * length(rim.start), 0}, found);

@@ -1,4 +1,5 @@
 #include "fields/numerics.hpp"
+#include "pattern/cliffs.hpp"
 #include "pattern/surface.hpp"
 #include "runtime/cancel.hpp"
 #include "runtime/parallel.hpp"
@@ -59,24 +60,37 @@ void Surface::sample_horizon(Candidates& into) {
 // Where an element's pattern breaks off inside the view, a lobe may end in a cliff, which no climb
 // can follow.
 void Surface::sample_element_edge(Candidates& into) {
-    const std::optional<double> edge = array().element->edge();
-    if (!edge || (is_front() && view().normal == kZ && *edge >= kPi / 2)) return;
-    found_.clear();
-    search_curve(
-        [&](double share) {
-            const Vec3 toward = direction(*edge, kTau * share);
-            return view().shows(toward) && array().element->power(toward) > 1e-12
-                       ? std::optional(toward)
-                       : std::nullopt;
-        },
-        kTau * std::sin(*edge), 0);
-    for (const Lobe& lobe : found_) {
-        const double phi = phi_of(lobe.direction);
-        const auto is_lower = [&](double up, double aside) {
-            return power_at(direction(*edge - up, phi + aside)) <= lobe.power * (1 + 1e-9);
-        };
-        if (is_lower(1e-5, 0) && is_lower(0, 1e-5) && is_lower(0, -1e-5))
-            into.kept.push_back({lobe.direction, lobe.power, lobe});
+    // A search does without the many cliffs of a curved array.
+    if (varies() && !accuracy().exhaustive) return;
+    const auto search = [&](const Cliff& cliff, double side) {
+        const Circle circle = cliff.beside(side);
+        found_.clear();
+        search_curve(
+            [&](double share) {
+                const Vec3 toward = circle.at(kTau * share);
+                return view().shows(toward) && (varies() || array().element->power(toward) > 1e-12)
+                           ? std::optional(toward)
+                           : std::nullopt;
+            },
+            kTau * std::sin(cliff.angle), 0);
+        for (const Lobe& lobe : found_) {
+            const Vec3 aside = unit(cross(cliff.axis, lobe.direction)),
+                       outward = cross(aside, lobe.direction);
+            const auto is_lower = [&](Vec3 step) {
+                const Vec3 near = unit(lobe.direction + step);
+                return !view().shows(near) || power_at(near) <= lobe.power * (1 + 1e-9);
+            };
+            if (std::ranges::all_of(std::array{1e-5 * side * outward, -1e-8 * side * outward,
+                                               1e-5 * aside, -1e-5 * aside},
+                                    is_lower))
+                into.kept.push_back({lobe.direction, lobe.power, lobe});
+        }
+    };
+    for (const Cliff& cliff : cliffs_of(*array().element)) {
+        if (is_front() && length(view().normal - cliff.axis) < 1e-9 && cliff.angle >= kPi / 2)
+            continue;
+        search(cliff, -1);
+        if (varies()) search(cliff, 1);
     }
 }
 

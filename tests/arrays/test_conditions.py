@@ -4,6 +4,7 @@ import itertools
 import json
 
 import numpy as np
+import plain
 import pytest
 
 import beamfront as bf
@@ -105,6 +106,48 @@ def test_scan_loss_and_squint():
     squint = bf.Squint()(bf.Array(line), bf.Conditions(30, [0.9, 1.1], "phase"))
     assert squint == pytest.approx(np.degrees(np.arcsin(0.5 / 0.9)) - 30, abs=1e-3)
     assert bf.Squint()(bf.Array(line), CONE) == pytest.approx(0, abs=1e-4)
+
+
+def test_every_figure_of_an_analysis_is_a_worst_case():
+    line = layouts.linear(12, 0.4)
+    array = bf.Array(line, np.sin(2 * np.pi * line[:, 0] / 4.8), TABLE)
+    figures = array.analyze(bf.Conditions(25, [0.95, 1.05])).as_dict()
+    swept = [
+        at(array, theta, 0, tone, "delay").analyze().as_dict()
+        for theta in (-25, -12.5, 0, 12.5, 25)
+        for tone in (0.95, 1.05)
+    ]
+    for name, worse in [
+        ("front_to_back_db", min),
+        ("slope_per_deg", min),
+        ("beams", max),
+        ("beyond_beams_db", max),
+    ]:
+        assert figures[name] == pytest.approx(worse(row[name] for row in swept), abs=0.003)
+    constant = {"elements", "aperture_wl", "amplitude_range_db", "peak_theta_deg", "peak_phi_deg"}
+    numbers = {name for name, value in figures.items() if isinstance(value, int | float)}
+    assert set(figures["worst"]) == numbers - constant
+
+
+@pytest.mark.parametrize("steer_deg", [(22, 72), (29, 200)])
+def test_a_mask_about_the_beam_is_searched_along_the_horizon(steer_deg):
+    array = bf.Array(layouts.rectangular((8, 8), 0.56)).steered(*steer_deg)
+    mask = bf.MaskExcess([[26, 120, -10, -50]], off_axis=True)
+    theta, phi = np.linspace(0, 90, 31)[:, None], np.arange(0, 360, 0.05)
+    off_axis = np.degrees(np.arccos(plain.unit(theta, phi) @ plain.unit(*steer_deg)))
+    level = plain.db(np.abs(array.pattern(theta, phi)) ** 2 / 64**2)
+    excess = np.where(abs(off_axis - 73) <= 47, level + 10 + 40 * (off_axis - 26) / 94, -300)
+    assert excess.max() - 1e-6 <= mask(array) <= excess.max() + 0.05
+
+
+def test_a_lobe_that_ends_where_a_patch_breaks_off_is_found():
+    array = bf.Array(layouts.arc(16, 3, 170), None, "patch", normals="outward", view="cut")
+    theta = np.linspace(-90, 90, 90001)
+    for beam in range(0, 50, 7):
+        steered = array.steered(beam)
+        power = (np.abs(steered.pattern(theta)) ** 2).sum(axis=-1)
+        highest = plain.db(power[abs(theta - beam) >= 50].max() / power.max())
+        assert bf.PeakSidelobe(beyond_deg=50)(steered) == pytest.approx(highest, abs=0.01)
 
 
 def test_a_null_stays_in_place_unless_it_follows_the_beam():

@@ -12,7 +12,7 @@ constexpr double kMargin = 1e-5;
 // The two extra variables of the subproblem get this much curvature, which the solver needs.
 constexpr double kLevelCurvature = 0.01;
 constexpr double kFirstCurvature = 4;
-constexpr double kHighestPenalty = 1e4;
+constexpr double kLargestPenalty = 1e4;
 
 // One run from one start. Every criterion is divided by its slope there, so that all are in units
 // of distance; the merit is the objective plus a penalty on the largest violation.
@@ -63,7 +63,7 @@ public:
             if (outcome == Outcome::kMoved) continue;
             if (outcome == Outcome::kFailed && !fresh_) {
                 reset_curvature();
-            } else if (!here_.feasible && penalty_ < kHighestPenalty) {
+            } else if (!here_.feasible && penalty_ < kLargestPenalty) {
                 penalty_ *= 10;
             } else {
                 break;
@@ -188,7 +188,7 @@ private:
             if (gain >= 0.01 * share * predicted) {
                 // A penalty that buys too little feasibility is too low.
                 if (slack > 0.8 * here_.violation && slack > 1e-9)
-                    penalty_ = std::min(1.5 * penalty_, kHighestPenalty);
+                    penalty_ = std::min(1.5 * penalty_, kLargestPenalty);
                 x_ = trial;
                 here_ = there;
                 std::swap(models_, earlier_);

@@ -55,6 +55,10 @@ def sweeps(
 def envelope(array: Array, conditions: Conditions) -> Curve:
     """The highest level at each distance from the beam in sine space, over a grid of conditions."""
     view, bins = array._view, 600
+    axes = view.axes
+    if view.facing is not None:
+        across = np.linalg.svd(view.facing[None])[2][1:]
+        axes = np.vstack([across, view.facing])
     count = int(
         np.clip(6 * np.ptp(array.positions_wl, axis=0).max() * max(conditions._tones), 300, 4000)
     )
@@ -62,14 +66,14 @@ def envelope(array: Array, conditions: Conditions) -> Curve:
     u = np.linspace(-1, 1, 2 * count if view.is_cut else min(count, 400))
     sines = (u + 0j if view.is_cut else u + 1j * u[:, None]).ravel()
     sines = sines[np.abs(sines) <= 1]
-    toward = np.column_stack([sines.real, sines.imag, np.sqrt(1 - np.abs(sines) ** 2)]) @ view.axes
+    toward = np.column_stack([sines.real, sines.imag, np.sqrt(1 - np.abs(sines) ** 2)]) @ axes
     theta, phi = np.degrees(
         [np.arccos(toward[:, 2].clip(-1, 1)), np.arctan2(toward[:, 1], toward[:, 0])]
     )
     for beam, tone in conditions._native(array).grid(array._native()):
         steered = conditions.apply(array, beam if conditions.scan_deg is not None else None, tone)
         power = steered._power(theta, phi)
-        centre = complex(*view.axes[:2] @ steered._view.beam)
+        centre = complex(*axes[:2] @ steered._view.beam)
         np.maximum.at(
             highest, (np.abs(sines - centre) * (bins - 1) / 2).astype(int), power / power.max()
         )

@@ -9,6 +9,22 @@ from .array import Analysis, Array
 from .conditions import Conditions, checked_conditions
 
 _HIGH_IS_WORST, _LOW_IS_WORST = 1, -1
+_FIGURES: dict[str, tuple[str, int, dict[str, float]]] = {
+    "psll_db": ("peak-sidelobe", _HIGH_IS_WORST, {}),
+    "hpbw_deg": ("beamwidth", _HIGH_IS_WORST, {"cross": 0}),
+    "hpbw_cross_deg": ("beamwidth", _HIGH_IS_WORST, {"elevation": 0}),
+    "directivity_dbi": ("directivity", _LOW_IS_WORST, {}),
+    "scan_loss_db": ("scan-loss", _HIGH_IS_WORST, {}),
+    "squint_deg": ("squint", _HIGH_IS_WORST, {}),
+    "taper_efficiency": ("taper-efficiency", _LOW_IS_WORST, {}),
+    "realized_gain_dbi": ("realized-gain", _LOW_IS_WORST, {}),
+    "front_to_back_db": ("analysis", _LOW_IS_WORST, {"figure": 0}),
+    "beams": ("analysis", _HIGH_IS_WORST, {"figure": 1}),
+    "beyond_beams_db": ("analysis", _HIGH_IS_WORST, {"figure": 2}),
+    "null_depth_db": ("analysis", _HIGH_IS_WORST, {"figure": 3}),
+    "slope_per_deg": ("analysis", _LOW_IS_WORST, {"figure": 4}),
+}
+"""Each figure that a beam or a frequency can change: its metric in the core, with options."""
 
 
 @dataclass(frozen=True)
@@ -29,7 +45,10 @@ class Worst:
 
 @dataclass(frozen=True)
 class WorstAnalysis(Analysis):
-    """The figures in `worst` are worst cases. The others are those of the array as it was given."""
+    """Every figure that a beam or a frequency can change is a worst case, and `worst` says where.
+
+    The direction of the peak is that of the array as it was given; `squint_deg` is its worst error.
+    """
 
     scan_loss_db: float = 0.0
     squint_deg: float = 0.0
@@ -41,6 +60,8 @@ class WorstAnalysis(Analysis):
             if value is not None and name != "worst":
                 text = value if isinstance(value, int | str) else format(value, "z.4f")
                 where = f"  worst, {self.worst[name].where}" if name in self.worst else ""
+                if name.startswith("peak_"):
+                    where = "  of the array as given"
                 lines.append(f"{name:<18} {text}{where}")
         return "\n".join(lines)
 
@@ -49,17 +70,17 @@ def analyze(array: Array, conditions: Conditions) -> WorstAnalysis:
     checked_conditions(conditions)
     native, over = array._native(), conditions._native(array)
 
-    def worst_of(kind: str, sign: int = _HIGH_IS_WORST, **options: float) -> Worst:
+    def worst_of(kind: str, sign: int, **options: float) -> Worst:
         metric = _core.Metric(kind, {key: [value] for key, value in options.items()})
         return Worst(*metric.over(over, sign).worst(native, False))
 
-    worst = {"psll_db": worst_of("peak-sidelobe"), "hpbw_deg": worst_of("beamwidth", cross=0)}
-    if not array._view.is_cut:
-        worst["hpbw_cross_deg"] = worst_of("beamwidth", elevation=0)
-    worst["directivity_dbi"] = worst_of("directivity", _LOW_IS_WORST)
-    worst["scan_loss_db"] = worst_of("scan-loss")
-    worst["squint_deg"] = worst_of("squint")
-    figures: dict[str, Any] = asdict(array.analyze()) | {
-        name: case.value for name, case in worst.items()
+    nominal = asdict(array.analyze())
+    worst = {
+        name: worst_of(kind, sign, **options)
+        for name, (kind, sign, options) in _FIGURES.items()
+        if nominal.get(name, 0) is not None
     }
+    figures: dict[str, Any] = nominal | {name: case.value for name, case in worst.items()}
+    if "beams" in worst:
+        figures["beams"] = round(figures["beams"])
     return WorstAnalysis(**figures, worst=worst)
