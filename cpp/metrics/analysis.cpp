@@ -43,7 +43,8 @@ struct Dip {
 std::optional<Dip> dip_toward(Pattern& pattern, const Lobe& twin) {
     const Lobe peak = pattern.peak();
     const double apart = angle_between(peak.direction, twin.direction);
-    if (apart * finest_aperture(pattern.array()) > 5 || apart > kPi / 2) return std::nullopt;
+    if (apart < 1e-9 || apart * finest_aperture(pattern.array()) > 5 || apart > kPi / 2)
+        return std::nullopt;
     const Vec3 tangent = unit(across(twin.direction, peak.direction));
     const auto depth = [&](double angle) {
         return -pattern.power_at(turned(peak.direction, tangent, angle));
@@ -99,6 +100,14 @@ public:
     [[nodiscard]] double value(Pattern& pattern) const override {
         if (!pattern.radiates()) return 0;
         if (kind_ == Kind::kFrontToBack) return front_to_back(pattern);
+        // In a cut, a quicker search lists only one of two beams that are mirror images.
+        PatternWorkspace patterns;
+        const bool may_fold = pattern.array().view.is_cut() && !pattern.accuracy().exhaustive;
+        return of_beams(may_fold ? patterns.load(pattern.array(), kReport) : pattern);
+    }
+
+private:
+    [[nodiscard]] double of_beams(Pattern& pattern) const {
         if (kind_ == Kind::kBeams) return real(beams_of(pattern).others.size() + 1);
         if (kind_ == Kind::kBeyondBeams)
             return decibels(beams_of(pattern).beyond / pattern.peak().power);
@@ -106,7 +115,6 @@ public:
         return kind_ == Kind::kNullDepth ? dip.depth : dip.slope;
     }
 
-private:
     Kind kind_;
 };
 

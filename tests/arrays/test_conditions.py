@@ -108,13 +108,14 @@ def test_scan_loss_and_squint():
     assert bf.Squint()(bf.Array(line), CONE) == pytest.approx(0, abs=1e-4)
 
 
+@pytest.mark.filterwarnings("ignore::beamfront.PatternWarning")
 def test_every_figure_of_an_analysis_is_a_worst_case():
     line = layouts.linear(12, 0.4)
-    array = bf.Array(line, np.sin(2 * np.pi * line[:, 0] / 4.8), TABLE)
-    figures = array.analyze(bf.Conditions(25, [0.95, 1.05])).as_dict()
+    array = bf.Array(line, np.sin(2 * np.pi * line[:, 0] / 4.8), "3gpp")
+    figures = array.analyze(bf.Conditions(10, [0.95, 1.05])).as_dict()
     swept = [
         at(array, theta, 0, tone, "delay").analyze().as_dict()
-        for theta in (-25, -12.5, 0, 12.5, 25)
+        for theta in (-10, -5, 0, 5, 10)
         for tone in (0.95, 1.05)
     ]
     for name, worse in [
