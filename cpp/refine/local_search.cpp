@@ -169,9 +169,8 @@ Matrix LocalSearch::search(std::span<const Criterion> criteria, ConstRow start, 
         if (criterion.direction * exponent < 0) counts.low = std::max(counts.low, count - 1e-6);
     }
     Span& allowed = run.rules.count;
-    const double high =
-        std::clamp(std::max(counts.high, std::max(real(run.rules.keep_on.size()), 1.0)),
-                   allowed.low, allowed.high);
+    const double high = std::clamp(std::max({counts.high, real(run.rules.keep_on.size()), 1.0}),
+                                   allowed.low, allowed.high);
     allowed = {std::clamp(counts.low, allowed.low, high), high};
     const Span extents = limits_on(PositionFunction::kExtent, criteria);
     confine(space_.layout(), extents.high, stream, run.rules);

@@ -285,9 +285,10 @@ private:
 };
 
 std::string on(BackEnd back_end) {
-    return back_end == BackEnd::kTransform    ? " on a transform"
-           : back_end == BackEnd::kStoredRows ? " on stored rows"
-                                              : " on direct sums";
+    const std::string name = back_end == BackEnd::kTransform    ? "a transform"
+                             : back_end == BackEnd::kStoredRows ? "stored rows"
+                                                                : "direct sums";
+    return " on " + name;
 }
 
 }  // namespace

@@ -67,7 +67,8 @@ bool Newton::factorize_at(ConstRow y, Row gradient) {
     const Matrix matrix = differentiate(y, gradient, true);
     merit_.field().work += 0.2 * std::pow(real(y.size()), 3);
     while (!factorize(matrix, damping_, y.size(), root_)) {
-        if (!((damping_ *= 4) < 1e20)) return false;
+        damping_ *= 4;
+        if (!(damping_ < 1e20)) return false;
     }
     return true;
 }

@@ -44,7 +44,7 @@ SiteChoice::SiteChoice(const Space& space, std::span<const Criterion> criteria,
         return !criterion.traits.holds_weakest;
     });
     criteria_.emplace_back(nullptr, sum_of_powers_, 1);
-    merit_.emplace(map_, settings.back_end, criteria_, Merit::Steps::kContinuous);
+    merit_ = std::make_unique<Merit>(map_, settings.back_end, criteria_, Merit::Steps::kContinuous);
     // Each site that goes breaks the limits anew, which says nothing of their penalties.
     merit_->penalty_rule.growth = 1;
 }
@@ -161,7 +161,8 @@ void SiteChoice::drop_cheapest(double count) {
         return k / ports_ * map_.count + place * ports_ + k % ports_;
     };
     std::vector<size_t> dropped;
-    for (Matrix block(each, each); count > 0; count -= members_[sites[dropped.back()]]) {
+    Matrix block(each, each);
+    while (count > 0) {
         std::pair<double, size_t> cheapest{kInfinity, sites.size()};
         for (size_t place = 0; place < sites.size(); ++place) {
             if (biases_[sites[place]] == 0 || std::ranges::find(dropped, place) != dropped.end())
@@ -177,6 +178,7 @@ void SiteChoice::drop_cheapest(double count) {
         if (cheapest.second == sites.size()) break;
         for (size_t k = 0; k < each; ++k) zero(inverse, y, variable(cheapest.second, k));
         dropped.push_back(cheapest.second);
+        count -= members_[sites[cheapest.second]];
     }
     if (std::isfinite(dot(y, y))) gains_ = map_.to_feed(coordinates.to_gains(y));
     for (const size_t place : dropped) switch_off(sites[place]);
@@ -239,7 +241,8 @@ std::vector<Complex> SiteChoice::run(std::vector<Complex> gains, size_t exchange
     const bool is_new = gains.empty(),
                is_line = map_.sites.view.dimensions == 1 && std::isfinite(rules_.count.high);
     const std::vector<Complex> matched = matched_gains(map_, criteria_, stream_);
-    start(is_new ? matched : std::move(gains));
+    if (is_new) gains = matched;
+    start(std::move(gains));
     // The multipliers of the limits need a few stages.
     for (int stage = 0; stage < 3; ++stage) solve(2);
     eliminate(0.2);

@@ -48,7 +48,7 @@ private:
     Terms sum_of_powers_{MeanPower{MeanPower::Over::kWeights, {}}, {}};
     // The last is the sum of the gains' powers.
     std::vector<Criterion> criteria_;
-    std::optional<Merit> merit_;
+    std::unique_ptr<Merit> merit_;
     std::vector<Complex> gains_;
     // What a site must be worth to stay, in the logarithm of the objective.
     double threshold_ = 0;

@@ -189,7 +189,7 @@ private:
                 // A penalty that buys too little feasibility is too low.
                 if (slack > 0.8 * here_.violation && slack > 1e-9)
                     penalty_ = std::min(1.5 * penalty_, kLargestPenalty);
-                x_ = trial;
+                x_ = std::move(trial);
                 here_ = there;
                 std::swap(models_, earlier_);
                 modeller_.model(models_);
