@@ -61,13 +61,6 @@ double Scale::value_of(double level) const {
                                    : level;
 }
 
-double Scale::slope_at(double value) const {
-    const double slope = kind == Kind::kDecibels ? 20 / std::numbers::ln10
-                         : kind == Kind::kPower  ? 2 * value
-                                                 : value;
-    return inverse ? -slope : slope;
-}
-
 double power_of(Reference reference, Pattern& pattern) {
     if (reference == Reference::kNothing) return 1;
     if (reference == Reference::kIsotropic) return mean_power(pattern.array());

@@ -115,8 +115,6 @@ struct Scale {
 
     [[nodiscard]] double level_of(double value) const;
     [[nodiscard]] double value_of(double level) const;
-    // The derivative of the value by the logarithm of the level.
-    [[nodiscard]] double slope_at(double value) const;
 };
 
 // A metric as searches, the convex solver and the plots know it.
@@ -132,10 +130,6 @@ struct Terms {
     template <class Form>
     [[nodiscard]] const Form* as() const {
         return std::get_if<Form>(&form);
-    }
-    [[nodiscard]] bool counts_elements() const {
-        return as<PositionFunction>() != nullptr &&
-               *as<PositionFunction>() == PositionFunction::kCount;
     }
 };
 

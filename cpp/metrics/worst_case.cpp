@@ -263,49 +263,6 @@ const Region* sidelobes_in(const Terms& terms) {
     return region.follows_beam() || region.kind == Region::Kind::kSidelobes ? &region : nullptr;
 }
 
-void for_each_sight(const Metric& metric, const Array& array, const Conditions& conditions,
-                    double step, double most,
-                    FunctionRef<void(const Condition&, Vec3, double)> visit) {
-    Array aimed = array;
-    const auto sights_at = [&](const Condition& at,
-                               FunctionRef<void(const Condition&, Vec3, double)> offer) {
-        aimed.wanted = conditions.beam(array, at);
-        aimed.aim = conditions.squinted(array, *aimed.wanted, at.frequency);
-        const Terms terms = metric.terms(aimed);
-        const FieldBound& bound = *terms.as<FieldBound>();
-        const Element element = array.slides() ? array.element->in(bound.polarization) : Element();
-        const double gain = array.slides() ? std::max(array.element->power(*aimed.aim), 1e-6) : 1;
-        for (const Vec3 point : bound.points) offer(at, point, element.power(point) / gain);
-        for (const auto& [region, limit_db] : bound.zones) {
-            const double factor = std::pow(10, -limit_db / 10) / gain;
-            const PlacedRegion placed(region, array.view, *aimed.aim);
-            for (const Vec3 toward : placed.samples(1.5 * step / at.frequency, 2))
-                offer(at, toward, factor * placed.emphasis(toward) * element.power(toward));
-        }
-    };
-    double each = 1;
-    sights_at(conditions.grid(1, 1, 1)[0], [&](const Condition&, Vec3, double) { ++each; });
-    const double arc =
-        conditions.band.high * std::max(conditions.theta.high, -conditions.theta.low);
-    const auto counts = [&](double apart) {
-        return std::array{std::ceil(arc / apart + 1e-9),
-                          std::ceil(conditions.phi.width() * arc / apart + 1e-9),
-                          std::ceil(2 * conditions.band.width() / apart + 1e-9)};
-    };
-    const auto size = [&](double apart) {
-        const auto [rings, spokes, tones] = counts(apart);
-        return rings * spokes * tones * real(std::max<size_t>(conditions.beams.size(), 1));
-    };
-    double apart = step;
-    while (apart < 0.5 && size(apart) * each > most) apart *= 1.1;
-    const auto [rings, spokes, tones] = counts(apart);
-    for (const Condition& at : conditions.grid(
-             static_cast<size_t>(rings), static_cast<size_t>(spokes), static_cast<size_t>(tones))) {
-        poll();
-        sights_at(at, visit);
-    }
-}
-
 WorstCase::Found WorstCase::find(const Array& array, const Accuracy& accuracy) const {
     const Terms terms = plain_->terms(array);
     if (const Region* sidelobes = sidelobes_in(terms)) {

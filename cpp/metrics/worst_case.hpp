@@ -39,11 +39,4 @@ private:
 // The region of terms that are a bound on the sidelobes about the beam and nothing else, or null.
 const Region* sidelobes_in(const Terms& terms);
 
-// Calls visit(condition, direction, weight) for the points and zones of a metric's bound, at
-// conditions about `step` apart in sine space, or as near to that as `most` calls allow. The weight
-// is the zone's own, times a shared element's power there over that toward the beam.
-void for_each_sight(const Metric& metric, const Array& array, const Conditions& conditions,
-                    double step, double most,
-                    FunctionRef<void(const Condition&, Vec3, double)> visit);
-
 }  // namespace beamfront
