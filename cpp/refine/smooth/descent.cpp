@@ -1,6 +1,7 @@
 #include "refine/smooth/descent.hpp"
 
 #include <bit>
+#include <utility>
 
 #include "runtime/cancel.hpp"
 
@@ -15,7 +16,7 @@ constexpr unsigned kNewtonNullOrder = 128, kLbfgsNullOrder = 16;
 constexpr double kRulePenalty = 30;
 constexpr double kFineWidening = 1.02;
 // About 1 dB, in the logarithm of a level.
-constexpr double kFarPast = 0.1;
+constexpr double kFarPast = 0.1, kWidestMargin = 0.1;
 
 }  // namespace
 
@@ -163,13 +164,19 @@ void Descent::finish(Row x) {
         std::ranges::any_of(merit_.entries(), [](const Merit::Entry& entry) {
             return !entry.is_objective() && entry.criterion->conditions() != nullptr;
         });
+    std::vector<double> trial(x.size());
+    double least_excess = kInfinity, sampled_excess = kInfinity;
     for (int attempt = 0;; ++attempt) {
-        coordinates_.to_vector(y_, x);
-        if (attempt == kAttempts) return;
-        look();
+        coordinates_.to_vector(y_, trial);
+        // A limit that cannot be met stays broken even on the samples. Worst cases cost too much
+        // to go on trying.
+        const double before = std::exchange(sampled_excess, look().excess);
+        const bool stuck = sampled_excess > std::max(kFarPast / 5, 0.8 * before) &&
+                           (has_conditions || merit_.work() >= end);
         Excitation valid = design_;
-        if (merit_.field().map().moves) coordinates_.place(coordinates_.from_vector(x), valid);
-        merit_.set_margin(margin * std::pow(merit_.work() < end ? 2.2 : 5, attempt));
+        if (merit_.field().map().moves) coordinates_.place(coordinates_.from_vector(trial), valid);
+        merit_.set_margin(
+            std::min(margin * std::pow(merit_.work() < end ? 2.2 : 5, attempt), kWidestMargin));
         merit_.look_at(valid, kCheck);
         double excess = merit_.calibrate(true);
         // A search's measure may miss a narrow worst case, or the highest of many level lobes.
@@ -177,6 +184,9 @@ void Descent::finish(Row x) {
             merit_.look_at(valid, kReport);
             excess = merit_.calibrate(true);
         }
+        if (attempt == 0 || excess <= std::max(least_excess, 0.0))
+            std::ranges::copy(trial, x.begin());
+        least_excess = std::min(least_excess, excess);
         // Tops of lobes or conditions that the samples lack may still hold the objective up.
         Merit::Entry& objective = merit_.entries()[0];
         const auto is_missed = [&] {
@@ -187,7 +197,7 @@ void Descent::finish(Row x) {
         };
         const bool may_gain = attempt < kAttemptsToGain && merit_.work() < end &&
                               (merit_.is_incomplete() || (newton_ && lost_ > 5e-4) || is_missed());
-        if ((excess < -1e-7 && !may_gain) ||
+        if ((excess < -1e-7 && !may_gain) || stuck || attempt == kAttempts ||
             (excess > 0.15 && attempt > (merit_.work() < end ? 3 : 0)))
             return;
         if (merit_.is_stale()) {
