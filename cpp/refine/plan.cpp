@@ -164,7 +164,8 @@ public:
         if (plan_.rule == StepRule::kTabu) {
             plan_.tabu_work =
                 std::max(kTabuSearchWork * std::clamp(square(size), 0.02, 16.0), 5 * columns);
-            plan_.work_per_run = 170 * std::min(plan_.tabu_work, 2 * kTabuSearchWork);
+            plan_.work_per_run =
+                (space.binary() ? 160 : 210) * std::min(plan_.tabu_work, 2 * kTabuSearchWork);
             plan_.tabu_work = std::min(plan_.tabu_work, plan_.work_per_run * effort_ / 2);
             plan_.work_per_search = plan_.tabu_work + measuring(map.sites) + relaxing;
             plan_.share_for_pick = 0.5;
@@ -175,8 +176,9 @@ public:
         const double density = costs.density(back_end, view.is_cut() ? 6 : 3.5);
         const double fit =
             4.5 * costs.nanoseconds(back_end, density) + 30 * real(space.size()) + 2e4;
-        const double run =
-            kAnnealingWork * std::clamp(std::sqrt(real(space.size()) / 2000), 0.05, 3.5);
+        // Phases have more local optima than as many switches.
+        const double run = kAnnealingWork * std::clamp(std::sqrt(real(space.size()) / 2000),
+                                                       space.binary() ? 0.05 : 0.7, 3.5);
         const double searches =
             std::max(2.0, (objectives_ - 1) *
                               (chooses_count ? 24 : 4 * std::clamp(run / fit / 2e4, 1.0, 4.0)));
@@ -219,7 +221,13 @@ private:
         densities = {costs.density(back_end, densities.low),
                      costs.density(back_end, densities.high)};
         // A line that moves is sampled more finely than this, which adds to its two sums.
-        const double sums = map.moves && map.sites.view.is_cut() ? 2.6 : 2;
+        // On a plane that moves, the nodes of a mean take more than the grid does.
+        const bool has_mean =
+            std::ranges::any_of(all_rows(problem_.objectives()), [&](size_t column) {
+                const TermTraits traits = traits_of(problem_.terms(column));
+                return traits.costly && !traits.bounds_lobes && !traits.null;
+            });
+        const double sums = !map.moves ? 2 : map.sites.view.is_cut() ? 2.6 : has_mean ? 5 : 2;
         const double step = sums * costs.nanoseconds(back_end, std::min(4.0, densities.high)) +
                             25 * real(variables);
         const double run = std::min(kLbfgsWork, starts * wanted_steps * step);

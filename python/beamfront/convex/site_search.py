@@ -12,7 +12,7 @@ from .tasks import Record
 
 # Of memetic's effort. The search need only rank the sites, since the weights are solved again.
 # Among more sites than these, one choice differs less from another, and the share falls.
-_EFFORT_SHARE, _FEW_SITES = 0.15, 40
+_EFFORT_SHARE, _FEW_SITES = 0.15, 60
 
 
 def best_sites(
