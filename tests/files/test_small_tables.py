@@ -74,6 +74,9 @@ DOUBTED = [
     ("mask", "theta,lower,upper/10,-50,-20/30,-50,-30/90,-50,-40", CORNERS, "numbers in 'lower'"),
     ("floor", "theta,upper,lower/10,0,-20/30,0,-30/90,0,-40", CORNERS, "numbers in 'upper'"),
     ("mask", "Angolo,Livello/10,-20/30,-30/90,-40", CORNERS, "not every heading is known"),
+    ("beams", "az/10/20", [[10, 0], [20, 0]], "one angle alone counts from broadside"),
+    ("mask", "elevation,level/10,-20/30,-30/90,-40", CORNERS, "taken as theta, level"),
+    ("mask", "el_from,el_to,level/10,30,-20", [[10, 30, -20]], "one angle alone"),
     ("mask", "10,30,-20,first", [[10, 30, -20]], "taken as theta_from, theta_to, level"),
 ]
 REFUSED = [
@@ -93,13 +96,11 @@ REFUSED = [
     ("states", "Insertion loss Phase/0 0/6 90", "line 2: .*2 cell"),
     ("mask", "theta,level (dBm)/10,-20/30,-30", "dBm is no unit of level"),
     ("mask", "theta,level/10,-20", "two angles or more"),
-    ("beams", "az/10/20", "do not describe a beam"),
     ("beams", "theta,el/10,80", "do not describe a beam"),
     ("beams", "az,el/0,120", "within ±90"),
     ("beams", "u,v/0.9,0.9", "not visible"),
     ("beams", "theta (arcmin),phi/10,20", "do not describe a beam"),
     ("beams", "theta,angle/10,20", "both give theta"),
-    ("mask", "elevation,level/10,-20/30,-30", "do not describe"),
     ("mask", "u,level/0.2,-20/1,-30", "do not describe"),
     ("mask", "theta,phi,level/10,0,-20/30,90,-30", "one cut"),
     ("mask", "from,to,phi,level/10,30,0,-20", "needs phi_from and phi_to"),

@@ -12,6 +12,8 @@ from .quantities import ANGLE, LEVEL, Quantity, TableKind, paired
 
 _THETA = "theta thetas th angle angles winkel"
 _AZIMUTH, _ELEVATION = "az azi azim azimut azimuth", "el elev elevation"
+# In the one cut of a line, either is commonly the angle from broadside.
+_LONE_ANGLES = ("azimuth", "elevation")
 _DIRECTIONS = {
     "theta": Quantity(f"{_THETA} theta0 scan steer steering zenith offaxis offboresight", ANGLE),
     "phi": Quantity("phi phis ph phi0", ANGLE),
@@ -26,6 +28,7 @@ _BEAMS = TableKind(
     by_place={1: "theta", 2: "theta phi"},
     enough=("theta", "elevation azimuth", "elevation phi", "u"),
     example="theta_deg,phi_deg (theta counts from broadside) or az_deg,el_deg",
+    names_of_theta=_LONE_ANGLES,
 )
 
 _FIELDS = "amplitude amp magnitude mag field"
@@ -41,6 +44,7 @@ _SHAPE = TableKind(
     by_place={2: "theta level"},
     enough=("theta level", "theta suppression"),
     example="theta_deg,level_db (theta counts from broadside)",
+    names_of_theta=_LONE_ANGLES,
 )
 
 
@@ -75,10 +79,16 @@ _MASK = TableKind(
     },
     enough=tuple(
         f"{angles} {levels}"
-        for angles in ("theta", "theta_from theta_to", "elevation_from elevation_to")
+        for angles in (
+            "theta",
+            "theta_from theta_to",
+            "elevation_from azimuth_from",
+            "elevation_from phi_from",
+        )
         for levels in ("level", "suppression", "upper", "lower", "level_from level_to")
     ),
     example="theta_deg,level_db or theta_from,theta_to,level_db (theta counts from broadside)",
+    names_of_theta=_LONE_ANGLES,
 )
 
 

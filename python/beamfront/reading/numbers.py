@@ -218,11 +218,14 @@ class Numbers:
         self._index = {name: [i] for i, name in pairs}
         is_headed = any(heading.text for heading in self._headings)
         cause = "not every heading is known" if is_headed else "there is no header"
+        if any(self._headings[i].quantity not in ("", None, name) for i, name in pairs):
+            cause = "one angle alone counts from broadside"
         self.doubts.append(f"{cause}, so the columns were taken as {', '.join(order)}")
 
     def _may_be(self, heading: Heading, quantity: str) -> bool:
         if heading.quantity or heading.has_unknown_unit:
-            return heading.quantity == quantity
+            others = (quantity.replace("theta", name) for name in self.kind.names_of_theta)
+            return heading.quantity in (quantity, *others)
         has_unit = not heading.unit or heading.unit.kind in self.kind.quantities[quantity].kinds
         return has_unit and quantity in (self.kind.resembles(heading) or {quantity})
 

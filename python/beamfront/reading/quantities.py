@@ -90,6 +90,8 @@ class TableKind:
     """The headings must give all the quantities of one of these, or they go by place."""
     example: str
     """A good header."""
+    names_of_theta: tuple[str, ...] = ()
+    """Quantities that stand for theta where the columns go by place."""
 
     @cached_property
     def vocabulary(self) -> Vocabulary:
