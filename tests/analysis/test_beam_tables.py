@@ -211,6 +211,16 @@ def test_a_resumed_table_solves_only_the_beams_that_are_left(tmp_path):
 
 
 @posix
+def test_the_command_says_each_note_once(cli):
+    Path("a.toml").write_text(
+        '[array]\nkind = "free-weights"\nlayout = { kind = "linear", elements = 8 }\n'
+        '[[minimize]]\nmetric = "peak-sidelobe"\n'
+    )
+    status, _, errors = cli("beams", "a.toml", "--theta-deg", "0,5,10", "--effort", "0.01")
+    assert status == 0
+    assert errors.count("the beam at theta 0, phi 0 and 2 more: this is the best") == 1
+
+
 def test_the_command_keeps_its_beams_after_ctrl_c_and_resumes(cli):
     Path("a.toml").write_text(SPEC.format(side=3, beyond=0.8))
     words = ["beams", "a.toml", "--theta-deg", "0:30:400", "--effort", "0.02", "--threads", "1"]

@@ -18,6 +18,8 @@ from .lock import sole_writer
 from .shared import INFEASIBLE, INTERRUPTED, Target, check_free, say_how_read
 from .streams import say
 
+_MOST_NOTES = 3
+
 
 def run(options: Namespace) -> int:
     out: Path = options.out
@@ -83,7 +85,20 @@ def _show(table: BeamTable, problem: Synthesis, out: Path, seconds: float) -> in
     for (theta, phi), result in zip(table.beams_deg, table.results, strict=True):
         if misses := result.misses(result.index()):
             say(f"the beam at theta {theta:g}, phi {phi:g} misses {'; '.join(misses)}")
+    _say_notes(table)
     return 0 if all(table.feasible) else INFEASIBLE
+
+
+def _say_notes(table: BeamTable) -> None:
+    """Each note once, with the first beam that has it. Notes with figures may all differ."""
+    beams_by_note: dict[str, list[str]] = {}
+    for (theta, phi), result in zip(table.beams_deg, table.results, strict=True):
+        beams_by_note.setdefault(result.note, []).append(f"theta {theta:g}, phi {phi:g}")
+    beams_by_note.pop("", None)
+    for note, (first, *others) in list(beams_by_note.items())[:_MOST_NOTES]:
+        say(f"the beam at {first}{f' and {len(others):,} more' * bool(others)}: {note}")
+    if len(beams_by_note) > _MOST_NOTES:
+        say(f"{len(beams_by_note) - _MOST_NOTES:,} other notes are not shown")
 
 
 def _beams(options: Namespace) -> list[list[float]]:
