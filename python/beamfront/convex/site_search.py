@@ -36,5 +36,5 @@ def best_sites(
     run = _core.Run.memetic(native, budget, None, 1, [])
     run.advance(1e6)
     parts = run.state()["elite"][:, : len(native.lower)].reshape(-1, 2, len(space._live))
-    choices = dict.fromkeys(tuple(part.any(axis=0)) for part in parts)
+    choices = dict.fromkeys(tuple((real != 0) | (imaginary != 0)) for real, imaginary in parts)
     return (np.array(list(choices), float),)
