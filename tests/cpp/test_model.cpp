@@ -16,7 +16,7 @@ constexpr std::array kBackEnds{BackEnd::kTransform, BackEnd::kStoredRows, BackEn
 struct Trial {
     Terms terms;
     std::vector<Criterion> criteria;
-    std::optional<GainMap> map;
+    std::unique_ptr<GainMap> map;
     std::unique_ptr<Coordinates> coordinates;
     std::vector<double> y;
     Excitation design;
@@ -30,11 +30,11 @@ struct Trial {
         terms = pairing.metric->terms(array);
         criteria.emplace_back(pairing.metric.get(), terms, pairing.sign());
         if (const auto* moving = dynamic_cast<const MovingSpace*>(&space)) {
-            map.emplace(array, true);
+            map = std::make_unique<GainMap>(array, true);
             coordinates = moving->coordinates({0, kInfinity});
             design.positions.resize(array.size());
         } else {
-            map.emplace(space);
+            map = std::make_unique<GainMap>(space);
             coordinates = std::make_unique<GainCoordinates>(space, *map, criteria);
         }
         design.gains.resize(map->count);
