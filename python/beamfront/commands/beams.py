@@ -2,6 +2,7 @@
 
 import time
 from argparse import Namespace
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
@@ -85,15 +86,18 @@ def _show(table: BeamTable, problem: Synthesis, out: Path, seconds: float) -> in
     for (theta, phi), result in zip(table.beams_deg, table.results, strict=True):
         if misses := result.misses(result.index()):
             say(f"the beam at theta {theta:g}, phi {phi:g} misses {'; '.join(misses)}")
-    _say_notes(table)
+    _say_notes(table, problem.space.element.notes)
     return 0 if all(table.feasible) else INFEASIBLE
 
 
-def _say_notes(table: BeamTable) -> None:
+def _say_notes(table: BeamTable, said: Sequence[str]) -> None:
     """Each note once, with the first beam that has it. Notes with figures may all differ."""
     beams_by_note: dict[str, list[str]] = {}
     for (theta, phi), result in zip(table.beams_deg, table.results, strict=True):
-        beams_by_note.setdefault(result.note, []).append(f"theta {theta:g}, phi {phi:g}")
+        note = result.note
+        for part in said:
+            note = note.replace(f"; {part}", "").removeprefix(part).removeprefix("; ")
+        beams_by_note.setdefault(note, []).append(f"theta {theta:g}, phi {phi:g}")
     beams_by_note.pop("", None)
     for note, (first, *others) in list(beams_by_note.items())[:_MOST_NOTES]:
         say(f"the beam at {first}{f' and {len(others):,} more' * bool(others)}: {note}")
