@@ -409,7 +409,7 @@ def test_bad_input_is_refused_before_the_first_step(layout, space, settings, mes
 @pytest.mark.skipif(not JUDGE.exists(), reason="needs the independent judge")
 @pytest.mark.parametrize("case", ["chen2020-planar", "chen2020-sparse"])
 def test_the_papers_planar_cases_meet_their_targets(case, tmp_path):
-    bf.write_design(tmp_path / "best.csv", solve(bf.cases.load(case), effort=0.2))
+    bf.write_design(tmp_path / "best.csv", solve(bf.cases.load(case)))
     verdict = subprocess.run(
         [sys.executable, JUDGE, case, tmp_path / "best.csv"], capture_output=True, text=True
     )
