@@ -224,8 +224,8 @@ private:
         // On a plane that moves, the nodes of a mean take more than the grid does.
         const bool has_mean =
             std::ranges::any_of(all_rows(problem_.objectives()), [&](size_t column) {
-                const TermTraits traits = traits_of(problem_.terms(column));
-                return traits.costly && !traits.bounds_lobes && !traits.null;
+                return problem_.terms(column).as<MeanPower>() != nullptr &&
+                       traits_of(problem_.terms(column)).costly;
             });
         const double sums = !map.moves ? 2 : map.sites.view.is_cut() ? 2.6 : has_mean ? 5 : 2;
         const double step = sums * costs.nanoseconds(back_end, std::min(4.0, densities.high)) +

@@ -24,7 +24,8 @@ TermTraits traits_of(const Terms& terms) {
         traits.of_positions = *function;
     }
     traits.null |= terms.as<PolarizationTargets>() != nullptr;
-    traits.costly |= terms.as<SmoothFunction>() != nullptr;
+    // These are lowered again whenever the design has changed.
+    traits.costly |= terms.as<SmoothFunction>() != nullptr || terms.as<HalfPowerWidth>() != nullptr;
     traits.holds_weakest = terms.as<AmplitudeRatio>() != nullptr;
     traits.of_weights |= traits.holds_weakest;
     return traits;
