@@ -4,7 +4,6 @@ cpp/refine/plan.cpp takes its thresholds from these tables. Every rule gets abou
 one thread: a short run first shows what effort that takes.
 """
 
-import dataclasses
 import time
 
 import numpy as np
@@ -20,17 +19,17 @@ SEEDS = (1, 2)
 TRIAL_EFFORT = 0.04
 
 
-@dataclasses.dataclass(frozen=True, kw_only=True)
-class WithRule(bf.algorithms.Memetic):
-    rule: int = 0
+def with_rule(rule):
+    class WithRule(bf.algorithms.Memetic):
+        def _run(self, problem, native, budget):
+            return _core.Run.memetic(native, budget, *problem._focus(), RULES.index(rule))
 
-    def _run(self, problem, native, budget):
-        return _core.Run.memetic(native, budget, *problem._focus(), self.rule)
+    return WithRule
 
 
 def run(problem, rule, effort, seed):
     started = time.process_time()
-    algorithm = WithRule(effort=effort, rule=RULES.index(rule))
+    algorithm = with_rule(rule)(effort=effort)
     result = bf.optimize(problem, algorithm, seed=seed, threads=1)
     return result.F[0, 0] if result.feasible[0] else np.inf, time.process_time() - started
 
@@ -69,9 +68,11 @@ def weights():
     for side in (8, 12, 18):
         sites = bf.layouts.rectangular((side, side))
         sites[:, :2] += np.random.default_rng(side).uniform(-0.05, 0.05, (side * side, 2))
-        for vary in ("complex", "phase"):
+        for vary in ("both", "phase"):
             space = bf.FreeWeights(sites, vary=vary)
-            problems[f"{side} x {side} uneven, {vary}"] = lowest_sidelobe(space, 2.8 / side, -60)
+            problems[f"{side} x {side} uneven, vary {vary}"] = lowest_sidelobe(
+                space, 2.8 / side, -60
+            )
     compare("Free weights", ["Newton", "L-BFGS"], problems)
 
 
