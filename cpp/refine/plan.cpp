@@ -115,7 +115,7 @@ public:
         const GainMap map(typical, coordinates->changes_weights());
         // A search needs a few thousand steps at any size. Small problems get more searches.
         plan_lbfgs(map, coordinates->reach_wl(y), cut ? Span{4, 6} : Span{3.5, 4.5}, space.size(),
-                   4000, 400);
+                   4000, cut ? 320 : 400);
         plan_.fresh_share = 0.3;
         return plan_;
     }
@@ -124,7 +124,9 @@ public:
         // A pencil beam has one optimum in free weights. Anything else is worth many starts.
         const bool shaped = std::ranges::any_of(
             criteria_, [](const Criterion& own) { return own.traits.shapes_beam; });
-        const double starts = map.form == GainMap::Form::kPhase ? 96 : shaped ? 24 : 1;
+        const double starts = map.form == GainMap::Form::kPhase ? 96
+                              : shaped ? (map.sites.view.is_cut() ? 24 : 18)
+                                       : 1;
         plan_descent(map, !chooses_sites, starts);
         if (chooses_sites) {
             // A choice takes about half as long as the descent that follows it.
