@@ -1,7 +1,7 @@
-"""Each step rule on the same problems: python bench/step_rules.py [positions] [weights] [states]
+"""Each step rule on the same problems: python bench/step_rules.py [PART ...]
 
-cpp/refine/plan.cpp takes its thresholds from these tables. Every rule gets about the same time on
-one thread: a short run first shows what effort that takes.
+The parts are positions, weights, shaped and states. They check the thresholds in plan.cpp. Every
+rule gets about the same time on one thread: a short run first shows what effort that takes.
 """
 
 import time
@@ -76,6 +76,19 @@ def weights():
     compare("Free weights", ["Newton", "L-BFGS"], problems)
 
 
+def shaped():
+    layouts = {"Line of 24": (24, 1), "8 x 8": (8, 8), "16 x 16": (16, 16)}
+    problems = {
+        name: bf.Synthesis(
+            bf.FreeWeights(bf.layouts.rectangular(shape)),
+            bf.PeakSidelobe(beyond_uv=0.25 + 3.2 / shape[0]),
+            require=bf.Ripple(within_uv=0.25).at_most(1),
+        )
+        for name, shape in layouts.items()
+    }
+    compare("Flat tops", ["Newton", "L-BFGS"], problems)
+
+
 def states():
     problems = {
         f"Thinned line of {n}": lowest_sidelobe(bf.ThinnedLinear(n, 7 * n // 10), 2.8 / n)
@@ -92,4 +105,4 @@ def states():
 
 
 if __name__ == "__main__":
-    run_parts({part.__name__: part for part in (positions, weights, states)})
+    run_parts({part.__name__: part for part in (positions, weights, shaped, states)})

@@ -9,7 +9,7 @@
 namespace beamfront {
 namespace {
 
-// The counts of variables up to which each step rule wins in bench/step_rules.py.
+// The counts of variables up to which each step rule runs. bench/step_rules.py compares them.
 constexpr size_t kMostForSqp = 20, kMostForNewton = 300, kMostForManyNewtonStarts = 140;
 constexpr size_t kMostSlotsForTabu = 400, kMostStatesForTabu = 150, kMostForTabuAfterSwaps = 600;
 // What fits in memory on two threads: samples of a transform at about 40 bytes, and entries of
