@@ -281,9 +281,12 @@ private:
                          {density, density},
                          steps,
                          4 * steps * step + 2e9 * effort_};
+        // One search can end beside a limit that jumps, as where a shoulder becomes a sidelobe.
+        const double retries = std::min(8 * plan_.work_per_search, 1e9);
         plan_.work_per_run = std::max(
-            std::min((starts + 40 * (objectives_ - 1)) * plan_.work_per_search, kNewtonWork),
-            (4 * objectives_ - 3) * plan_.work_per_search / effort_);
+            {retries,
+             std::min((starts + 40 * (objectives_ - 1)) * plan_.work_per_search, kNewtonWork),
+             (4 * objectives_ - 3) * plan_.work_per_search / effort_});
     }
 
     const Synthesis& problem_;
