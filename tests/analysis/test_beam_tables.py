@@ -16,6 +16,7 @@ from solve.test_long_runs import posix
 
 import beamfront as bf
 from beamfront.analysis.beam_checkpoint import SolvedBeams
+from beamfront.analysis.beam_rows import row_of
 
 SITES = bf.layouts.linear(8)
 U = np.linspace(-1, 1, 40_001)
@@ -247,6 +248,22 @@ def test_the_command_keeps_its_beams_after_ctrl_c_and_resumes(cli):
     assert Path("beams.csv").read_text().splitlines()[:-1] == part
     assert sorted(path.name for path in Path().iterdir()) == ["a.toml", "beams.csv"]
     assert "it is finished" in cli(*words, "--resume")[2]
+
+
+def test_ctrl_c_while_a_row_is_made_keeps_table_and_checkpoint_alike(monkeypatch, tmp_path):
+    made = []
+
+    def stopping_at_the_second(beam, result):
+        made.append(beam)
+        if len(made) == 2:
+            raise KeyboardInterrupt
+        return row_of(beam, result)
+
+    monkeypatch.setattr("beamfront.analysis.beams.row_of", stopping_at_the_second)
+    with pytest.raises(bf.Interrupted) as stop:
+        bf.beam_table(PROBLEM, [0, 5, 10], effort=0.01, seed=1, checkpoint=tmp_path / "c.npz")
+    saved = SolvedBeams.load(tmp_path / "c.npz", PROBLEM)
+    assert list(saved.found) == list(stop.value.table.beams_deg) == made[:1]
 
 
 def test_what_a_table_cannot_hold_is_refused(cli):

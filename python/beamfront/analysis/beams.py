@@ -238,8 +238,13 @@ class _Filling:
 
     def enter(self, beam: Beam, findings: Findings) -> None:
         result = Result(_aimed(self.solved.problem, beam), self.solved.settings, **findings)
-        self.solved.found[beam] = findings
-        self.entries[beam] = result, row_of(beam, result)
+        row = row_of(beam, result)
+        # The checkpoint and the table must hold the same beams wherever Ctrl-C falls.
+        with interrupts_held() as heard:
+            self.solved.found[beam] = findings
+            self.entries[beam] = result, row
+        if heard:
+            raise KeyboardInterrupt
 
     def fill(self, executor: Executor | None, threads: int | None, progress: bool) -> None:
         left = [beam for beam in dict.fromkeys(self.beams) if beam not in self.entries]
