@@ -97,7 +97,8 @@ struct Describe {
 
 Conditions conditions_of(int scan, const std::array<double, 4>& range_deg,
                          const std::vector<Angles>& beams_deg,
-                         const std::vector<double>& frequencies, bool listed, bool delays) {
+                         const std::vector<double>& frequencies, bool listed, bool delays,
+                         std::optional<std::pair<double, double>> box) {
     Conditions conditions{static_cast<Conditions::Scan>(scan),
                           {radians(range_deg[0]), radians(range_deg[1])},
                           {radians(range_deg[2]), radians(range_deg[3])},
@@ -105,6 +106,7 @@ Conditions conditions_of(int scan, const std::array<double, 4>& range_deg,
                           {frequencies.front(), frequencies.back()},
                           listed ? frequencies : std::vector<double>{},
                           delays};
+    if (box) conditions.box = {box->first, box->second, false};
     for (const auto& [theta, phi] : beams_deg)
         conditions.beams.emplace_back(radians(theta), radians(phi));
     return conditions;
@@ -134,7 +136,7 @@ void bind_metrics(py::module_& module) {
         .def("apply",
              [](const Conditions& self, const OwnedArray& owned) {
                  Array changed;
-                 self.apply(owned.array, self.grid(1, 1, 1)[0], changed);
+                 self.apply(owned.as_built(), self.grid(1, 1, 1)[0], changed);
                  return py::make_tuple(to_python(changed), scanned_beam(changed));
              })
         .def("grid",
@@ -146,9 +148,18 @@ void bind_metrics(py::module_& module) {
                                        at.frequency);
                  return rows;
              })
+        .def("leaves",
+             [](const Conditions& self, const OwnedArray& owned, const std::vector<double>& sines) {
+                 Region region;
+                 region.field = MetricOptions({{"field_of_view", sines}}).field_of_view();
+                 const PlacedRegion placed(region, owned.array.view, kZ);
+                 return std::ranges::any_of(self.grid(1, 32, 1), [&](const Condition& at) {
+                     return !placed.in_field(self.beam(owned.array, at), 1e-9);
+                 });
+             })
         .def("disc", [](const Conditions& self, const OwnedArray& owned, const Region& region) {
             const Windows windows(owned.array, self);
-            return windows.fill_a_disc()
+            return windows.fill(region) && !region.field.is_bounded()
                        ? std::optional(Angles{windows.inner_radius(region), windows.reach()})
                        : std::nullopt;
         });
@@ -204,7 +215,7 @@ void bind_metrics(py::module_& module) {
                    const Errors errors{sizes[0], sizes[1], radians(sizes[2]), sizes[3], sizes[4]};
                    const std::vector<SharedMetric> shared(metrics.begin(), metrics.end());
                    return to_numpy(without_gil([&] {
-                       return measure_faulty_copies(owned.array, shared, errors, trials, seed);
+                       return measure_faulty_copies(owned.as_built(), shared, errors, trials, seed);
                    }));
                });
 }

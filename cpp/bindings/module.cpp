@@ -35,6 +35,7 @@ PYBIND11_MODULE(_core, module) {
     bind_metrics(module);
     bind_pareto(module);
     bind_variation(module);
+    bind_spaces(module);
     bind_problems(module);
     bind_algorithms(module);
 }

@@ -3,6 +3,7 @@
 #include "fields/scattered_factor.hpp"
 #include "metrics/analysis.hpp"
 #include "pattern/sphere_mean.hpp"
+#include "pattern/two_way.hpp"
 #include "runtime/parallel.hpp"
 
 namespace beamfront {
@@ -35,9 +36,36 @@ void drop_silent(Array& array) {
     array.weights.resize(kept * array.ports);
 }
 
+// The transmitters come first on the board, and its sites say where each was listed.
+void make_two_way(const std::vector<bool>& transmits, std::optional<View::Kind> view,
+                  OwnedArray& owned) {
+    Array& array = owned.array;
+    Array& board = owned.board.emplace(array);
+    board.positions.clear();
+    board.weights.clear();
+    for (const bool role : {true, false}) {
+        for (Index n = 0; n < array.size(); ++n) {
+            if (transmits.at(n) != role || !array.radiates(n)) continue;
+            board.positions.push_back(array.positions[n]);
+            board.weights.push_back(array.weights[n]);
+            board.sites.push_back(n);
+        }
+        if (role) board.transmit = board.size();
+    }
+    if (board.transmit == 0 || board.transmit == board.size())
+        throw py::value_error("a two-way array needs a transmitter and a receiver that radiate");
+    array = board;
+    make_virtual(array);
+    array.orient(array.positions, view);
+    // The order of the pairs says nothing of any rows.
+    array.view.rows = array.view.first;
+    board.view = array.view;
+    board.aim = array.aim;
+}
+
 py::dict figures_of(const OwnedArray& self) {
     const Analysis found = without_gil([&] { return analyze(self.array); });
-    return py::dict("elements"_a = self.array.size(), "aperture_wl"_a = found.aperture,
+    return py::dict("elements"_a = self.as_built().size(), "aperture_wl"_a = found.aperture,
                     "peak_theta_deg"_a = found.peak_theta, "peak_phi_deg"_a = found.peak_phi,
                     "psll_db"_a = found.sidelobe, "hpbw_deg"_a = found.width,
                     "hpbw_cross_deg"_a = found.cross_width, "directivity_dbi"_a = found.directivity,
@@ -210,6 +238,7 @@ void bind_pattern(py::module_& module) {
         .def_static("dipole", &Element::dipole)
         .def_static("patch", &Element::patch)
         .def_static("sector", [](double slant_deg) { return Element::sector(radians(slant_deg)); })
+        .def_static("two_way", &Element::two_way)
         .def_static("table", tabulated)
         .def("turned_to",
              [](const Element& self, const Doubles& axes) {
@@ -236,7 +265,8 @@ void bind_pattern(py::module_& module) {
         .def(py::init([](const Doubles& positions, const Dense<Complex>& weights,
                          std::shared_ptr<Element> element, std::optional<Angles> aim,
                          const std::optional<std::string>& view,
-                         std::shared_ptr<Subarrays> subarrays, double frequency) {
+                         std::shared_ptr<Subarrays> subarrays, double frequency,
+                         const std::vector<bool>& transmits) {
             OwnedArray owned{{}, std::move(element)};
             Array& array = owned.array;
             array.positions = positions_of(positions);
@@ -251,8 +281,12 @@ void bind_pattern(py::module_& module) {
             if (array.element->varies() && array.element->sites() != array.size())
                 throw py::value_error("expected a pattern for each element");
             if (aim) array.aim = direction_of(*aim);
-            array.orient(array.positions, view_kind(view));
-            drop_silent(array);
+            if (transmits.empty()) {
+                array.orient(array.positions, view_kind(view));
+                drop_silent(array);
+            } else {
+                make_two_way(transmits, view_kind(view), owned);
+            }
             return owned;
         }))
         .def("view", describe_view)

@@ -28,6 +28,7 @@ void bind_metrics(py::module_& module);
 void bind_regions(py::module_& module);
 void bind_pareto(py::module_& module);
 void bind_variation(py::module_& module);
+void bind_spaces(py::module_& module);
 void bind_problems(py::module_& module);
 void bind_algorithms(py::module_& module);
 
@@ -35,6 +36,10 @@ void bind_algorithms(py::module_& module);
 struct OwnedArray {
     Array array;
     std::shared_ptr<const Element> element;
+    // If `array` is a virtual one, the transmitters and receivers that make it.
+    std::optional<Array> board{};
+
+    [[nodiscard]] const Array& as_built() const { return board ? *board : array; }
 };
 
 inline MatrixView view_of(const Doubles& array) {

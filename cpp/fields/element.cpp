@@ -72,6 +72,15 @@ Element Element::sector(double slant) {
     return element;
 }
 
+Element Element::two_way(const Element& transmit, const Element& receive) {
+    if (transmit.isotropic() && receive.isotropic()) return transmit;
+    if (transmit.kind_ == Kind::kCosine && receive.kind_ == Kind::kCosine)
+        return cosine(transmit.exponent_ + receive.exponent_);
+    Element element = of_kind(Kind::kTwoWay);
+    element.roles_ = std::make_shared<std::vector<Element>>(std::vector{transmit, receive});
+    return element;
+}
+
 Element Element::tabulated(Tables tables) {
     Element element = of_kind(Kind::kTable);
     element.sites_ = tables.sites;
@@ -146,6 +155,13 @@ double Element::own_slant(Polarization pair) const {
 }
 
 Element Element::at_frequency(double frequency) const {
+    if (roles_ && has_band()) {
+        Element element = renewed();
+        element.roles_ =
+            two_way(roles_->front().at_frequency(frequency), roles_->back().at_frequency(frequency))
+                .roles_;
+        return element;
+    }
     if (!data_ || (data_->tables.size() == 1 && data_->centres.empty())) return *this;
     const std::vector<double>& known = data_->frequencies;
     Element element = renewed();
@@ -188,7 +204,8 @@ void Element::locate_centres() {
 }
 
 bool Element::polarized() const {
-    return kind_ == Kind::kTable ? data_->polarized : !isotropic() && kind_ != Kind::kCosine;
+    if (kind_ == Kind::kTable) return data_->polarized;
+    return kind_ != Kind::kIsotropic && kind_ != Kind::kCosine && kind_ != Kind::kTwoWay;
 }
 
 void Element::read_tables(Vec3 toward, double* row) const {
@@ -238,6 +255,8 @@ FieldVector Element::own_field(Vec3 toward) const {
             return patch_field(toward, length_, width_);
         case Kind::kSector:
             return sector_field(toward, slant_);
+        case Kind::kTwoWay:
+            return {std::sqrt(roles_->front().power(toward) * roles_->back().power(toward)), 0, 0};
         case Kind::kTable:
             break;
     }
@@ -302,13 +321,19 @@ double Element::power(Vec3 toward) const {
 
 double Element::detail_wl() const {
     if (isotropic()) return 0;
-    const double own = kind_ == Kind::kTable    ? data_->detail_wl
+    const double own = kind_ == Kind::kTable ? data_->detail_wl
+                       : roles_ ? roles_->front().detail_wl() + roles_->back().detail_wl()
                        : kind_ == Kind::kSector ? 2
                                                 : 0.5 + std::sqrt(exponent_) / 2 + length_ + width_;
     return own + centres_apart_wl_ + (is_plain() ? 0 : 0.5);
 }
 
 std::optional<double> Element::own_edge() const {
+    if (roles_) {
+        const double edge = std::min(roles_->front().own_edge().value_or(kPi),
+                                     roles_->back().own_edge().value_or(kPi));
+        return edge < kPi ? std::optional(edge) : std::nullopt;
+    }
     if (kind_ == Kind::kCosine || kind_ == Kind::kPatch) return kPi / 2;
     if (kind_ == Kind::kTable && data_->tables[0].last_theta() < kPi - 1e-9)
         return data_->tables[0].last_theta();
@@ -369,7 +394,7 @@ double Element::cone_peak(const Frame& line, double u) const {
 }
 
 bool Element::peaks_in_cut(const Frame& line) const {
-    if (!even_in_x() || kind_ == Kind::kPatch || kind_ == Kind::kSector) return false;
+    if (!even_in_x() || kind_ == Kind::kPatch || kind_ == Kind::kSector || roles_) return false;
     return isotropic() ||
            (kind_ == Kind::kCosine ? line.normal == kZ : line.first == kX && axis_ != 2);
 }

@@ -21,6 +21,8 @@ public:
     static Element patch(double length_wl, double width_wl);
     // That of 3GPP TR 38.901, facing +z with +y upward, and slanted from upright.
     static Element sector(double slant);
+    // The magnitude of a transmitter's pattern times that of a receiver's.
+    static Element two_way(const Element& transmit, const Element& receive);
 
     // The phase that was taken out of a pattern to make it smooth, and is put back on reading.
     struct PhaseCentre {
@@ -53,12 +55,14 @@ public:
     }
     // Those of its tables, between which the pattern changes linearly.
     [[nodiscard]] std::span<const double> frequencies() const {
+        if (roles_) return (*roles_)[roles_->front().has_band() ? 0 : 1].frequencies();
         return data_ ? std::span<const double>(data_->frequencies) : std::span<const double>();
     }
     [[nodiscard]] Element in(Polarization polarization) const;
     [[nodiscard]] Element at_frequency(double frequency) const;
     // Whether `at_frequency` changes more than a phase that all sites share.
     [[nodiscard]] bool has_band() const {
+        if (roles_) return std::ranges::any_of(*roles_, &Element::has_band);
         return data_ && (data_->tables.size() > 1 || centres_apart_wl_ > 0);
     }
 
@@ -88,7 +92,10 @@ public:
 
     [[nodiscard]] bool isotropic() const { return kind_ == Kind::kIsotropic; }
     // Whether the power is the same at -x as at +x.
-    [[nodiscard]] bool even_in_x() const { return kind_ != Kind::kTable && is_plain(); }
+    [[nodiscard]] bool even_in_x() const {
+        return kind_ != Kind::kTable && is_plain() &&
+               (!roles_ || std::ranges::all_of(*roles_, &Element::even_in_x));
+    }
     // 0 to 2 for a short dipole, whose radiated power has a closed form; else -1.
     [[nodiscard]] int short_dipole_axis() const {
         return kind_ == Kind::kShortDipole && is_plain() ? axis_ : -1;
@@ -123,6 +130,7 @@ private:
         kHalfWaveDipole,
         kPatch,
         kSector,
+        kTwoWay,
         kTable
     };
     // Sites that face the same way share a frame, and one evaluation.
@@ -158,6 +166,7 @@ private:
     size_t sites_ = 0;
     std::shared_ptr<const Facings> facings_;
     std::shared_ptr<const Tables> data_;
+    std::shared_ptr<const std::vector<Element>> roles_;
     // The table at or below the frequency, and the share of the next.
     size_t table_ = 0;
     double share_ = 0;

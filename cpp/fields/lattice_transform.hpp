@@ -23,6 +23,12 @@ struct Samples {
     }
 };
 
+// out = a b, or with `add` out += a b.
+inline void multiply(const Samples& a, const Samples& b, bool add, Samples& out) {
+    kernels().multiply(a.re.data(), a.im.data(), 1, 1, b.re.data(), b.im.data(), b.size(), add,
+                       out.re.data(), out.im.data());
+}
+
 // The stencils of some points on a lattice.
 class StencilSet {
 public:

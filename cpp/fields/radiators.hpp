@@ -19,6 +19,9 @@ struct Radiators {
     const Element* element = nullptr;
     // On a fixed layout, each element's site.
     std::vector<Index> sites;
+    // Of a two-way array, how many of the first elements transmit. The others receive, and the
+    // field is the product of the two groups' fields.
+    size_t transmit = 0;
 
     [[nodiscard]] size_t size() const { return positions.size(); }
 
@@ -37,6 +40,12 @@ struct Radiators {
         return count;
     }
 
+    // That of a two-way array is the sum of its groups'.
+    [[nodiscard]] double extent(Vec3 axis) const {
+        const std::span<const Vec3> all = positions;
+        return extent_along(all.subspan(transmit), axis) +
+               (transmit > 0 ? extent_along(all.first(transmit), axis) : 0);
+    }
     [[nodiscard]] double weight_power() const {
         double total = 0;
         for (const Complex& weight : weights) total += power_of(weight);

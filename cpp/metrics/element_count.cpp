@@ -7,7 +7,8 @@ namespace {
 class ElementCount final : public Metric {
 public:
     [[nodiscard]] double value(Pattern& pattern) const override {
-        return real(pattern.array().radiating());
+        const Array& array = pattern.array();
+        return real(array.real_elements > 0 ? array.real_elements : array.radiating());
     }
     [[nodiscard]] Terms terms(const Array& /*array*/) const override {
         return {PositionFunction::kCount, {}};

@@ -37,6 +37,12 @@ std::vector<Vec3> MetricOptions::directions(const std::string& key) const {
     return found;
 }
 
+FieldOfView MetricOptions::field_of_view() const {
+    const MatrixView sines = rows("field_of_view", 1);
+    if (sines.rows == 0) return {};
+    return {sines[0][0], sines[sines.rows - 1][0], sines.rows == 1};
+}
+
 Region MetricOptions::sidelobe_region() const {
     Region region;
     if (number("beyond_deg") > 0)
@@ -44,6 +50,7 @@ Region MetricOptions::sidelobe_region() const {
     if (number("beyond_uv") > 0) region = {Region::Kind::kBeyondSine, number("beyond_uv")};
     if (rows("beams", 2).rows > 0)
         region.beams = std::make_shared<std::vector<Vec3>>(directions("beams"));
+    region.field = field_of_view();
     return region;
 }
 

@@ -45,7 +45,9 @@ public:
     }
     // From rows of theta and phi.
     [[nodiscard]] std::vector<Vec3> directions(const std::string& key) const;
-    // From "beyond_deg" or "beyond_uv", about any "beams".
+    // From "field_of_view": the radius in sine space, or the largest u and v.
+    [[nodiscard]] FieldOfView field_of_view() const;
+    // From "beyond_deg" or "beyond_uv", about any "beams" and within any field of view.
     [[nodiscard]] Region sidelobe_region() const;
     // From "sectors": rows of theta from and to, phi from and to (NaN if not given), and a level.
     // Each row of "profiles" is the number of a zone, a Profile::Kind, an angle and its level. With

@@ -266,8 +266,8 @@ const Region* sidelobes_in(const Terms& terms) {
 WorstCase::Found WorstCase::find(const Array& array, const Accuracy& accuracy) const {
     const Terms terms = plain_->terms(array);
     if (const Region* sidelobes = sidelobes_in(terms)) {
-        if (const Windows windows(array, conditions_); windows.fill_a_disc()) {
-            WideFactor wide(array, conditions_, windows, accuracy);
+        if (const Windows windows(array, conditions_); windows.fill(*sidelobes)) {
+            WideFactor wide(array, conditions_, windows, accuracy, *sidelobes);
             if (const std::optional<Found> found = highest_lobe(wide, windows, *sidelobes))
                 return *found;
         }

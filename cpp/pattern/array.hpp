@@ -30,6 +30,8 @@ struct Array : Radiators {
     std::shared_ptr<const Subarrays> subarrays;
     // In multiples of the design's, under conditions.
     double frequency = 1;
+    // Of a virtual array, how many transmitters and receivers make it.
+    size_t real_elements = 0;
     // Keeps `element` alive if it was derived for this array.
     std::shared_ptr<const Element> own_element;
 
@@ -42,12 +44,19 @@ struct Array : Radiators {
 
     // Whether all elements lie in the plane of the view's (u, v), and in a cut on its line.
     [[nodiscard]] bool is_flat() const {
-        return std::ranges::all_of(positions, [&](Vec3 position) {
-            const Vec3 own = view.local(position - positions[0]);
-            return std::abs(own.z) <= 1e-7 && (!view.is_cut() || std::abs(own.y) <= 1e-7);
-        });
+        for (size_t n = 0; n < size(); ++n) {
+            const Vec3 own = view.local(positions[n] - positions[n < transmit ? 0 : transmit]);
+            if (std::abs(own.z) > 1e-7 || (view.is_cut() && std::abs(own.y) > 1e-7)) return false;
+        }
+        return true;
     }
-
+    // The turns that a weight gains over `steer`, if its site lies this far from the middle of its
+    // subarray at the design frequency.
+    [[nodiscard]] double tile_lag(size_t /*n*/, Vec3 offset) const {
+        const double delay = frequency * length(steer);
+        const double share = subarrays && subarrays->shifters && delay > 0 ? 1 - 1 / delay : 1;
+        return share * frequency * dot(offset, steer);
+    }
     // Sets the view from all sites of a layout, the element and the aim, and moves the aim into it.
     void orient(std::span<const Vec3> layout, std::optional<View::Kind> kind = {}) {
         view = view_of(layout, *element, aim, kind);

@@ -70,7 +70,12 @@ std::optional<Vec3> nearest_in(const PlacedRegion& placed, const View& view, Vec
         if (placed.contains(toward, 1e-8) &&
             (!placed.region().beams || placed.emphasis(toward) > 0))
             return toward;
-        toward = onto_edge(placed.region(), view, beam, toward);
+        if (placed.in_field(toward, 1e-8)) {
+            toward = onto_edge(placed.region(), view, beam, toward);
+        } else {
+            const Vec3 rim = placed.region().field.nearest(view.scan_axes().local(toward));
+            toward = unit(view.scan_axes().above(rim.x, rim.y));
+        }
     }
     return std::nullopt;
 }

@@ -21,7 +21,8 @@ Array unsteered(const Array& array) {
 Vec3 Conditions::beam(const Array& array, const Condition& at) const {
     const View& view = array.view;
     if (scan == Scan::kNone) return array.aim.value_or(view.broadside());
-    const Vec3 named = direction(at.theta, at.phi);
+    const Condition own = box.is_bounded() ? clamped(at) : at;
+    const Vec3 named = direction(own.theta, own.phi);
     if (view.is_cut() && at.phi == 0 && phi.width() == 0)
         return turned(view.normal, view.first, at.theta);
     return view.place(scan == Scan::kCone ? view.scan_axes().global(named) : named);
@@ -67,13 +68,17 @@ Condition Conditions::clamped(Condition at) const {
     if (!is_round())
         at.phi = std::clamp(phi.middle() + std::remainder(at.phi - phi.middle(), kTau), phi.low,
                             phi.high);
-    return at;
+    if (!box.is_bounded() || box.excess(direction(at.theta, at.phi)) <= 1e-12) return at;
+    const Vec3 edge = box.nearest(direction(at.theta, at.phi)),
+               named = Frame{}.above(edge.x, edge.y);
+    return {theta_of(named), phi_of(named), at.frequency};
 }
 
 Condition Conditions::toward(const View& view, double u, double v, double frequency) const {
     if (view.is_cut() && phi.width() == 0)
         return clamped({std::asin(std::clamp(u, -1.0, 1.0)), 0, frequency});
-    const Vec3 named = scan == Scan::kCone ? Frame{}.above(u, v) : view.above(u, v);
+    const Vec3 place = box.is_bounded() ? box.nearest({u, v, 0}) : Vec3{u, v, 0};
+    const Vec3 named = scan == Scan::kCone ? Frame{}.above(place.x, place.y) : view.above(u, v);
     if (theta.low < 0) return clamped({std::atan2(named.x, named.z), 0, frequency});
     return clamped({theta_of(named), phi_of(named), frequency});
 }
@@ -94,6 +99,10 @@ std::vector<Condition> Conditions::grid(size_t rings, size_t spokes, size_t tone
             steps(phi, static_cast<size_t>(std::ceil(real(spokes) * share)));
         if (is_round() && turns.size() > 1) turns.pop_back();
         for (const double turn : turns) angles.emplace_back(angle, turn);
+    }
+    for (int k = 0; k < 4 && box.is_bounded(); ++k) {
+        const Vec3 corner = Frame{}.above(k % 2 == 0 ? box.u : -box.u, k < 2 ? box.v : -box.v);
+        angles.emplace_back(theta_of(corner), phi_of(corner));
     }
     std::vector<Condition> all;
     for (const double frequency : frequencies.empty() ? steps(band, tones) : frequencies) {

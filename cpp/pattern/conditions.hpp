@@ -4,6 +4,7 @@
 
 #include "fields/factor.hpp"
 #include "pattern/array.hpp"
+#include "pattern/field_of_view.hpp"
 
 namespace beamfront {
 
@@ -31,6 +32,8 @@ struct Conditions {
     std::vector<double> frequencies;
     // False for phase shifters that are set at the design frequency.
     bool delays = true;
+    // If bounded, a rectangle that a cone's beams lie in. The cone reaches to its corners.
+    FieldOfView box{};
 
     // The commanded direction. With no scan, that is the array's own aim.
     [[nodiscard]] Vec3 beam(const Array& array, const Condition& at) const;

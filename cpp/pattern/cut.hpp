@@ -36,6 +36,7 @@ private:
         bool loaded = false;
     };
     std::unique_ptr<Whole> whole_;
+    std::vector<Lobe> with_rim_;
 };
 
 }  // namespace beamfront

@@ -218,6 +218,7 @@ void Line::find_lobes(const Region& region, double share) {
         const double after = main_lobe_edge(1);
         sides = {Interval{-1, folded_ && top == 0 ? -after : main_lobe_edge(-1)},
                  Interval{after, 1}};
+        sides = place(region).within_field(sides);
     } else {
         sides = place(region).sides();
         found_.clear();
@@ -240,7 +241,8 @@ void Line::find_lobes(const Region& region, double share) {
     // The last visible sample cannot show a rise that begins after it.
     for (const double side : {-1.0, 1.0}) {
         const Interval& outer = sides[side < 0 ? 0 : 1];
-        if (!all_but_main || outer.from <= outer.to || (folded_ && side < 0)) continue;
+        if (!all_but_main || outer.from <= outer.to || (folded_ && side < 0) || region.field.u < 1)
+            continue;
         const Jet edge = jet(side);
         if (edge.power < peak().power / 2 && side * edge.slope > 1e-9 * peak().power)
             found_.push_back({view().in_cut(side), edge.power});

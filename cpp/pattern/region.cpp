@@ -56,7 +56,19 @@ PlacedRegion::PlacedRegion(const Region& region, const View& view, Vec3 beam)
     side_ = 2 * std::abs(height) < region.radius ? 0 : std::copysign(1.0, height);
 }
 
-Sides PlacedRegion::sides() const {
+Sides PlacedRegion::within_field(Sides sides) const {
+    for (Interval& side : sides)
+        side = {std::max(side.from, -region_.field.u), std::min(side.to, region_.field.u)};
+    return sides;
+}
+
+bool PlacedRegion::in_field(Vec3 toward, double slack) const {
+    if (!region_.field.is_bounded()) return true;
+    const Vec3 own = view_.scan_axes().local(toward);
+    return own.z >= -slack - 1e-12 && region_.field.excess(own) <= slack;
+}
+
+Sides PlacedRegion::whole_sides() const {
     if (region_.kind == RegionKind::kBand) {
         const auto sine = [&](double theta) { return dot(direction(theta, 0), view_.first); };
         return {Interval{}, {sine(region_.theta_from), sine(region_.theta_to)}};
@@ -89,6 +101,7 @@ bool PlacedRegion::contains(Vec3 toward, double slack) const {
             return u >= side.from - slack && u <= side.to + slack;
         });
     }
+    if (!in_field(toward, slack)) return false;
     if (region_.kind == RegionKind::kBeyondAngle)
         return dot(toward, beam_) <= std::cos(std::max(region_.radius - slack, 0.0)) + 1e-15;
     if (region_.kind == RegionKind::kBeyondSine) {
@@ -144,7 +157,7 @@ std::array<double, 2> PlacedRegion::arcs() const {
     return {region_.theta_to - region_.theta_from, (region_.phi_to - region_.phi_from) * widest};
 }
 
-size_t PlacedRegion::edges() const {
+size_t PlacedRegion::own_edges() const {
     if (region_.surrounds_beam() && !in_cut()) return region_.kind == RegionKind::kOffAxis ? 2 : 1;
     if (is_sector()) return region_.phi_to - region_.phi_from >= kTau ? 2 : 4;
     if (in_cut() || !region_.follows_beam()) return 0;
@@ -152,6 +165,7 @@ size_t PlacedRegion::edges() const {
 }
 
 double PlacedRegion::edge_length(size_t edge) const {
+    if (edge == own_edges()) return region_.field.rim_length();
     if (!is_sector() && region_.kind != RegionKind::kOffAxis) return kTau * region_.radius;
     if (edge >= 2) return region_.theta_to - region_.theta_from;
     return (region_.phi_to - region_.phi_from) *
@@ -159,6 +173,14 @@ double PlacedRegion::edge_length(size_t edge) const {
 }
 
 std::optional<Vec3> PlacedRegion::on_edge(size_t edge, double share) const {
+    if (!region_.field.is_bounded()) return on_own_edge(edge, share);
+    const Vec3 rim = region_.field.on_rim(share);
+    const std::optional<Vec3> toward =
+        edge < own_edges() ? on_own_edge(edge, share) : unit(view_.scan_axes().above(rim.x, rim.y));
+    return toward && contains(*toward, 1e-9) ? toward : std::nullopt;
+}
+
+std::optional<Vec3> PlacedRegion::on_own_edge(size_t edge, double share) const {
     if (is_sector()) {
         const double end = real(edge % 2);
         return direction(std::lerp(region_.theta_from, region_.theta_to, edge < 2 ? end : share),
@@ -194,6 +216,13 @@ std::vector<Vec3> PlacedRegion::edge_samples(double step) const {
             if (const auto toward = on_edge(edge, real(k) / real(steps))) found.push_back(*toward);
         }
     }
+    // The corners of a field of view lie between those steps.
+    for (int k = 0; k < 4 && !region_.field.round && !in_cut(); ++k) {
+        const FieldOfView& field = region_.field;
+        const Vec3 corner = unit(
+            view_.scan_axes().above(k % 2 == 0 ? field.u : -field.u, k < 2 ? field.v : -field.v));
+        if (contains(corner, 1e-9)) found.push_back(corner);
+    }
     return found;
 }
 
@@ -214,8 +243,12 @@ std::vector<Vec3> PlacedRegion::sector_samples(double step, size_t least) const 
 }
 
 std::vector<Vec3> PlacedRegion::samples(double step, size_t least) const {
-    if (is_sector()) return sector_samples(step, least);
     std::vector<Vec3> found;
+    if (is_sector()) {
+        found = sector_samples(step, least);
+        std::erase_if(found, [&](Vec3 toward) { return !in_field(toward); });
+        return found;
+    }
     if (in_cut()) {
         for (const auto& [from, to] : sides()) {
             const size_t steps = steps_over(std::max(to - from, 0.0), step, least);
@@ -294,7 +327,21 @@ void spoke_nodes(const Region& region, const View& view, Vec3 beam, const Elemen
     const double height = std::max(0.0, dot(beam, view.normal));
     const auto add_spoke = [&](double turn, double share) {
         const Circle spoke{{}, beam, view.global(turned(own.theta, own.phi, turn))};
-        const double to = front ? std::atan2(height, -dot(spoke.quarter, view.normal)) : kPi;
+        double to = front ? std::atan2(height, -dot(spoke.quarter, view.normal)) : kPi;
+        if (region.field.is_bounded()) {
+            const Frame& axes = view.scan_axes();
+            const auto outside = [&](double angle) {
+                return region.field.excess(axes.local(spoke.at(angle))) - 1e-9;
+            };
+            to = std::min(to, std::atan2(dot(beam, axes.normal), -dot(spoke.quarter, axes.normal)));
+            // A beam that has squinted out of the field has spokes that only pass through it.
+            double inside = 0;
+            while (inside < to && outside(inside) > 0) inside += 0.01;
+            if (inside >= to) return;
+            if (outside(to) > 0)
+                to = find_root(outside, inside, outside(inside), to, outside(to), 1e-12);
+            if (to <= region.radius && region.kind == RegionKind::kBeyondAngle) return;
+        }
         double from = region.radius;
         if (region.kind == RegionKind::kBeyondSine) {
             const auto outside = [&](double angle) {

@@ -6,6 +6,7 @@
 #include <optional>
 #include <vector>
 
+#include "pattern/field_of_view.hpp"
 #include "pattern/view.hpp"
 
 namespace beamfront {
@@ -39,6 +40,8 @@ struct Region {
     std::shared_ptr<const Profile> profile = nullptr;
     // These beams take the place of the array's own, and the region lies beyond all of them.
     std::shared_ptr<const std::vector<Vec3>> beams = nullptr;
+    // Sidelobes count only within this, about the view's broadside.
+    FieldOfView field{};
 
     [[nodiscard]] bool surrounds_beam() const {
         return kind == Kind::kWithinSine || kind == Kind::kOffAxis;
@@ -84,7 +87,9 @@ public:
         if (!is_sector() || view_.kind == View::Kind::kSphere) return true;
         return !view_.is_cut() && region_.theta_to + theta_of(view_.normal) <= kPi / 2 + 1e-12;
     }
-    [[nodiscard]] Sides sides() const;
+    [[nodiscard]] Sides sides() const { return within_field(whole_sides()); }
+    [[nodiscard]] Sides within_field(Sides sides) const;
+    [[nodiscard]] bool in_field(Vec3 toward, double slack = 1e-12) const;
     [[nodiscard]] bool contains(Vec3 toward, double slack = 1e-12) const;
 
     // The factor on the power in a direction of the region: that of its profile, or 0 within
@@ -97,8 +102,11 @@ public:
     [[nodiscard]] std::array<double, 2> arcs() const;
 
     // Unless it is in a cut, a region is bounded by curves, with `share` running from 0 to 1 along
-    // each. They may leave the view, whose horizon is not among them.
-    [[nodiscard]] size_t edges() const;
+    // each. They may leave the view, whose horizon is not among them. The rim of a field of view is
+    // the last.
+    [[nodiscard]] size_t edges() const {
+        return own_edges() + (region_.field.is_bounded() && !in_cut() ? 1 : 0);
+    }
     [[nodiscard]] double edge_length(size_t edge) const;
     [[nodiscard]] std::optional<Vec3> on_edge(size_t edge, double share) const;
 
@@ -111,6 +119,10 @@ public:
     [[nodiscard]] double sample_count(double step) const;
 
 private:
+    // These take no account of a field of view.
+    [[nodiscard]] Sides whole_sides() const;
+    [[nodiscard]] size_t own_edges() const;
+    [[nodiscard]] std::optional<Vec3> on_own_edge(size_t edge, double share) const;
     [[nodiscard]] std::vector<Vec3> sector_samples(double step, size_t least) const;
 
     Region region_;

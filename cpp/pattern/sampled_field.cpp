@@ -39,11 +39,6 @@ std::pair<double, double> lattice_of(std::vector<double> places) {
     return {pitch, low + pitch * std::round(width / 2 / pitch)};
 }
 
-void multiply(const Samples& a, const Samples& b, bool add, Samples& out) {
-    kernels().multiply(a.re.data(), a.im.data(), 1, 1, b.re.data(), b.im.data(), b.size(), add,
-                       out.re.data(), out.im.data());
-}
-
 }  // namespace
 
 struct SampledField::Plan {
@@ -81,15 +76,21 @@ struct SampledField::Plan {
             if (!moves) std::tie(request.pitch_wl, middle[axis]) = lattice_of(places[axis]);
             request.reach_wl =
                 moves ? traits.moving_reach_wl : std::max(high - middle[axis], middle[axis] - low);
+            const Vec3 along = axis == 0 ? frame.first : frame.second;
+            const double width = array.transmit > 0 ? array.extent(along) : high - low;
             request.step =
-                1 / (density * std::max(high - low + height / 2 + array.element->detail_wl(), 2.0));
+                1 / (density * std::max(width + height / 2 + array.element->detail_wl(), 2.0));
             const double shift = axis == 0 ? steer.x : steer.y, most = 1 + std::abs(shift);
             const bool halved = axis == (view.is_cut() ? 0U : 1U);
             request.sines = folded ? Span{halved ? 0 : -most, most} : Span{-1 - shift, 1 - shift};
             if (traits.sine_reach > 0) {
-                const double aim = dot(array.aim.value_or(view.normal) - array.steer,
-                                       axis == 0 ? frame.first : frame.second);
-                const double far = traits.sine_reach + std::abs(aim);
+                const double aim = dot(array.aim.value_or(view.normal) - array.steer, along);
+                const FieldOfView& needed = traits.needed;
+                const double within = needed.round
+                                          ? needed.u
+                                          : std::abs(dot(along, view.first)) * needed.u +
+                                                std::abs(dot(along, view.second)) * needed.v;
+                const double far = std::min(traits.sine_reach, within) + std::abs(aim);
                 request.sines = {folded && halved ? 0 : -far, far};
             }
             if (axis == 0 || !view.is_cut()) spacing = std::min(spacing, request.step);
@@ -114,7 +115,8 @@ std::pair<double, double> SampledField::size_and_cost(const Array& array, const 
     };
     const bool cut = array.view.is_cut();
     const double elements = real(array.size());
-    const double size = count(0) * (cut ? 1 : count(1)) * real(plan.layers);
+    const double size =
+        count(0) * (cut ? 1 : count(1)) * real(plan.layers) * (array.transmit > 0 ? 2 : 1);
     return {size, (cut ? 3.5 : 2.2) * size + (cut ? 8 : 15) * elements * real(plan.layers) + 2e3};
 }
 
@@ -137,6 +139,7 @@ SampledField::SampledField(const Array& array, const Traits& traits, const Plan&
     grid_.assign(transform_.size());
     weights_.assign(array.size());
     layer_weights_.assign(array.size());
+    if (array.transmit > 0) product_.emplace(transform_, array.transmit, array.size());
     std::ignore = place(array);
     for (size_t k = 0; k < plan.layers; ++k)
         heights_.push_back(plan.height / 2 * std::cos(kPi * (real(k) + 0.5) / real(plan.layers)));
@@ -178,6 +181,7 @@ bool SampledField::place(const Array& array) {
         z_[n] = own.z;
         farthest = std::max({farthest, std::abs(own.x), std::abs(own.y)});
     }
+    if (product_) return true;
     const bool moves = traits_.moving_reach_wl > 0;
     if (moves && !(farthest <= traits_.moving_reach_wl)) return false;
     transform_.place(x_, y_, moves);
@@ -232,7 +236,9 @@ bool SampledField::evaluate(const Array& array) {
         kernels().stencil_gather(points.stencils.view(), grid.re.data(), into.re.data());
         kernels().stencil_gather(points.stencils.view(), grid.im.data(), into.im.data());
     };
-    if (layers() == 1) transform_.forward(weights_, traits_.real_weights, grid_.values);
+    if (product_ && !product_->forward(x_, y_, traits_.moving_reach_wl, grid_.values)) return false;
+    if (layers() == 1 && !product_)
+        transform_.forward(weights_, traits_.real_weights, grid_.values);
     for (size_t layer = 0; layer < layer_factors_.size(); ++layer) {
         multiply(weights_, layer_shares_[layer], false, layer_weights_);
         transform_.forward(layer_weights_, false, layer_grid_);
@@ -271,6 +277,8 @@ void SampledField::pull_back(const Array& array, std::span<Vec3> by_position,
                              std::span<Complex> by_weight) {
     std::ranges::fill(by_position, Vec3{});
     std::ranges::fill(by_weight, 0);
+    if (product_)
+        return product_->pull_back(gathered_cotangents(std::nullopt), frame_, by_position);
     for (size_t layer = 0; layer < layers(); ++layer) {
         const bool real_only = traits_.real_weights && layers() == 1;
         transform_.transpose(

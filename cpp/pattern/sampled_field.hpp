@@ -2,8 +2,9 @@
 
 #include <list>
 
-#include "fields/lattice_transform.hpp"
+#include "fields/product_transform.hpp"
 #include "pattern/array.hpp"
+#include "pattern/field_of_view.hpp"
 
 namespace beamfront {
 
@@ -40,6 +41,8 @@ public:
         double moving_reach_wl = 0;
         // If not 0, the grid reaches this far from the aim, past visible space.
         double sine_reach = 0;
+        // If bounded, it needs only the offsets from the aim that lie within this.
+        FieldOfView needed{};
     };
 
     // Whether an array has such a transform. A volume has none.
@@ -109,6 +112,8 @@ private:
     bool folded_;
     std::array<LatticeTransform::AxisRequest, 2> requests_;
     LatticeTransform transform_;
+    // Of a two-way array, in place of that.
+    std::optional<ProductTransform> product_;
     FieldSamples grid_;
     std::list<PointSamples> points_;
     std::vector<double> x_, y_, z_;

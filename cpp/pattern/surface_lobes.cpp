@@ -239,14 +239,18 @@ std::span<const Lobe> Surface::plain_lobes(const Region& region, double share) {
     if (!placed.is_sector()) peak();
     if (!own_grid_step(placed)) candidates();
     found_.clear();
-    if (region.kind == Region::Kind::kSidelobes) {
-        refine(candidates_, share, is_front(),
-               [&](const Lobe& lobe) { return !main_lobe_.holds(*this, lobe, aperture_); });
-        return found_;
-    }
+    const bool all_but_main = region.kind == Region::Kind::kSidelobes;
+    const auto is_main = [&](const Lobe& lobe) { return main_lobe_.holds(*this, lobe, aperture_); };
+    // The only edge of the sidelobes is the rim of a field of view, and that may cross the beam.
     for (size_t edge = 0; edge < placed.edges(); ++edge)
         search_curve([&](double t) { return placed.on_edge(edge, t); }, placed.edge_length(edge),
-                     share);
+                     all_but_main ? 0 : share);
+    if (all_but_main) {
+        std::erase_if(found_, is_main);
+        refine(candidates_, share, is_front(),
+               [&](const Lobe& lobe) { return placed.in_field(lobe.direction) && !is_main(lobe); });
+        return found_;
+    }
     search_inside(placed, share);
     return found_;
 }

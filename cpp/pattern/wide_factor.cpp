@@ -3,8 +3,8 @@
 namespace beamfront {
 
 WideFactor::WideFactor(const Array& array, const Conditions& conditions, const Windows& windows,
-                       const Accuracy& accuracy)
-    : windows_(windows), scale_(windows.reach()) {
+                       const Accuracy& accuracy, const Region& region)
+    : windows_(windows), scale_(windows.extent(region).farthest()) {
     static const Element kIsotropic;
     conditions.apply(array, {0, 0, scale_}, array_);
     array_.steer = {};
@@ -19,9 +19,10 @@ Vec3 WideFactor::offset_of(const Lobe& lobe) const {
 }
 
 std::span<const Lobe> WideFactor::lobes(const Region& region, double share) {
-    return pattern_->lobes({region.follows_beam() ? Region::Kind::kBeyondSine : region.kind,
-                            windows_.inner_radius(region) / scale_},
-                           share);
+    Region own{region.follows_beam() ? Region::Kind::kBeyondSine : region.kind,
+               windows_.inner_radius(region) / scale_};
+    if (!region.field.round) own.field = windows_.extent(region).scaled(1 / scale_);
+    return pattern_->lobes(own, share);
 }
 
 std::vector<Lobe> WideFactor::all_lobes(double share) {

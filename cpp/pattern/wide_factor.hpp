@@ -8,8 +8,9 @@ namespace beamfront {
 // A flat array's factor over all windows at once: the pattern of a larger, isotropic array.
 class WideFactor {
 public:
+    // It holds all that the windows see of this region.
     WideFactor(const Array& array, const Conditions& conditions, const Windows& windows,
-               const Accuracy& accuracy);
+               const Accuracy& accuracy, const Region& region = {});
 
     [[nodiscard]] Vec3 offset_of(const Lobe& lobe) const;
     const Lobe& peak() { return pattern_->peak(); }

@@ -16,18 +16,34 @@ Windows::Windows(const Array& array, const Conditions& conditions)
         const Vec3 beam = view.local(conditions.beam(array, at));
         widest_sine_ = std::max(widest_sine_, std::hypot(beam.x, beam.y));
         reach_ = std::max(reach_, at.frequency + std::hypot(own.shift.x, own.shift.y));
+        widest_shift_ = std::max(widest_shift_, std::hypot(own.shift.x, own.shift.y));
+        shifts_.u = std::max(shifts_.u, std::abs(own.shift.x));
+        shifts_.v = std::max(shifts_.v, std::abs(own.shift.y));
         strongest = std::max(strongest, own.gain);
         weakest = std::min(weakest, own.gain);
     }
     heaviest_ = array.element->isotropic() ? 1 : 1.5 * strongest / weakest;
 }
 
-bool Windows::fill_a_disc() const {
+FieldOfView Windows::extent(const Region& region) const {
+    const FieldOfView field = region.field.scaled(conditions_.band.high);
+    if (!field.is_bounded()) return FieldOfView::disc(reach_);
+    if (field.round) return FieldOfView::disc(field.u + widest_shift_);
+    // A few beams of a range need not show its widest shift along an axis.
+    const bool is_known = conditions_.box.is_bounded() || !conditions_.is_range();
+    return {field.u + (is_known ? shifts_.u : widest_shift_),
+            field.v + (is_known ? shifts_.v : widest_shift_), false};
+}
+
+bool Windows::fill(const Region& region) const {
     const bool whole =
         conditions_.scan == Conditions::Scan::kCone &&
-        conditions_.theta.low == (array_.view.is_cut() ? -conditions_.theta.high : 0);
+        conditions_.theta.low == (array_.view.is_cut() ? -conditions_.theta.high : 0) &&
+        conditions_.box.round == region.field.round;
     const bool aimed = conditions_.scan != Conditions::Scan::kNone || array_.aim;
-    return flat_ && aimed && array_.element->isotropic() && (whole || widest_sine_ < 1e-12);
+    const bool is_visible = region.field.round || region.field.farthest() <= 1;
+    return flat_ && aimed && array_.element->isotropic() && is_visible &&
+           (whole || widest_sine_ < 1e-12);
 }
 
 double Windows::common_reach() const {
@@ -67,6 +83,7 @@ double Windows::weight(const Window& window, double u, double v, const Region& r
     const double a = (u + window.shift.x) / window.at.frequency,
                  b = view.is_cut() ? 0 : (v + window.shift.y) / window.at.frequency;
     if (Frame::height_squared(a, b) < -1e-9) return 0;
+    if (region.field.is_bounded() && region.field.excess({a, b, 0}) > 1e-9) return 0;
     const Vec3 toward = view.above(a, b);
     const bool inside =
         region.kind == Region::Kind::kBeyondAngle

@@ -13,8 +13,10 @@ public:
 
     // Whether only the part of k along the array's line or plane matters.
     [[nodiscard]] bool flat() const { return flat_; }
-    // Whether, too, the windows fill a disc, and weigh all of it alike.
-    [[nodiscard]] bool fill_a_disc() const;
+    // The offsets at which the windows may see a region about the beam.
+    [[nodiscard]] FieldOfView extent(const Region& region) const;
+    // Whether they are flat and fill that, and weigh all of it alike.
+    [[nodiscard]] bool fill(const Region& region) const;
     // No window reaches farther from k = 0, and all of them reach as far as `common_reach`.
     [[nodiscard]] double reach() const { return reach_; }
     [[nodiscard]] double common_reach() const;
@@ -53,6 +55,9 @@ private:
     std::vector<Window> usual_;
     std::vector<double> tones_;
     bool flat_ = false;
+    // The most that a window is shifted, in any direction and along each axis.
+    FieldOfView shifts_{0, 0, false};
+    double widest_shift_ = 0;
     double reach_ = 0, widest_sine_ = 0, heaviest_ = 1;
 };
 

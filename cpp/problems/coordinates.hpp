@@ -34,6 +34,20 @@ struct Excitation {
     // Empty where the sites are fixed.
     std::vector<Vec3> positions;
     std::vector<Complex> gains;
+    // Only where the subarrays change: each site's place from the middle of its own.
+    std::vector<Vec3> offsets{};
+};
+
+// How to anneal over the smallest kicks of a space whose landscape is rough or discrete.
+struct Hopping {
+    // The exponent of the norms, at first and at last.
+    Span orders{8, 8};
+    // Each kick is judged after so many steps of a descent.
+    size_t settling_steps = 0;
+    // It is the one of so many that promises the most, to first order.
+    size_t candidates = 1;
+    // False if no variable is continuous.
+    bool is_smooth = true;
 };
 
 // The designs of a space in the coordinates that a gradient search does best in: free of bounds,
@@ -59,6 +73,7 @@ public:
     // How far from the origin the elements of designs near to `y` may move; 0 if they are fixed.
     [[nodiscard]] virtual double reach_wl(ConstRow y) const = 0;
     [[nodiscard]] virtual bool changes_weights() const = 0;
+    [[nodiscard]] virtual std::optional<Hopping> hopping() const { return std::nullopt; }
 };
 
 // An amplitude's coordinate is its share of the highest amplitude, over this.

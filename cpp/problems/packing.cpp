@@ -1,5 +1,7 @@
 #include "problems/packing.hpp"
 
+#include "runtime/lbfgs.hpp"
+
 #include <tuple>
 #include <utility>
 
@@ -50,6 +52,15 @@ bool PackingRules::admits(Vec3 point) const {
                outside, [&](const Shape& shape) { return shape.depth(point).value <= 1e-12; });
 }
 
+Shape::Depth PackingRules::overlap(Vec3 gap) const {
+    const double distance = std::sqrt(gap.x * gap.x + gap.y * gap.y),
+                 along_x = size.x - std::abs(gap.x), along_y = size.y - std::abs(gap.y);
+    if (size.x == 0 || std::min(along_x, along_y) <= spacing - distance)
+        return {spacing - distance, (1 / std::max(distance, 1e-300)) * gap};
+    return along_x < along_y ? Shape::Depth{along_x, std::copysign(1.0, gap.x) * kX}
+                             : Shape::Depth{along_y, std::copysign(1.0, gap.y) * kY};
+}
+
 NeighbourGrid::NeighbourGrid(Span x, Span y, double reach, size_t count)
     : x_(x),
       y_(y),
@@ -81,7 +92,7 @@ void NeighbourGrid::for_each_near(Vec3 point, FunctionRef<void(size_t)> visit) c
 
 // Both lists are in the order of their first elements, so a pair that stays keeps its multiplier.
 void Packing::list_pairs(std::span<const Vec3> positions) {
-    const double reach = (1 + kSkin) * rules_.spacing;
+    const double reach = (1 + kSkin) * rules_.reach();
     NeighbourGrid grid(rules_.inside[0].span(kX), rules_.inside[0].span(kY), reach,
                        positions.size());
     const std::vector<Pair> earlier = std::exchange(pairs_, {});
@@ -101,23 +112,33 @@ void Packing::list_pairs(std::span<const Vec3> positions) {
     listed_at_.assign(positions.begin(), positions.end());
 }
 
-void Packing::push(std::span<const Vec3> positions, double margin, AugmentedLagrangian& constraints,
-                   std::span<Vec3> forces) {
-    const double slack = square((kSkin * rules_.spacing - margin) / 2);
+void Packing::push_pairs(std::span<const Vec3> positions, double margin,
+                         AugmentedLagrangian& constraints, std::span<Vec3> forces) {
+    const double slack = square((kSkin * rules_.reach() - margin) / 2);
     const auto stayed = [&](Vec3 now, Vec3 then) { return dot(now - then, now - then) <= slack; };
     if (!std::ranges::equal(positions, listed_at_, stayed)) list_pairs(positions);
-    const double least = rules_.spacing + margin;
+    const double least = rules_.reach() + margin;
     for (auto& [first, second, multiplier] : pairs_) {
         Vec3 gap = positions[first] - positions[second];
         const double squared = gap.x * gap.x + gap.y * gap.y;
         if (multiplier == 0 && squared >= least * least) continue;
-        double distance = std::sqrt(squared);
-        const double force = constraints.add(least - distance, multiplier);
+        double distance = std::sqrt(squared), excess = least - distance;
+        if (rules_.size.x > 0) {
+            const Shape::Depth overlap = rules_.overlap(gap);
+            excess = overlap.value + margin;
+            std::tie(gap, distance) = std::pair(overlap.inward, length(overlap.inward));
+        }
+        const double force = constraints.add(excess, multiplier);
         // Two elements at one place part in a direction of their own.
         if (distance < 1e-12) std::tie(gap, distance) = std::pair(turned(kX, kY, first), 1.0);
         forces[first] = forces[first] - (force / distance) * gap;
         forces[second] = forces[second] + (force / distance) * gap;
     }
+}
+
+void Packing::push(std::span<const Vec3> positions, double margin, AugmentedLagrangian& constraints,
+                   std::span<Vec3> forces) {
+    push_pairs(positions, margin, constraints, forces);
     shape_multipliers_.resize(positions.size() * (rules_.inside.size() + rules_.outside.size()));
     double* multiplier = shape_multipliers_.data();
     for (const auto& [shapes, side] : {std::pair(&rules_.inside, -1.0), {&rules_.outside, 1.0}}) {
@@ -130,6 +151,26 @@ void Packing::push(std::span<const Vec3> positions, double margin, AugmentedLagr
             }
         }
     }
+}
+
+// The constraints lie a little inside the rules, so that these hold before the penalty is 0.
+bool push_apart(Row xy, double spacing, int rounds, RulePush push) {
+    double margin = 0, worst = 0;
+    const auto energy = [&](ConstRow at, Row gradient) {
+        AugmentedLagrangian constraints;
+        push(at, margin, constraints, gradient);
+        worst = constraints.worst - margin;
+        return constraints.value;
+    };
+    std::vector<double> unused(xy.size());
+    energy(xy, unused);
+    Lbfgs descent(6, spacing + worst);
+    for (int round = 0; round < rounds && worst > 1e-12; ++round) {
+        // A tight packing has no room for a wide margin, so it narrows as the rounds go on.
+        margin = std::clamp(worst, 1e-9, 0.02 * spacing * std::pow(0.7, round));
+        descent.minimize(energy, xy, 20 + 10 * static_cast<size_t>(round), 0);
+    }
+    return worst <= 1e-12;
 }
 
 }  // namespace beamfront

@@ -26,8 +26,14 @@ struct PackingRules {
     double spacing = 0;
     // So many of the first elements are where the user put them, and no rule is held among them.
     size_t fixed = 0;
+    // Each is a rectangle of this size, and no two of those overlap.
+    Vec3 size{};
 
     [[nodiscard]] bool admits(Vec3 point) const;
+    // Elements that are farther apart than this keep the rules.
+    [[nodiscard]] double reach() const { return std::max(spacing, length(size)); }
+    // By how much two elements with this gap are too close, and the way in which the gap must grow.
+    [[nodiscard]] Shape::Depth overlap(Vec3 gap) const;
 };
 
 // Finds the points near to a place, among those added so far.
@@ -59,6 +65,9 @@ public:
     // allow.
     void push(std::span<const Vec3> positions, double margin, AugmentedLagrangian& constraints,
               std::span<Vec3> forces);
+    // The same for the rules between elements alone.
+    void push_pairs(std::span<const Vec3> positions, double margin,
+                    AugmentedLagrangian& constraints, std::span<Vec3> forces);
 
 private:
     struct Pair {
@@ -72,5 +81,12 @@ private:
     std::vector<Vec3> listed_at_;
     std::vector<double> shape_multipliers_;
 };
+
+// Sets the gradient of the rules at some coordinates, as constraints that lie a margin inside them.
+using RulePush = FunctionRef<void(ConstRow, double, AugmentedLagrangian&, Row)>;
+
+// Moves elements of about this spacing until they keep the rules. False if that fails within the
+// rounds.
+bool push_apart(Row xy, double spacing, int rounds, RulePush push);
 
 }  // namespace beamfront

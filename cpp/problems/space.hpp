@@ -75,6 +75,8 @@ protected:
         array.element = layout_.element;
         array.basis = layout_.basis;
         array.subarrays = layout_.subarrays;
+        array.transmit = layout_.transmit;
+        array.real_elements = 0;
         array.positions.resize(count);
         array.weights.resize(count * layout_.ports);
         array.sites.resize(count);
@@ -94,12 +96,14 @@ private:
     std::shared_ptr<const Element> element_;
 };
 
-// A space whose elements move.
+// A space whose geometry changes: where its elements are, or which of them share a subarray.
 class MovingSpace : public Space {
 public:
     // For designs whose largest distance between elements lies within `extent`. They refer to the
     // space, which must outlive them.
     [[nodiscard]] virtual std::unique_ptr<Coordinates> coordinates(Span extent) const = 0;
+    // Only where the subarrays change: what their weights may do. With kStates they are fixed.
+    [[nodiscard]] virtual std::optional<Feed::Freedom> tile_freedom() const { return std::nullopt; }
 
 protected:
     using Space::Space;

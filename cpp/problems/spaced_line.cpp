@@ -53,7 +53,8 @@ std::vector<std::vector<double>> SpacedLine::plain_designs() const {
 }
 
 void SpacedLine::pull_back(const Excitation& slopes, Row gradient) const {
-    const auto& [by_position, by_weight] = slopes;
+    const std::vector<Vec3>& by_position = slopes.positions;
+    const std::vector<Complex>& by_weight = slopes.gains;
     const size_t odd = elements_ % 2, middle = elements_ / 2;
     for (size_t n = 0; n < by_weight.size() && gradient.size() > gaps_; ++n)
         gradient[gaps_ + (symmetric_ ? std::max(n, elements_ - 1 - n) - middle : n)] +=

@@ -4,7 +4,6 @@
 #include <string>
 
 #include "runtime/cancel.hpp"
-#include "runtime/lbfgs.hpp"
 
 namespace beamfront {
 namespace {
@@ -50,30 +49,19 @@ void SpacedPlane::gather(std::span<const Vec3> by_position, Row gradient) const 
     }
 }
 
-// The constraints lie a little inside the rules, so that these hold before the penalty is 0.
 bool SpacedPlane::relax(Row xy, const PackingRules& rules, int rounds) const {
     Packing packing(rules);
     std::vector<Vec3> positions, forces;
-    double margin = 0, worst = 0;
-    const auto energy = [&](ConstRow at, Row gradient) {
-        AugmentedLagrangian constraints;
-        lay_out(at, positions);
-        forces.assign(positions.size(), {});
-        packing.push(positions, margin, constraints, forces);
-        gather(forces, gradient);
-        worst = constraints.worst - margin;
-        return constraints.value;
-    };
-    std::vector<double> unused(xy.size());
-    energy(xy, unused);
-    Lbfgs descent(6, rules.spacing + worst);
-    for (int round = 0; round < rounds && worst > 1e-12; ++round) {
-        // A tight packing has no room for a wide margin, so it narrows as the rounds go on.
-        margin = std::clamp(worst, 1e-9, 0.02 * rules.spacing * std::pow(0.7, round));
-        descent.minimize(energy, xy, 20 + 10 * static_cast<size_t>(round), 0);
-    }
+    const bool is_valid =
+        push_apart(xy, rules.spacing, rounds,
+                   [&](ConstRow at, double margin, AugmentedLagrangian& constraints, Row gradient) {
+                       lay_out(at, positions);
+                       forces.assign(positions.size(), {});
+                       packing.push(positions, margin, constraints, forces);
+                       gather(forces, gradient);
+                   });
     for (size_t i = 0; i < xy.size(); ++i) xy[i] = std::clamp(xy[i], lower[i], upper[i]);
-    return worst <= 1e-12;
+    return is_valid;
 }
 
 void SpacedPlane::canonicalize(Row x) const {

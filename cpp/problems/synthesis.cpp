@@ -1,5 +1,6 @@
 #include "problems/synthesis.hpp"
 
+#include "pattern/two_way.hpp"
 #include "pattern/workspace.hpp"
 #include "runtime/parallel.hpp"
 
@@ -29,6 +30,7 @@ Synthesis::Synthesis(std::shared_ptr<const Space> space, std::vector<SharedMetri
       requirements_(std::move(requirements)) {
     Array some_design;
     space_->decode(space_->plain_designs()[0], some_design);
+    make_virtual(some_design);
     for (const SharedMetric& metric : metrics_) {
         terms_.push_back(metric->terms(some_design));
         single_threaded_ = single_threaded_ || metric->single_threaded();
@@ -43,6 +45,7 @@ void Synthesis::assess(ConstRow x, const Accuracy& accuracy, bool single_threade
     };
     const auto fill = [&](Workspace& workspace) {
         space_->decode(x, workspace.array);
+        make_virtual(workspace.array);
         Pattern& pattern = workspace.patterns.load(workspace.array, accuracy);
         for (size_t i = 0; i < metrics_.size(); ++i) {
             if (!single_threaded_ || metrics_[i]->single_threaded() == single_threaded)

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "pattern/conditions.hpp"
+#include "pattern/two_way.hpp"
 #include "pattern/workspace.hpp"
 #include "runtime/cancel.hpp"
 #include "runtime/parallel.hpp"
@@ -61,6 +62,12 @@ Array faulty_copy(const Array& array, const Errors& errors, Stream stream) {
         if (!stream.chance(errors.failure_rate)) alive.push_back(n);
     }
     if (alive.empty()) alive.push_back(spare);
+    if (array.transmit > 0) {
+        if (alive.front() >= array.transmit) alive.insert(alive.begin(), spare % array.transmit);
+        if (alive.back() < array.transmit) alive.push_back(array.size() - 1);
+        copy.transmit =
+            static_cast<size_t>(std::ranges::lower_bound(alive, array.transmit) - alive.begin());
+    }
     for (const size_t n : alive) {
         Vec3 position = array.positions[n];
         for (size_t k = 0; k < 3; ++k) {
@@ -79,6 +86,7 @@ Array faulty_copy(const Array& array, const Errors& errors, Stream stream) {
     }
     if (array.subarrays)
         copy.subarrays = std::make_shared<Subarrays>(displaced_groups(array, copy, alive));
+    make_virtual(copy);
     return copy;
 }
 

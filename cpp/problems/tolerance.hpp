@@ -16,7 +16,7 @@ struct Errors {
 };
 
 // The metrics of `trials` randomly faulty copies of an array, one row each. All are measured in
-// the array's own view. Every copy keeps at least one element.
+// the array's own view. Every copy keeps at least one element, or one of each role.
 Matrix measure_faulty_copies(const Array& array, const std::vector<SharedMetric>& metrics,
                              const Errors& errors, size_t trials, std::uint64_t seed);
 

@@ -1,6 +1,7 @@
 #include "refine/local_search.hpp"
 
 #include "pareto/order.hpp"
+#include "pattern/two_way.hpp"
 #include "refine/search_run.hpp"
 #include "refine/site_limits.hpp"
 
@@ -10,6 +11,8 @@ namespace {
 // While its limit is bisected, a search around a function of the positions takes these shares of
 // the work: the first until the stride is the shortest, and then the second.
 constexpr double kRoughShare = 0.06, kCloseShare = 0.3;
+// A rough search that misses by less than this, about 0.3 dB, settles further with this share.
+constexpr double kNearMiss = 0.035, kSettlingShare = 0.25;
 // The shortest stride of an extent, as a share of it.
 constexpr double kExtentStride = 0.002;
 
@@ -28,13 +31,16 @@ std::unique_ptr<LocalSearch> LocalSearch::of(const Problem& problem, double effo
     const bool has_terms = std::ranges::any_of(all_rows(problem.objectives()), [&](size_t column) {
         return !synthesis->terms(column).empty();
     });
-    if (!has_terms || (!space.feed() && dynamic_cast<const MovingSpace*>(&space) == nullptr))
-        return nullptr;
+    const bool moves = dynamic_cast<const MovingSpace*>(&space) != nullptr ||
+                       dynamic_cast<const CountedSpace*>(&space) != nullptr;
+    if (!has_terms || (!space.feed() && !moves)) return nullptr;
     return std::make_unique<LocalSearch>(*synthesis, effort, wanted);
 }
 
 LocalSearch::LocalSearch(const Synthesis& problem, double effort, std::optional<StepRule> wanted)
-    : problem_(problem), space_(problem.space()) {
+    : problem_(problem),
+      space_(problem.space()),
+      counted_(dynamic_cast<const CountedSpace*>(&space_)) {
     const std::optional<Feed> feed = space_.feed();
     const Span counts = space_.site_rules().count;
     const double sites = feed ? real(space_.layout().radiating()) : 0;
@@ -85,8 +91,9 @@ std::optional<PositionFunction> LocalSearch::searched_around(const Criterion& ob
 bool LocalSearch::can_improve(size_t column) const {
     const std::optional<PositionFunction> function = traits_of(problem_.terms(column)).of_positions;
     if (function == PositionFunction::kCount)
-        return switches_sites_ && space_.site_rules().count.width() > 0;
-    return follows(column) && (!function || switches_sites_ || !space_.feed());
+        return counted_ != nullptr || (switches_sites_ && space_.site_rules().count.width() > 0);
+    // Only a space whose elements move has no sites of its own.
+    return follows(column) && (!function || switches_sites_ || space_.layout().weights.empty());
 }
 
 bool LocalSearch::can_aim_at(size_t column) const {
@@ -113,6 +120,7 @@ bool LocalSearch::needs_population() const {
 }
 
 std::string LocalSearch::text() const {
+    if (counted_ != nullptr) return plan_.text() + ", within a search of the count";
     return plan_.text() + (!chooses_sites_ ? ""
                            : is_discrete() ? ", within a search of the count"
                                            : ", with sites chosen by elimination and exchange");
@@ -135,11 +143,15 @@ double LocalSearch::settling_reach() const {
 
 // A wide range of gaps would make most random lines far too long, and slow to measure.
 void LocalSearch::draw(Stream& stream, Row x) const {
-    const auto* moving = dynamic_cast<const MovingSpace*>(&space_);
+    const auto* moving = counted_ != nullptr ? counted_->members().back().space.get()
+                                             : dynamic_cast<const MovingSpace*>(&space_);
     if (moving == nullptr) return space_.sample(stream, x);
     const std::unique_ptr<Coordinates> coordinates =
         moving->coordinates(limits_on(PositionFunction::kExtent, criteria_of(problem_, {})));
-    coordinates->to_vector(coordinates->draw(stream), x);
+    std::vector<double> own(moving->size());
+    coordinates->to_vector(coordinates->draw(stream), own);
+    if (counted_ != nullptr) own = counted_->from_member(counted_->members().back(), own);
+    std::ranges::copy(own, x.begin());
 }
 
 Matrix LocalSearch::plain_designs() const {
@@ -155,8 +167,35 @@ Matrix LocalSearch::plain_designs() const {
     return designs;
 }
 
+// More elements mostly do better, so a limit on the count is used up. Where none binds, they may
+// crowd the area, and new starts try other counts too.
+Matrix LocalSearch::search_one_count(std::span<const Criterion> criteria, ConstRow start,
+                                     double reach, double share, Stream& stream) const {
+    using Member = CountedSpace::Member;
+    const std::span<const Member> all = counted_->members();
+    const Span counts = limits_on(PositionFunction::kCount, criteria);
+    const Member *first = all.data(), *last = &all.back();
+    while (last > first && real(last->count) > counts.high + 1e-6) --last;
+    while (first < last && real(first->count) < counts.low - 1e-6) ++first;
+    const Member *known = &counted_->member_of(start), *chosen = std::clamp(known, first, last);
+    const bool is_limited = counts.high < real(all.back().count);
+    if (reach >= 1 || (is_limited && reach > 0))
+        chosen = stream.chance(is_limited ? 0.85 : 0.5)
+                     ? last
+                     : first + stream.below(static_cast<size_t>(last - first) + 1);
+    if (reach == 0 && is_limited) chosen = last;
+    if (counts.low > 0 && !is_limited && reach >= 1 && stream.chance(0.5)) chosen = first;
+    const MovingSpace& space = *chosen->space;
+    const Matrix own = SearchRun{space, plan_, criteria, {}, share}.run(
+        chosen == known ? counted_->to_member(start) : space.plain_designs()[0],
+        chosen == known ? reach : 1, stream);
+    const std::vector<double> x = counted_->from_member(*chosen, own[own.rows() - 1]);
+    return Matrix({x.data(), 1, x.size()});
+}
+
 Matrix LocalSearch::search(std::span<const Criterion> criteria, ConstRow start, double reach,
                            double share, Stream& stream) const {
+    if (counted_ != nullptr) return search_one_count(criteria, start, reach, share, stream);
     SearchRun run{space_, plan_, criteria, space_.site_rules(), share};
     if (!switches_sites_) return run.run(start, reach, stream);
     Span counts = limits_on(PositionFunction::kCount, criteria);
@@ -201,20 +240,33 @@ Matrix LocalSearch::search_around(PositionFunction function, std::span<const Cri
     inner[0].bound.reset();
 
     Array design;
-    const auto value_if_feasible = [&](ConstRow x) -> std::optional<double> {
+    // The function's value, and the most by which a limit is passed, as a share of its level.
+    const auto standing_of = [&](ConstRow x) {
         space_.decode(x, design);
-        const auto holds = [&](const Criterion& limit) {
-            return limit.direction * (level_on(limit, design) - limit.bound.value_or(0)) <= 0;
-        };
-        if (!std::ranges::all_of(limits, holds)) return std::nullopt;
-        return function == PositionFunction::kCount ? real(design.radiating()) : extent_of(design);
+        const size_t count = design.radiating();
+        make_virtual(design);
+        double excess = -kInfinity;
+        for (const Criterion& limit : limits) {
+            const double bound = limit.bound.value_or(0);
+            excess = std::max(excess, limit.direction * (level_on(limit, design) - bound) /
+                                          (std::abs(bound) + 1e-300));
+        }
+        return std::pair(function == PositionFunction::kCount ? real(count) : extent_of(design),
+                         excess);
+    };
+    const auto value_if_feasible = [&](ConstRow x) {
+        const auto [value, excess] = standing_of(x);
+        return excess <= 0 ? std::optional(value) : std::nullopt;
     };
     Matrix found({start.data(), 1, start.size()});
     std::optional<double> best = value_if_feasible(start);
     double left = 1;
     // Returns whether it found a better design.
     const auto attempt = [&](double reach, double share) {
-        const Matrix tried = search(inner, found[found.rows() - 1], reach, share, stream);
+        Matrix tried = search(inner, found[found.rows() - 1], reach, share, stream);
+        const double excess = is_discrete() ? 0 : standing_of(tried[tried.rows() - 1]).second;
+        if (excess > 0 && excess < kNearMiss && plan_.rule == StepRule::kLbfgs)
+            tried = search(inner, tried[tried.rows() - 1], 0, kSettlingShare, stream);
         stream = stream.branch(stream.bits());
         left -= share;
         for (size_t row = tried.rows(); row-- > 0;) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "problems/counted_space.hpp"
 #include "refine/plan.hpp"
 
 namespace beamfront {
@@ -57,12 +58,16 @@ private:
     [[nodiscard]] std::optional<PositionFunction> searched_around(const Criterion& objective) const;
     [[nodiscard]] Matrix search(std::span<const Criterion> criteria, ConstRow start, double reach,
                                 double share, Stream& stream) const;
+    [[nodiscard]] Matrix search_one_count(std::span<const Criterion> criteria, ConstRow start,
+                                          double reach, double share, Stream& stream) const;
     [[nodiscard]] Matrix search_around(PositionFunction function,
                                        std::span<const Criterion> criteria, ConstRow start,
                                        Stream& stream) const;
 
     const Synthesis& problem_;
     const Space& space_;
+    // The same, if its count of moving elements is free.
+    const CountedSpace* counted_;
     // Whether the space can switch sites off, and whether this problem is about which.
     bool switches_sites_ = false, chooses_sites_ = false;
     // One for each column, if the count of a thinning is free.

@@ -27,8 +27,8 @@ double measuring_cost(const Criterion& criterion, const Array& array) {
     const Conditions* conditions = criterion.conditions();
     if (conditions == nullptr)
         return criterion.traits.costly ? pattern_cost(array) / 2 : 50 * real(array.size());
-    const bool at_once =
-        sidelobes_in(*criterion.terms) != nullptr && Windows(array, *conditions).fill_a_disc();
+    const Region* sidelobes = sidelobes_in(*criterion.terms);
+    const bool at_once = sidelobes != nullptr && Windows(array, *conditions).fill(*sidelobes);
     const double patterns = at_once                  ? 3
                             : conditions->is_range() ? 60
                                                      : 10 + real(conditions->grid(1, 1, 1).size());
@@ -93,7 +93,8 @@ double Merit::measure_worst_case(Entry& entry) {
         return entry.criterion->direction *
                log_level(entry.criterion->terms->scale.level_of(found.value));
     };
-    for (const WorstCase::Found& found : worst) {
+    for (WorstCase::Found found : worst) {
+        found.at = entry.working.representative(found.at);
         if (added.size() == kNewConditions || level_of(found) < level_of(worst[0]) - 0.02) break;
         const auto is_near = [&](const WorkingSet::Member& known, double distance) {
             return length(direction(known.at.theta, known.at.phi) -

@@ -1,6 +1,8 @@
 #include "refine/plan.hpp"
 
 #include "pareto/order.hpp"
+#include "problems/counted_space.hpp"
+#include "problems/tiled_space.hpp"
 #include "refine/discrete/tabu.hpp"
 #include "refine/levels/merged_conditions.hpp"
 #include "refine/levels/symmetry.hpp"
@@ -19,21 +21,24 @@ constexpr double kMostSamples = 4e6, kMostRowEntries = 1.8e7;
 constexpr double kLeastDensity = 2.2;
 // The work of a run of effort 1. That of annealing is for 2,000 variables, and that of a tabu
 // search for 100: many short searches find better basins than a few long ones.
-constexpr double kLbfgsWork = 1.5e10, kNewtonWork = 1.2e10, kAnnealingWork = 1.28e10,
-                 kTabuSearchWork = 4e7;
+constexpr double kLbfgsWork = 1.5e10, kNewtonWork = 1.2e10, kHoppingWork = 6e9,
+                 kAnnealingWork = 1.28e10, kTabuSearchWork = 4e7;
 
 // What it takes to work out the field of a space's designs, by each back end.
 class FieldCosts {
 public:
-    FieldCosts(const GainMap& map, const Conditions* conditions, double moving_reach_wl)
+    FieldCosts(const GainMap& map, std::span<const Criterion> criteria, double moving_reach_wl)
         : map_(map),
           cut_(map.sites.view.is_cut()),
           traits_{map.has_real_weights(), moving_reach_wl} {
         const Array& sites = map.sites;
         const bool merged = sites.slides() && sites.is_flat();
-        if (conditions != nullptr && sites.slides())
-            traits_.sine_reach = sine_reach_of(sites, *conditions);
-        if (conditions != nullptr && !merged) sources_ = cut_ ? 12 : 16;
+        for (const Criterion& criterion : criteria) {
+            // The limit that keeps the beam in place mostly sleeps.
+            if (criterion.conditions() == nullptr) continue;
+            reach_for(sites, criterion, traits_.sine_reach == 0, traits_);
+            if (!merged) sources_ = cut_ ? 12 : 16;
+        }
     }
 
     [[nodiscard]] double rows(double density) const {
@@ -112,11 +117,13 @@ public:
         const std::vector<double> y = coordinates->draw(stream);
         coordinates->to_vector(y, x);
         space.decode(x, typical);
-        const GainMap map(typical, coordinates->changes_weights());
+        const GainMap map(space, typical, coordinates->changes_weights());
         // A search needs a few thousand steps at any size. Small problems get more searches.
         plan_lbfgs(map, coordinates->reach_wl(y), cut ? Span{4, 6} : Span{3.5, 4.5}, space.size(),
                    4000, cut ? 320 : 400);
         plan_.fresh_share = 0.3;
+        if (const std::optional<Hopping> rule = coordinates->hopping())
+            plan_hopping(*rule, y.size());
         return plan_;
     }
 
@@ -150,7 +157,7 @@ public:
             relaxing = plan_.descent.most_work / 4;
         }
         const GainMap map(space);
-        const FieldCosts costs(map, problem_.conditions(), 0);
+        const FieldCosts costs(map, criteria_, 0);
         const View& view = map.sites.view;
         const size_t most =
             space.binary() && view.is_cut() ? kMostSlotsForTabu : kMostStatesForTabu;
@@ -218,7 +225,7 @@ private:
 
     void plan_lbfgs(const GainMap& map, double reach_wl, Span densities, size_t variables,
                     double wanted_steps, double starts) {
-        const FieldCosts costs(map, problem_.conditions(), reach_wl);
+        const FieldCosts costs(map, criteria_, reach_wl);
         const BackEnd back_end = costs.cheapest();
         densities = {costs.density(back_end, densities.low),
                      costs.density(back_end, densities.high)};
@@ -232,6 +239,7 @@ private:
         const double sums = !map.moves ? 2 : map.sites.view.is_cut() ? 2.6 : has_mean ? 5 : 2;
         const double step = sums * costs.nanoseconds(back_end, std::min(4.0, densities.high)) +
                             25 * real(variables);
+        step_work_ = step;
         const double run = std::min(kLbfgsWork, starts * wanted_steps * step);
         // A search of fewer steps is not worth making, up to four times the usual work.
         const double full =
@@ -250,6 +258,25 @@ private:
         plan_.work_per_run = searches * plan_.work_per_search / effort_;
     }
 
+    // After plan_lbfgs. Hopping takes most of the work, and the descent only sharpens its result.
+    void plan_hopping(const Hopping& rule, size_t variables) {
+        DescentSettings& descent = plan_.descent;
+        const double hop = step_work_ * std::max(real(rule.settling_steps), 0.5);
+        const double hops = (rule.settling_steps > 0 ? 12
+                             : rule.is_smooth        ? 100
+                                                     : 1000) *
+                            real(std::min<size_t>(variables, 400));
+        const double run = std::min(kHoppingWork, 150 * hops * hop) * effort_;
+        const double least = std::max(2.0, 4 * objectives_ - 3);
+        const double finish = plan_.work_per_search - descent.steps * step_work_;
+        descent.hopping_work = std::min(hops * hop, 0.7 * run / least);
+        descent.steps =
+            rule.is_smooth ? std::clamp(0.3 * descent.hopping_work / step_work_, 40.0, 2000.0) : 0;
+        plan_.work_per_search = descent.hopping_work + descent.steps * step_work_ + finish;
+        plan_.work_per_run = std::max(run, least * plan_.work_per_search) / effort_;
+        plan_.fresh_share = 0.6;
+    }
+
     void plan_descent(const GainMap& whole, bool may_tie, double starts) {
         const bool cut = whole.sites.view.is_cut();
         GainMap map = whole;
@@ -257,7 +284,7 @@ private:
         if (may_tie && GainCoordinates::size_of(map) > kMostForManyNewtonStarts &&
             map.form != GainMap::Form::kPhase)
             tie_mirrored(map, criteria_);
-        const FieldCosts costs(map, problem_.conditions(), 0);
+        const FieldCosts costs(map, criteria_, 0);
         const size_t variables = GainCoordinates::size_of(map);
         const double density = cut ? 6 : 3, rows = costs.rows(density), n = real(variables);
         const bool small = wanted_ == StepRule::kNewton ||
@@ -294,6 +321,8 @@ private:
     std::optional<StepRule> wanted_;
     double objectives_;
     std::vector<Criterion> criteria_;
+    // Of one step of L-BFGS.
+    double step_work_ = 0;
     Plan plan_;
 };
 
@@ -308,12 +337,14 @@ std::string on(BackEnd back_end) {
 
 std::string Plan::text() const {
     if (rule == StepRule::kSqp) return "SQP" + on(BackEnd::kDirectSums);
-    std::string all = descent.steps == 0
-                          ? ""
-                          : (descent.newton ? "Newton's method" : "L-BFGS") + on(descent.back_end);
+    std::string all;
     const auto then = [&](const std::string& next) {
         all += (all.empty() ? "" : ", then ") + next;
     };
+    if (descent.hopping_work > 0) then("basin hopping" + on(descent.back_end));
+    if (descent.steps > 0)
+        then((descent.newton ? "Newton's method" : "L-BFGS") + on(descent.back_end));
+    if (of_states) then(of_states->text());
     if (annealing.fits > 0) then("annealed swaps" + on(annealing_back_end));
     if (tabu_work > 0) then("tabu search on stored columns");
     return all;
@@ -339,8 +370,22 @@ std::pair<GainMap, double> relaxation_of(const SwitchedSpace& space) {
 Plan plan_for(const Synthesis& problem, double effort, bool chooses_sites,
               std::optional<StepRule> wanted) {
     Planner planner(problem, effort, wanted);
-    if (const auto* moving = dynamic_cast<const MovingSpace*>(&problem.space()))
-        return planner.for_positions(*moving);
+    // One plan serves every count, so it must be one that suits any size.
+    if (const auto* counted = dynamic_cast<const CountedSpace*>(&problem.space()))
+        return Planner(problem, effort, StepRule::kLbfgs)
+            .for_positions(*counted->members().back().space);
+    if (const auto* moving = dynamic_cast<const MovingSpace*>(&problem.space())) {
+        Plan plan = planner.for_positions(*moving);
+        const auto* tiled = dynamic_cast<const TiledSpace*>(moving);
+        const auto stepped = tiled == nullptr ? nullptr : tiled->stepped(tiled->plain_designs()[0]);
+        if (!stepped) return plan;
+        const double share = plan.work_per_search / plan.work_per_run;
+        plan.of_states = std::make_shared<Plan>(
+            Planner(problem, effort * std::min(share, 1.0), wanted).for_states(*stepped, false));
+        plan.work_per_search += plan.of_states->work_per_search;
+        plan.work_per_run = std::max(plan.work_per_run, 2 * plan.work_per_search / effort);
+        return plan;
+    }
     if (const auto* switched = dynamic_cast<const SwitchedSpace*>(&problem.space()))
         return planner.for_states(*switched, chooses_sites);
     return planner.for_gains(GainMap(problem.space()), chooses_sites);

@@ -22,6 +22,8 @@ struct Plan {
     BackEnd annealing_back_end = BackEnd::kTransform;
     AnnealingSettings annealing;
     double tabu_work = 0;
+    // For tiles with stepped weights, the search of the states that follows that of the tiles.
+    std::shared_ptr<const Plan> of_states;
 
     // The work of a search of full reach, and what a run of effort 1 spends on searches.
     double work_per_search = 0, work_per_run = 0;

@@ -1,5 +1,6 @@
 #include "refine/search_run.hpp"
 
+#include "problems/tiled_space.hpp"
 #include "refine/discrete/tabu.hpp"
 #include "refine/levels/symmetry.hpp"
 #include "refine/smooth/site_choice.hpp"
@@ -32,8 +33,16 @@ void optimize(const GainMap& map, Coordinates& coordinates, std::span<const Crit
     Merit merit(map, settings.back_end, criteria, Merit::Steps::kContinuous);
     if (reach > 0 && reach < 1) coordinates.kick(y, reach, stream);
     Descent descent(merit, coordinates, settings, std::move(y));
-    descend_from(descent, settings, reach, settings.last_order(), stream);
     found.resize(found.rows() + 1, found.columns());
+    if (const std::optional<Hopping> rule = coordinates.hopping()) {
+        if (reach >= 1) descent.draw(kDraws, stream);
+        descent.hop(*rule, settings.hopping_work, reach, stream);
+        if (!rule->is_smooth)
+            return coordinates.to_vector(descent.coordinates(), found[found.rows() - 1]);
+        descent.run(2 * static_cast<unsigned>(rule->orders.high), settings.last_order(), 1.05);
+    } else {
+        descend_from(descent, settings, reach, settings.last_order(), stream);
+    }
     descent.finish(found[found.rows() - 1]);
 }
 
@@ -45,7 +54,7 @@ Matrix search_positions(const SearchRun& search, const MovingSpace& space,
     Array design;
     space.decode(start, design);
     Matrix found(0, start.size());
-    optimize(GainMap(design, coordinates->changes_weights()), *coordinates, followed,
+    optimize(GainMap(space, design, coordinates->changes_weights()), *coordinates, followed,
              search.plan.descent.shortened(search.share), coordinates->from_vector(start), reach,
              stream, found);
     return found;
@@ -166,6 +175,21 @@ Matrix search_states(const SearchRun& search, const SwitchedSpace& space,
     return found;
 }
 
+// Tiles are found with continuous weights, and their states on that tiling.
+void step_weights(const SearchRun& search, std::span<const Criterion> followed, Matrix& found,
+                  Stream& stream) {
+    const auto& tiled = dynamic_cast<const TiledSpace&>(search.space);
+    std::vector<double> x(found[0].begin(), found[0].end());
+    const std::shared_ptr<const SwitchedSpace> space = tiled.stepped(x);
+    const Matrix states =
+        search_states({*space, *search.plan.of_states, followed, {}, search.share}, *space,
+                      followed, space->plain_designs()[0], 1, stream);
+    for (size_t row = 0; row < states.rows(); ++row) {
+        tiled.set_states(states[row], x);
+        found.append({x.data(), 1, x.size()});
+    }
+}
+
 }  // namespace
 
 Matrix SearchRun::run(ConstRow start, double reach, Stream& stream) const {
@@ -175,8 +199,11 @@ Matrix SearchRun::run(ConstRow start, double reach, Stream& stream) const {
     std::vector<Criterion> followed;
     std::ranges::copy_if(criteria, std::back_inserter(followed),
                          [](const Criterion& own) { return !own.traits.of_positions; });
-    if (const auto* moving = dynamic_cast<const MovingSpace*>(&space))
-        return search_positions(*this, *moving, followed, start, reach, stream);
+    if (const auto* moving = dynamic_cast<const MovingSpace*>(&space)) {
+        Matrix found = search_positions(*this, *moving, followed, start, reach, stream);
+        if (plan.of_states) step_weights(*this, followed, found, stream);
+        return found;
+    }
     if (const auto* switched = dynamic_cast<const SwitchedSpace*>(&space))
         return search_states(*this, *switched, followed, start, reach, stream);
     return search_gains(*this, followed, start, reach, stream);

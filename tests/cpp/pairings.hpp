@@ -10,6 +10,7 @@
 #include "metrics/worst_case.hpp"
 #include "problems/fed_weights.hpp"
 #include "problems/free_weights.hpp"
+#include "problems/mimo_space.hpp"
 #include "problems/spaced_line.hpp"
 #include "problems/spaced_plane.hpp"
 #include "problems/switched_space.hpp"
@@ -27,6 +28,7 @@ inline std::vector<Vec3> lattice(int columns, int rows) {
 
 enum class SpaceKind : std::uint8_t {
     kLine,
+    kMimo,
     kPlane,
     kFree,
     kPhase,
@@ -44,7 +46,7 @@ struct Pairing {
 
     Pairing(SpaceKind kind, size_t metric_number, Stream& stream) {
         const bool moves = kind <= SpaceKind::kPlane,
-                   plane = kind == SpaceKind::kPlane || (!moves && stream.chance(0.5));
+                   plane = moves ? kind != SpaceKind::kLine : stream.chance(0.5);
         const std::vector<Vec3> sites = plane ? lattice(4, 4) : lattice(12, 1);
         const size_t element = stream.below(moves ? 3 : 4), conditions = stream.below(4);
         Mounting mounting{element_of(element, sites),
@@ -113,6 +115,12 @@ private:
         if (kind == SpaceKind::kLine)
             return std::make_shared<SpacedLine>(9, false, Range{0.4, 0.6}, Range{0.4, 0.6},
                                                 Range{0.3, 1}, mounting);
+        if (kind == SpaceKind::kMimo) {
+            const Shape board{{}, 0.9, {}};
+            return std::make_shared<MimoSpace>(
+                MimoSpace::Settings{{{{{}, 3, board}, {{}, 4, board}}}, {{}, {}, 0.3}, {}, {}},
+                mounting);
+        }
         if (kind == SpaceKind::kPlane) {
             SpacedPlane::Settings settings{
                 {{{{}, 1.1, {}}}, {}, 0.4}, {}, {}, {0, kTau}, Span{0.3, 1}};

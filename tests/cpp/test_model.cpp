@@ -30,7 +30,7 @@ struct Trial {
         terms = pairing.metric->terms(array);
         criteria.emplace_back(pairing.metric.get(), terms, pairing.sign());
         if (const auto* moving = dynamic_cast<const MovingSpace*>(&space)) {
-            map = std::make_unique<GainMap>(array, true);
+            map = std::make_unique<GainMap>(*moving, array, true);
             coordinates = moving->coordinates({0, kInfinity});
             design.positions.resize(array.size());
         } else {
@@ -124,41 +124,51 @@ const Test kOperator(
             });
     });
 
+void check_level(const Pairing& pairing, Stream& stream) {
+    Trial trial(pairing, stream);
+    Merit merit(*trial.map, kBackEnds[stream.below(3)], trial.criteria, Merit::Steps::kContinuous);
+    Merit::Entry& entry = merit.entries()[0];
+    // The first measurement brings in the worst condition.
+    for (int round = 0; round < 2; ++round) {
+        trial.lower(merit, true, 64);
+        merit.measure(entry);
+    }
+    check_near(entry.smooth + entry.sharpening, log_level(entry.truth),
+               entry.criterion->conditions() != nullptr ? 0.08 : 0.02);
+}
+
 const Test kLevels("the lowered terms give the metric's own level", [] {
-    for_each_pairing({kLine, kPlane, kFree, kSubarrays}, 45, 2,
-                     [](const Pairing& pairing, Stream& stream) {
-                         Trial trial(pairing, stream);
-                         Merit merit(*trial.map, kBackEnds[stream.below(3)], trial.criteria,
-                                     Merit::Steps::kContinuous);
-                         Merit::Entry& entry = merit.entries()[0];
-                         // The first measurement brings in the worst condition.
-                         for (int round = 0; round < 2; ++round) {
-                             trial.lower(merit, true, 64);
-                             merit.measure(entry);
-                         }
-                         check_near(entry.smooth + entry.sharpening, log_level(entry.truth),
-                                    entry.criterion->conditions() != nullptr ? 0.08 : 0.02);
-                     });
+    for_each_pairing({kLine, kPlane, kFree, kSubarrays}, 45, 2, check_level);
 });
 
+void check_gradient(const Pairing& pairing, Stream& stream) {
+    Trial trial(pairing, stream);
+    trial.add_broken_limit();
+    Merit merit(*trial.map, kBackEnds[stream.below(3)], trial.criteria, Merit::Steps::kContinuous);
+    trial.lower(merit, false, 2);
+    merit.calibrate(true);
+    const std::vector<double> step = random_values(stream, trial.y.size(), 1);
+    std::vector<double> gradient, unused;
+    trial.evaluate(merit, step, 0, gradient);
+    const double slope =
+        (trial.evaluate(merit, step, 3e-4, unused) - trial.evaluate(merit, step, -3e-4, unused)) /
+        6e-4;
+    check_near(product(gradient, step), slope,
+               0.02 * std::sqrt(product(gradient, gradient)) + 0.005);
+}
+
 const Test kGradient("the gradient of a merit equals its differences", [] {
-    for_each_pairing({kLine, kPlane, kFree, kPhase, kAmplitude, kSubarrays}, 60, 3,
-                     [](const Pairing& pairing, Stream& stream) {
-                         Trial trial(pairing, stream);
-                         trial.add_broken_limit();
-                         Merit merit(*trial.map, kBackEnds[stream.below(3)], trial.criteria,
-                                     Merit::Steps::kContinuous);
-                         trial.lower(merit, false, 2);
-                         merit.calibrate(true);
-                         const std::vector<double> step = random_values(stream, trial.y.size(), 1);
-                         std::vector<double> gradient, unused;
-                         trial.evaluate(merit, step, 0, gradient);
-                         const double slope = (trial.evaluate(merit, step, 3e-4, unused) -
-                                               trial.evaluate(merit, step, -3e-4, unused)) /
-                                              6e-4;
-                         check_near(product(gradient, step), slope,
-                                    0.02 * std::sqrt(product(gradient, gradient)) + 0.005);
-                     });
+    for_each_pairing({kLine, kPlane, kFree, kPhase, kAmplitude, kSubarrays}, 60, 3, check_gradient);
+});
+
+const Test kBoardGradient("a board's merit has its metric's level, and its differences", [] {
+    // The metrics of power come last in the list, and mean nothing on a two-way array.
+    for (const size_t number : {0, 1, 2, 3, 4, 6, 7, 8, 9}) {
+        Stream stream = Stream(7).branch(number);
+        const Pairing pairing(kMimo, number, stream);
+        check_level(pairing, stream);
+        check_gradient(pairing, stream);
+    }
 });
 
 const Test kHessian("the Hessian of a merit equals the differences of its gradient", [] {

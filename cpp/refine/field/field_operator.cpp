@@ -11,6 +11,11 @@ constexpr double kMostStoredBytes = 3e8;
 // Up to so many samples cost less as rows of their own than as stencils or a transposed sum.
 constexpr size_t kFewSamples = 4;
 
+double transform_work(const FieldOperator::Source& source) {
+    return (source.sites.transmit > 0 ? 2 : 1) * source.transform->transform().cost() +
+           15 * real(source.sites.size());
+}
+
 TransformAxis axis_over(double reach, double step) {
     const auto half = static_cast<size_t>(reach / step) + 1;
     return {step, 0, 2 * half + 1, 1, -static_cast<std::ptrdiff_t>(half), 0};
@@ -30,7 +35,7 @@ Vec3 Lattice::representative(Vec3 offset) const {
 double FieldOperator::spacing_of(const Array& sites, double density) {
     double extent = 2;
     for (const Vec3 axis : {sites.view.first, sites.view.second, sites.view.normal})
-        extent = std::max(extent, extent_along(sites.positions, axis));
+        extent = std::max(extent, sites.extent(axis));
     return 1 / (density * (extent + sites.element->detail_wl() / 2));
 }
 
@@ -57,6 +62,7 @@ void FieldOperator::lay_lattice(Source& source, const SampledField::Traits& trai
     const Array& sites = source.sites;
     const View& view = sites.view;
     source.weighted = sites;
+    if (map_.regroups) source.unlagged = sites.weights;
     source.centre = centre_of(sites.positions);
     source.spacing = spacing_of(sites, density_);
     source.flat = !sites.element->varies() && sites.is_flat();
@@ -86,7 +92,7 @@ void FieldOperator::lay_lattice(Source& source, const SampledField::Traits& trai
     // No lattice direction is at right angles to this, so images never tie.
     if (!view.is_cut()) lattice.upward = view.second + 0.41 * view.first;
     if (map_.moves) lattice.mirrors = {half_turn};
-    if (!map_.moves && sources_.size() == 1) find_mirrors(source);
+    if (!map_.moves && !map_.regroups && sources_.size() == 1) find_mirrors(source);
     const Vec3 middle =
         traits.sine_reach > 0 ? sites.aim.value_or(view.normal) - sites.steer : -1 * sites.steer;
     const double reach =
@@ -148,7 +154,7 @@ Block& FieldOperator::add_points(size_t source, std::vector<Vec3> offsets, const
         std::ranges::all_of(offsets, [&](Vec3 offset) { return transform->covers(offset); })) {
         block.kind = Block::Kind::kInterpolated;
         block.samples = &transform->add_points();
-    } else if (!map_.moves && back_end_ != BackEnd::kDirectSums &&
+    } else if (!map_.moves && !map_.regroups && back_end_ != BackEnd::kDirectSums &&
                stored_bytes_ + bytes <= kMostStoredBytes) {
         block.kind = Block::Kind::kStored;
         stored_bytes_ += bytes;
@@ -248,6 +254,12 @@ void FieldOperator::compute_row(const Block& block, size_t sample, std::vector<C
         for (size_t n = 0, i = port; n < count; ++n, i += ports)
             own[map_.gain_of_weight[i]] += times(sites.weights[i], {cos[n], sin[n]});
     }
+    if (sites.transmit == 0) return;
+    // In a two-way field, each element's term is multiplied by the whole other group.
+    std::array<Complex, 2> factors{};
+    for (size_t n = 0; n < count; ++n) factors[n < sites.transmit ? 1 : 0] += entries[n];
+    for (size_t n = 0; n < count; ++n)
+        entries[n] = times(entries[n], factors[n < sites.transmit ? 0 : 1]);
 }
 
 void FieldOperator::row(const Block& block, size_t sample, std::vector<Complex>& entries) {
@@ -281,17 +293,47 @@ void FieldOperator::add_slopes(const Block& block, size_t sample, std::span<cons
 }
 
 bool FieldOperator::is_plain_factor(const Block& block) const {
-    return block.components == 1 && !block.element.varies() && block.size > kFewSamples;
+    return block.components == 1 && !block.element.varies() && block.size > kFewSamples &&
+           map_.sites.transmit == 0;
+}
+
+void FieldOperator::lag(Source& source, std::span<const Vec3> offsets) {
+    const size_t count = offsets.size();
+    scratch_.resize(3 * count);
+    double *turns = scratch_.data(), *cos = turns + count, *sin = cos + count;
+    for (size_t n = 0; n < count; ++n) turns[n] = source.sites.tile_lag(n, offsets[n]);
+    kernels().phasors(turns, count, cos, sin);
+    for (size_t n = 0; n < count; ++n)
+        source.sites.weights[n] = times(source.unlagged[n], {cos[n], sin[n]});
+    work += 8 * real(count);
+}
+
+FieldOperator::Step FieldOperator::step_between(const Excitation& from, const Excitation& to) {
+    Step step;
+    for (size_t n = 0; n < map_.count; ++n) {
+        if (from.offsets[n] == to.offsets[n] && from.gains[n] == to.gains[n]) continue;
+        for (const Source& source : sources_) {
+            const double turns =
+                source.sites.tile_lag(n, to.offsets[n]) - source.sites.tile_lag(n, from.offsets[n]);
+            const Complex change =
+                times(to.gains[n], std::polar(1.0, kTau * turns)) - from.gains[n];
+            step.slope += inner(source.slopes.gains[n], change);
+            step.size += power_of(change) / real(sources_.size());
+        }
+        work += 25 * real(sources_.size());
+    }
+    return step;
 }
 
 bool FieldOperator::apply(const Excitation& design) {
     for (Source& source : sources_) {
         if (map_.moves) source.sites.positions = source.weighted.positions = design.positions;
+        if (map_.regroups) lag(source, design.offsets);
         if (map_.moves || source.transform) map_.weigh(design.gains, source.sites, source.weighted);
         source.columns.count = 0;
         if (!source.transform) continue;
         if (!source.transform->evaluate(source.weighted)) return false;
-        work += source.transform->transform().cost() + 15 * real(source.sites.size());
+        work += transform_work(source);
     }
     real_probe_.clear();
     for (Block& block : blocks_) apply_to(block, design);
@@ -324,7 +366,7 @@ void FieldOperator::apply_to(Block& block, const Excitation& design) {
         for (size_t i = 0; i < total; ++i) set(i, {scratch_[2 * i], scratch_[2 * i + 1]});
         work += real(total) * (0.8 * real(run()) + 5);
     } else if (block.kind == Block::Kind::kDirect && block.components == 1 &&
-               !block.element.varies()) {
+               !block.element.varies() && map_.sites.transmit == 0) {
         if (source.columns.count == 0) {
             map_.weigh(design.gains, source.sites, source.weighted);
             // An offset has the steering in it already.
@@ -344,7 +386,8 @@ void FieldOperator::apply_to(Block& block, const Excitation& design) {
                 Complex sum;
                 for (size_t i = 0; i <= map_.count; ++i)
                     sum += times(entries_[component * (map_.count + 1) + i], gain(i));
-                set(k * block.components + component, sum);
+                // A two-way row holds the field once for each group.
+                set(k * block.components + component, map_.sites.transmit > 0 ? sum / 2.0 : sum);
             }
         }
     } else if (block.kind == Block::Kind::kInterpolated) {
@@ -375,7 +418,11 @@ void FieldOperator::add_by_weight(const Source& source, std::span<Complex> by_ga
 void FieldOperator::adjoint(Excitation& slopes) {
     std::ranges::fill(slopes.positions, Vec3{});
     std::ranges::fill(slopes.gains, 0);
+    const auto slopes_of = [&](size_t source) -> Excitation& {
+        return map_.regroups ? sources_[source].slopes : slopes;
+    };
     for (size_t index = 0; index < sources_.size(); ++index) {
+        if (map_.regroups) sources_[index].slopes.gains.assign(slopes.gains.size(), 0);
         const Source& source = sources_[index];
         const auto is_transformed = [&](const Block* block) {
             return block->source == index && block->samples != &block->own;
@@ -383,15 +430,20 @@ void FieldOperator::adjoint(Excitation& slopes) {
         if (!source.transform || std::ranges::none_of(open_, is_transformed)) continue;
         by_weight_.resize(slopes.gains.empty() ? 0 : source.sites.size());
         source.transform->pull_back(source.weighted, slopes.positions, by_weight_);
-        add_by_weight(source, slopes.gains);
-        work += source.transform->transform().cost() + 15 * real(source.sites.size());
+        add_by_weight(source, slopes_of(index).gains);
+        work += transform_work(source);
     }
     for (const Block* block : open_) {
-        if (block->kind == Block::Kind::kStored) adjoint_of_stored(*block, slopes.gains);
-        if (block->kind == Block::Kind::kDirect) adjoint_of_direct(*block, slopes);
+        Excitation& own = slopes_of(block->source);
+        if (block->kind == Block::Kind::kStored) adjoint_of_stored(*block, own.gains);
+        if (block->kind == Block::Kind::kDirect) adjoint_of_direct(*block, own);
         const size_t ports = block->components, stride = block->stride();
         for (size_t i = 0; block->kind == Block::Kind::kGains && i < slopes.gains.size(); ++i)
-            slopes.gains[i] += std::conj(block->own.cotangents[i % ports * stride + i / ports]);
+            own.gains[i] += std::conj(block->own.cotangents[i % ports * stride + i / ports]);
+    }
+    for (size_t index = 0; map_.regroups && index < sources_.size(); ++index) {
+        for (size_t k = 0; k < slopes.gains.size(); ++k)
+            slopes.gains[k] += sources_[index].slopes.gains[k];
     }
     close_cotangents();
 }

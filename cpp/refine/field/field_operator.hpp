@@ -70,6 +70,10 @@ public:
         Lattice lattice;
         bool flat = false;
         Sources columns;
+        // Where the subarrays change: the weights of `sites` without the lags of their tiles, and
+        // this source's part of the last gradient.
+        std::vector<Complex> unlagged;
+        Excitation slopes;
     };
 
     // The map must outlive the operator.
@@ -93,6 +97,12 @@ public:
     bool open_cotangents(Block& block);
     // Sets the gradient that the cotangents stand for, and closes them. An empty list stays so.
     void adjoint(Excitation& slopes);
+    // Where the subarrays change: what that gradient says of the step from its design to another,
+    // and the sum of the squared changes of the weights.
+    struct Step {
+        double slope = 0, size = 0;
+    };
+    [[nodiscard]] Step step_between(const Excitation& from, const Excitation& to);
     [[nodiscard]] std::span<Block* const> open_blocks() const { return open_; }
     void close_cotangents();
     // What each gain adds to a sample, and last what the fixed weights do; for each component.
@@ -114,6 +124,7 @@ private:
     void gather(std::span<const Complex> terms, std::vector<Complex>& entries) const;
     void store(Block& block, std::span<const Complex> entries) const;
     [[nodiscard]] bool is_plain_factor(const Block& block) const;
+    void lag(Source& source, std::span<const Vec3> offsets);
     void apply_to(Block& block, const Excitation& design);
     void adjoint_of_stored(const Block& block, std::span<Complex> by_gain);
     void adjoint_of_direct(const Block& block, Excitation& slopes);

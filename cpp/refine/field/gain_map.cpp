@@ -1,6 +1,7 @@
 #include "refine/field/gain_map.hpp"
 
 #include "pareto/order.hpp"
+#include "pattern/two_way.hpp"
 #include "problems/switched_space.hpp"
 
 namespace beamfront {
@@ -49,6 +50,18 @@ GainMap::GainMap(const Array& design, bool tapered)
       moves(true),
       equal_magnitudes(!tapered) {
     std::ranges::fill(sites.weights, 1);
+}
+
+GainMap::GainMap(const MovingSpace& space, const Array& design, bool tapered)
+    : GainMap(design, tapered) {
+    using Freedom = Feed::Freedom;
+    const std::optional<Freedom> freedom = space.tile_freedom();
+    if (!freedom) return;
+    sites = space.layout();
+    moves = false;
+    regroups = true;
+    equal_magnitudes = freedom == Freedom::kPhase || freedom == Freedom::kStates;
+    if (freedom == Freedom::kPhase || freedom == Freedom::kComplex) form = Form::kComplex;
 }
 
 void GainMap::renumber(std::span<const Index> next, size_t next_count) {
@@ -110,7 +123,13 @@ void GainMap::build(const Excitation& design, Array& array) const {
     weigh(design.gains, sites, array);
     if (moves) {
         array.positions = design.positions;
-        return;
+        return make_virtual(array);
+    }
+    if (regroups) {
+        for (size_t n = 0; n < array.size(); ++n)
+            array.weights[n] *= std::polar(1.0, kTau * sites.tile_lag(n, design.offsets[n]));
+        array.subarrays =
+            std::make_shared<Subarrays>(Subarrays{design.offsets, sites.subarrays->shifters});
     }
     const double largest = magnitude(std::ranges::max(array.weights, {}, magnitude));
     if (!(largest > 0)) return;
@@ -131,6 +150,8 @@ void GainMap::build(const Excitation& design, Array& array) const {
 }
 
 bool GainMap::has_real_weights() const {
+    if (regroups && (!sites.is_flat() || length(sites.steer - sites.view.normal) > 1e-12))
+        return false;
     return (form == Form::kReal || form == Form::kAmplitude) && are_real(sites.weights);
 }
 

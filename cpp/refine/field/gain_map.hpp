@@ -24,8 +24,10 @@ struct GainMap {
 
     // For a space with a feed.
     explicit GainMap(const Space& space);
-    // For elements that move, like those of this design. Each has a gain of its own.
+    // For elements that move, each with a gain of its own.
     GainMap(const Array& design, bool tapered);
+    // For the designs of a space that are like this one, whether its elements move or regroup.
+    GainMap(const MovingSpace& space, const Array& design, bool tapered);
 
     // Ties each gain to those that these permutations of the sites exchange it with.
     void tie(std::span<const std::vector<Index>> permutations);
@@ -47,7 +49,8 @@ struct GainMap {
     size_t count = 0;
     // A weight that keeps its value has `count` here.
     std::vector<Index> gain_of_weight;
-    bool moves = false;
+    // Whether the elements move, and whether their subarrays change.
+    bool moves = false, regroups = false;
     // Whether the space scales the gains so that the largest is 1, and whether all that are not 0
     // have one magnitude.
     bool scale_free = false, equal_magnitudes = false;

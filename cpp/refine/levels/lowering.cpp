@@ -42,10 +42,8 @@ Lowering::Lowering(FieldOperator& field, const Excitation& design, Pattern& patt
     : field_(field), design_(design), sampling_(sampling), followed_(followed), norms_(norms) {
     const GainMap& map = field.map();
     SampledField::Traits traits{map.has_real_weights(), sampling.moving_reach_wl};
-    for (const Criterion* criterion : followed) {
-        if (criterion->conditions() != nullptr && traits.sine_reach == 0 && map.sites.slides())
-            traits.sine_reach = sine_reach_of(map.sites, *criterion->conditions());
-    }
+    for (const Criterion* criterion : followed)
+        reach_for(map.sites, *criterion, criterion == followed[0], traits);
     field.reset(design, sampling.density, traits);
     Scene& own = scenes_.emplace_back();
     own.window.shift = map.sites.steer;
@@ -53,19 +51,38 @@ Lowering::Lowering(FieldOperator& field, const Excitation& design, Pattern& patt
     own.loaded = &pattern;
 }
 
+void Lowering::start_working_set(WorkingSet& working) const {
+    const Conditions* conditions = criterion_->conditions();
+    if (conditions == nullptr) return working.members.push_back({});
+    const GainMap& map = field_.map();
+    const TermTraits& traits = criterion_->traits;
+    // A few directions cost little, and sweep over many lobes as the beam moves.
+    const size_t rings = traits.null && !traits.costly && !merges() ? 4 : 1;
+    // Tiles raise their lobes most on the rim of a cone, and are soon fitted to a few beams on it.
+    const bool on_rim = map.regroups && conditions->scan == Conditions::Scan::kCone &&
+                        sidelobes_in(*criterion_->terms) != nullptr;
+    working.is_halved = on_rim && map.form == GainMap::Form::kAmplitude && map.sites.is_flat() &&
+                        map.sites.element->isotropic();
+    for (Condition at :
+         conditions->grid(rings, on_rim ? (working.is_halved ? 16 : 12) : 4 * rings, 1)) {
+        at = working.representative(at);
+        const auto is_same = [&](const WorkingSet::Member& known) {
+            return std::abs(known.at.phi - at.phi) < 1e-9 && known.at.theta == at.theta &&
+                   known.at.frequency == at.frequency;
+        };
+        if (!on_rim || working.members.empty() ||
+            (at.theta != 0 && std::ranges::none_of(working.members, is_same)))
+            working.members.push_back({at, {}});
+    }
+    working.members.resize(std::min(working.members.size(), 12 * rings * rings));
+}
+
 Level Lowering::lower(const Criterion& criterion, WorkingSet& working) {
     const Conditions* conditions = criterion.conditions();
     criterion_ = &criterion;
     scene_ = &scenes_.front();
     level_ = {};
-    if (working.members.empty()) {
-        // A few directions cost little, and sweep over many lobes as the beam moves.
-        const size_t rings = criterion.traits.null && !criterion.traits.costly && !merges() ? 4 : 1;
-        for (const Condition& at : conditions == nullptr ? std::vector<Condition>(1)
-                                                         : conditions->grid(rings, 4 * rings, 1))
-            working.members.push_back({at, {}});
-        working.members.resize(std::min(working.members.size(), 12 * rings * rings));
-    }
+    if (working.members.empty()) start_working_set(working);
     if (merges()) {
         merge(working);
         return std::move(level_);
@@ -251,8 +268,10 @@ Norm* Lowering::mean_over(const Region* region, Polarization polarization, bool 
     }
     // The rule is that for all sites, and its weights include a shared element's power.
     Array sites = scene_->design;
-    sites.positions = source.sites.positions;
-    for (Vec3& position : sites.positions) position = scene_->window.frequency * position;
+    if (source.sites.transmit == 0) {
+        sites.positions = source.sites.positions;
+        for (Vec3& position : sites.positions) position = scene_->window.frequency * position;
+    }
     const SphereRule rule(sites);
     for (size_t ring = 0; ring < rule.rings(); ++ring) rule.add_ring(ring, nodes);
     for (size_t k = 0; k < nodes.weights.size(); ++k)

@@ -57,6 +57,13 @@ struct WorkingSet {
         std::vector<Vec3> tops;
     };
     std::vector<Member> members;
+    // Whether a beam stands for the opposite one too, as it does for real tapers on flat tiles.
+    bool is_halved = false;
+    [[nodiscard]] Condition representative(Condition at) const {
+        if (is_halved) at.theta = std::abs(at.theta);
+        if (is_halved) at.phi -= kPi * std::floor(at.phi / kPi + 1e-9);
+        return at;
+    }
     // The samples of merged conditions, and the lattice that they were made for.
     std::optional<SampleList> merged;
     std::pair<double, size_t> merged_lattice;
@@ -86,6 +93,7 @@ private:
         bool peak_moves = false;
     };
 
+    void start_working_set(WorkingSet& working) const;
     Scene& scene_at(const Conditions& conditions, const Condition& at);
     Pattern& pattern();
     const std::vector<Vec3>& peaks();

@@ -2,6 +2,7 @@
 
 #include <map>
 
+#include "metrics/worst_case.hpp"
 #include "pattern/sphere_mean.hpp"
 #include "runtime/cancel.hpp"
 
@@ -13,8 +14,19 @@ constexpr double kMostCellVisits = 2e6, kMostPointVisits = 6e4;
 
 }  // namespace
 
-double sine_reach_of(const Array& sites, const Conditions& conditions) {
-    return std::max(Windows(sites, conditions).reach(), Windows(sites, {}).reach());
+void reach_for(const Array& sites, const Criterion& criterion, bool is_first,
+               SampledField::Traits& traits) {
+    const Conditions* conditions = criterion.conditions();
+    FieldOfView needed;
+    if (conditions != nullptr && sites.slides()) {
+        const Windows windows(sites, *conditions);
+        traits.sine_reach = std::max(windows.reach(), Windows(sites, {}).reach());
+        const Region* region = sidelobes_in(*criterion.terms);
+        if (region != nullptr && region->field.is_bounded() && windows.flat())
+            needed = windows.extent(*region);
+    }
+    // Single directions need no grid, and all criteria share one field of view.
+    if (is_first || (criterion.traits.costly && !needed.is_bounded())) traits.needed = needed;
 }
 
 ConditionWindow window_of(const Array& sites, const Windows& windows, const Condition& at) {
@@ -28,16 +40,17 @@ SidelobeWindows::SidelobeWindows(const Windows& windows, const Region& region, P
       view_(pattern.array().view),
       aim_(view_.local(pattern.beam())),
       aim_offset_(pattern.beam() - pattern.array().steer),
+      extent_(windows.extent(region)),
       gain_(pattern.array().element->power(pattern.beam())),
       inner_(windows.inner_radius(region)),
-      even_(windows.fill_a_disc()) {
-    if (!region.follows_beam()) main_lobe_.emplace(pattern, region, spacing, widening);
+      even_(windows.fill(region)) {
+    if (!region.follows_beam()) main_lobe_.emplace(pattern, Region{}, spacing, widening);
 }
 
 double SidelobeWindows::seen_weight(Vec3 beside) const {
+    if (extent_.excess(beside) > 1e-12) return 0;
     if (!even_) return gain_ * windows_.strongest(beside.x, beside.y, region_).weight;
-    const double squared = square(beside.x) + square(beside.y);
-    return squared >= square(inner_) && squared <= square(windows_.reach()) ? gain_ : 0;
+    return square(beside.x) + square(beside.y) >= square(inner_) ? gain_ : 0;
 }
 
 double SidelobeWindows::weight(Vec3 offset) const {
@@ -50,7 +63,7 @@ double SidelobeWindows::weight(Vec3 offset) const {
 }
 
 void SidelobeWindows::add_to(SampleList& list) const {
-    const double spacing = list.source().spacing, reach = windows_.reach();
+    const double spacing = list.source().spacing;
     list.weigh_lattice([&](Vec3 offset) { return weight(offset); });
     const auto add = [&](Vec3 beside) {
         list.add(aim_offset_ + view_.global(beside), seen_weight(beside));
@@ -60,12 +73,15 @@ void SidelobeWindows::add_to(SampleList& list) const {
     // Along rays from the beam: where the region starts, and where the last window ends.
     for (const bool outer : {false, true}) {
         if (!outer && main_lobe_) continue;
-        const double radius = outer ? reach : 2 * inner_;
+        const double radius = outer ? extent_.rim_length() / kTau : 2 * inner_;
         const size_t rays =
             view_.is_cut() ? 2 : round_up(static_cast<size_t>(kTau * radius / spacing) + 8, 8);
         for (size_t ray = 0; ray < rays; ++ray) {
             const Vec3 along = view_.is_cut() ? Vec3{ray == 0 ? 1.0 : -1.0, 0, 0}
-                                              : turned(kX, kY, kTau * real(ray) / real(rays));
+                               : outer && !extent_.round
+                                   ? unit(extent_.on_rim(real(ray) / real(rays)))
+                                   : turned(kX, kY, kTau * real(ray) / real(rays));
+            const double reach = extent_.reach_along(along);
             double unseen = outer ? reach * (1 - 1e-10) : inner_ * (1 + 1e-10), seen = unseen;
             const double stride = (outer ? -2 : 0.5) * spacing;
             while (seen > 0 && seen < reach && seen_weight(seen * along) == 0) {

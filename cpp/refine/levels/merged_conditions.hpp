@@ -6,12 +6,15 @@
 
 #include "metrics/metric.hpp"
 #include "pattern/windows.hpp"
+#include "refine/criteria.hpp"
 #include "refine/levels/sample_list.hpp"
 
 namespace beamfront {
 
-// How far from the aim the samples must reach to hold every window, and the design's own.
-double sine_reach_of(const Array& sites, const Conditions& conditions);
+// Widens the reach of a transform to the windows of one more criterion, and the design's own.
+// `is_first` says that none was counted before.
+void reach_for(const Array& sites, const Criterion& criterion, bool is_first,
+               SampledField::Traits& traits);
 
 ConditionWindow window_of(const Array& sites, const Windows& windows, const Condition& at);
 
@@ -34,6 +37,7 @@ private:
     const View& view_;
     Vec3 aim_, aim_offset_;
     std::optional<RegionMask> main_lobe_;
+    FieldOfView extent_;
     double gain_, inner_;
     bool even_;
 };

@@ -32,6 +32,7 @@ RegionMask::RegionMask(Pattern& pattern, const Region& region, double spacing, d
                      reach = widening * (sides_[1].from - sides_[0].to) / 2;
         sides_[0].to = u - reach;
         sides_[1].from = u + reach;
+        sides_ = placed_.within_field(sides_);
     } else if (sidelobes) {
         const Tangents tangents = tangents_at(pattern.peak().direction);
         for (size_t ray = 0; ray < kRays; ++ray) {
@@ -65,6 +66,7 @@ bool RegionMask::holds(Vec3 toward) const {
             sides_, [u](const Interval& side) { return u >= side.from && u <= side.to; });
     }
     if (reach_.empty()) return placed_.contains(toward);
+    if (!placed_.in_field(toward)) return false;
     if (dot(toward, beam_) <= surely_outside_) return true;
     const Tangents tangents = tangents_at(beam_);
     return dot(toward, beam_) <=
@@ -83,7 +85,10 @@ std::vector<Vec3> RegionMask::edges(double step) const {
     for (size_t k = 0; k < count; ++k) {
         const double turn = kTau * real(k) / real(count);
         const Vec3 toward = Circle::around(beam_, reach_at(turn)).at(turn);
-        if (view_.shows(toward)) found.push_back(toward);
+        if (view_.shows(toward) && placed_.in_field(toward)) found.push_back(toward);
+    }
+    for (const Vec3 toward : placed_.edge_samples(step)) {
+        if (holds(toward)) found.push_back(toward);
     }
     return found;
 }

@@ -42,6 +42,8 @@ Tangent Tangent::by_differences(const GainMap& map, const Excitation& design,
     const View& view = map.sites.view;
     const bool is_real = map.form == GainMap::Form::kReal || map.form == GainMap::Form::kAmplitude;
     const double size = magnitude(std::ranges::max(design.gains, {}, magnitude));
+    // Equal weights stay so, and the tangent knows nothing of a change of subarrays.
+    if (map.regroups && map.equal_magnitudes && is_real) return tangent;
     for (size_t first = 0; first < count; first += group) {
         poll();
         const size_t end = std::min(first + group, count);

@@ -13,10 +13,13 @@ struct DescentSettings {
     Span densities{4, 4};
     // Of all stages together, in the step rule's own steps and in about nanoseconds.
     double steps = 0, most_work = kInfinity;
+    // What goes to hopping before those, in a space that hops.
+    double hopping_work = 0;
 
     [[nodiscard]] unsigned last_order() const { return newton ? 4096 : 1024; }
     [[nodiscard]] DescentSettings shortened(double share) const {
-        return {newton, back_end, densities, share * steps, share * most_work};
+        return {newton,        back_end,          densities,
+                share * steps, share * most_work, share * hopping_work};
     }
 };
 
@@ -31,6 +34,8 @@ public:
     // Goes to the most promising of some new designs.
     void draw(size_t count, Stream& stream);
     void stage(unsigned order, double steps, double widening);
+    // For about so many nanoseconds. `heat` runs from 0, which stays near, to 1.
+    void hop(const Hopping& rule, double work, double heat, Stream& stream);
     void run(unsigned first_order, unsigned last_order, double widening);
     // Goes on, aiming ever further inside, until the nearest valid design meets every limit.
     void finish(Row x);
@@ -40,9 +45,13 @@ public:
     Merit::Standing look();
 
 private:
+    class KickScreen;
+
     void lower(bool fine, double widening, unsigned order);
     double evaluate(ConstRow y, Row gradient);
     void descend(double steps, double tolerance);
+    // The merit after so many steps. With any, it includes the space's own constraints.
+    double settle(Row y, size_t steps);
 
     Merit& merit_;
     Coordinates& coordinates_;

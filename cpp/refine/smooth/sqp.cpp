@@ -258,7 +258,7 @@ std::vector<double> run_sqp(const SpacedLine& space, std::span<const Criterion> 
     }
     Array design;
     space.decode(x, design);
-    const GainMap map(design, space.is_tapered());
+    const GainMap map(space, design, space.is_tapered());
     // The last digits take half of the steps. A short hop mostly returns to the optimum that it
     // left, and so polishes the best designs alone.
     return SqpRun(space, map, criteria, x, std::exp(stream.uniform(-1.5, 1)))
