@@ -18,7 +18,7 @@ _NAMES = {
     "arrays.array": "Analysis Array",
     "arrays.conditions": "Conditions",
     "spaces": "FreeWeights QuantizedPhase SpacedLinear SpacedPlanar Thinned ThinnedLinear "
-    "ThinnedPlanar SteppedWeights",
+    "ThinnedPlanar SteppedWeights Mimo Tiled",
     "arrays.directions": "azel",
     "files.patterns": "read_element",
     "files.sources": "write_sources",
@@ -81,6 +81,7 @@ if TYPE_CHECKING:
     from .solve.optimize import optimize as optimize
     from .solve.result import Result as Result
     from .spaces import FreeWeights as FreeWeights
+    from .spaces import Mimo as Mimo
     from .spaces import QuantizedPhase as QuantizedPhase
     from .spaces import SpacedLinear as SpacedLinear
     from .spaces import SpacedPlanar as SpacedPlanar
@@ -88,6 +89,7 @@ if TYPE_CHECKING:
     from .spaces import Thinned as Thinned
     from .spaces import ThinnedLinear as ThinnedLinear
     from .spaces import ThinnedPlanar as ThinnedPlanar
+    from .spaces import Tiled as Tiled
     from .synthesis.pick import Pick as Pick
     from .synthesis.problem import Problem as Problem
     from .synthesis.pymoo import to_pymoo as to_pymoo

@@ -42,6 +42,8 @@ class Element:
         centres: Sequence[Floats],
         /,
     ) -> Element: ...
+    @staticmethod
+    def two_way(transmit: Element, receive: Element, /) -> Element: ...
     def turned_to(self, axes: Floats, /) -> Element: ...
     def at_frequency(self, frequency: float, /) -> Element: ...
     @property
@@ -61,6 +63,7 @@ class Array:
         view: str | None,
         subarrays: Subarrays | None,
         frequency: float,
+        transmits: Sequence[bool],
         /,
     ) -> None: ...
     def view(self) -> dict[str, Any]: ...
@@ -124,12 +127,14 @@ class Conditions:
         frequencies: Sequence[float],
         listed: bool,
         delays: bool,
+        box: Sequence[float] | None,
         /,
     ) -> None: ...
     def apply(
         self, array: Array, /
     ) -> tuple[tuple[Floats, Complexes, Indices], tuple[float, float] | None]: ...
     def grid(self, array: Array, /) -> list[tuple[tuple[float, float], float]]: ...
+    def leaves(self, array: Array, sines: Sequence[float], /) -> bool: ...
     def disc(self, array: Array, region: Region, /) -> tuple[float, float] | None: ...
 
 class Metric:
@@ -177,6 +182,16 @@ class Mounting:
     def __init__(
         self, element: Element, aim: _Pair, view: str | None, subarrays: Subarrays | None, /
     ) -> None: ...
+
+class Tiler:
+    def __init__(
+        self,
+        cells: Sequence[Sequence[int]],
+        shapes: Sequence[Sequence[tuple[int, int, int]]],
+        tiles: int,
+        /,
+    ) -> None: ...
+    def cover(self, trials: int, /) -> list[int] | None: ...
 
 class Space(Domain):
     @staticmethod
@@ -246,6 +261,35 @@ class Space(Domain):
         step_deg: float,
         /,
     ) -> Space: ...
+    @staticmethod
+    def counted(members: Sequence[tuple[int, Space]], mounting: Mounting, /) -> Space: ...
+    @staticmethod
+    def mimo(
+        groups: Sequence[tuple[Floats, int, Floats, float]],
+        keep_out: Sequence[Floats],
+        spacing: float,
+        size: Sequence[float],
+        span: float | None,
+        grid: Sequence[float],
+        mounting: Mounting,
+        /,
+    ) -> Space: ...
+    @staticmethod
+    def tiled(
+        positions: Floats,
+        weights: Complexes,
+        tiler: Tiler,
+        known: Sequence[int],
+        shifters: bool,
+        amplitude: _Pair | None,
+        phases: bool,
+        states: Complexes,
+        mounting: Mounting,
+        /,
+    ) -> Space: ...
+    def from_member(self, count: int, x: Floats, /) -> Floats: ...
+    def from_tiles(self, labels: Sequence[int], gains: Complexes, /) -> Floats: ...
+    def tiles(self, x: Floats, /) -> Indices: ...
     def plain_design(self) -> Floats: ...
     def canonical(self, x: Floats, /) -> Floats: ...
     def decode(self, x: Floats, /) -> tuple[Floats, Complexes, Indices]: ...

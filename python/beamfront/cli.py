@@ -85,6 +85,12 @@ def _add_conditions(parser: ArgumentParser) -> None:
         metavar="F",
         help="low and high: 0.9 1.1, or with --frequency 8GHz 12GHz",
     )
+    parser.add_argument(
+        "--field-of-view-deg",
+        nargs="+",
+        metavar="DEG",
+        help="beams and sidelobes lie within this: one half angle, or one each for u and v",
+    )
     parser.add_argument("--steering", default="delay", metavar="delay|phase", help="default: delay")
 
 

@@ -24,7 +24,7 @@ from ..solve.algorithms import Algorithm
 from ..solve.checkpoint import Checkpoint
 from ..solve.optimize import Interrupted, Progress, optimize, resolve
 from ..solve.result import Result
-from ..spaces import QuantizedPhase
+from ..spaces import QuantizedPhase, Tiled
 from ..synthesis.synthesis import Synthesis
 from .beam_checkpoint import Beam, Findings, SolvedBeams, findings_of
 from .beam_rows import check_labels, row_of
@@ -131,6 +131,11 @@ def beam_table(
 def _check_problem(problem: object) -> None:
     if not isinstance(problem, Synthesis):
         raise InputTypeError(f"problem = {_checks.show(problem)}: must be a Synthesis")
+    if isinstance(problem.space, Tiled):
+        raise InputError(
+            "all beams of a table need the same subarrays; design them with tiled over a scan "
+            "range, and give them to free-weights or stepped-weights"
+        )
     if not problem.space.moves_beam or problem._scans:
         raise InputError(
             "a beam table needs weights that change with the beam: free-weights, stepped-weights "

@@ -59,19 +59,20 @@ def envelope(array: Array, conditions: Conditions) -> Curve:
     if view.facing is not None:
         across = np.linalg.svd(view.facing[None])[2][1:]
         axes = np.vstack([across, view.facing])
-    count = int(
-        np.clip(6 * np.ptp(array.positions_wl, axis=0).max() * max(conditions._tones), 300, 4000)
-    )
+    extent = np.ptp(array.virtual().positions_wl, axis=0).max()
+    count = int(np.clip(6 * extent * max(conditions._tones), 300, 4000))
     highest = np.zeros(bins)
     u = np.linspace(-1, 1, 2 * count if view.is_cut else min(count, 400))
     sines = (u + 0j if view.is_cut else u + 1j * u[:, None]).ravel()
-    sines = sines[np.abs(sines) <= 1]
+    bounds = conditions._sines(array) or [1]
+    sines = sines[np.abs(sines) <= (bounds[0] if len(bounds) == 1 else 1)]
+    sines = sines[(np.abs(sines.real) <= bounds[0]) & (np.abs(sines.imag) <= bounds[-1])]
     toward = np.column_stack([sines.real, sines.imag, np.sqrt(1 - np.abs(sines) ** 2)]) @ axes
     theta, phi = np.degrees(
         [np.arccos(toward[:, 2].clip(-1, 1)), np.arctan2(toward[:, 1], toward[:, 0])]
     )
     for beam, tone in conditions._native(array).grid(array._native()):
-        steered = conditions.apply(array, beam if conditions.scan_deg is not None else None, tone)
+        steered = conditions.apply(array, beam if conditions._scans else None, tone)
         power = steered._power(theta, phi)
         centre = complex(*axes[:2] @ steered._view.beam)
         np.maximum.at(

@@ -1,7 +1,7 @@
 """An antenna array and the figures of its pattern."""
 
 import warnings
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass, field, fields, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -17,6 +17,7 @@ from .efficiency import doubt_of_array_gain
 from .elements import Element, angles, as_element
 from .length_unit import LengthUnit
 from .mount import Mount
+from .two_way import ROLES, virtual_figures
 from .view import View, checked_view
 
 if TYPE_CHECKING:
@@ -37,6 +38,9 @@ class Analysis:
     Where several lobes are within 3 dB of the peak, `beams` counts them and `beyond_beams_db` is
     the highest other lobe. A difference beam has `null_depth_db`, and `slope_per_deg` of its peak
     field.
+
+    A two-way array's figures are those of its virtual array, whose span is `aperture_wl`. That has
+    `virtual_elements` distinct places, and leaves `virtual_holes` of a grid of `virtual_grid_wl`.
     """
 
     elements: int
@@ -57,6 +61,11 @@ class Analysis:
     null_depth_db: float | None = None
     slope_per_deg: float | None = None
     realized_gain_dbi: float | None = None
+    transmitters: int | None = field(default=None, kw_only=True)
+    receivers: int | None = field(default=None, kw_only=True)
+    virtual_elements: int | None = field(default=None, kw_only=True)
+    virtual_holes: int | None = field(default=None, kw_only=True)
+    virtual_grid_wl: tuple[float, ...] | None = field(default=None, kw_only=True)
 
     @property
     def peak_az_deg(self) -> float:
@@ -70,13 +79,7 @@ class Analysis:
 
     def as_dict(self) -> dict[str, Any]:
         """Without the figures for special beams and elements that this array has not."""
-        special = (
-            "beams",
-            "beyond_beams_db",
-            "null_depth_db",
-            "slope_per_deg",
-            "realized_gain_dbi",
-        )
+        special = {key.name for key in fields(self) if key.default is None} - {"front_to_back_db"}
         return {name: v for name, v in asdict(self).items() if v is not None or name not in special}
 
     def _repr_html_(self) -> str:
@@ -86,10 +89,16 @@ class Analysis:
 
     def __str__(self) -> str:
         return "\n".join(
-            f"{name:<18} {value if isinstance(value, int | str) else format(value, 'z.4f')}"
+            f"{name:<18} {figure_text(value)}"
             for name, value in self.as_dict().items()
             if value is not None
         )
+
+
+def figure_text(value: object) -> str:
+    if isinstance(value, tuple):
+        return ", ".join(map(figure_text, value))
+    return str(value) if isinstance(value, int | str) else format(value, "z.4f")
 
 
 def as_positions(positions_wl: object) -> Floats:
@@ -116,6 +125,8 @@ class Array:
     `normals` say where the +z of each element points, or of all, or are "outward"; `roll_deg` turns
     them about that. Elements with the same number in `subarrays` are steered as one, unless they
     have phase `shifters` of their own.
+
+    With `roles`, "tx" or "rx" for each element, the pattern is the two-way one of a radar.
     """
 
     _asked_view: str | None = None
@@ -133,12 +144,13 @@ class Array:
         roll_deg: ArrayLike | None = None,
         subarrays: Any = None,
         shifters: bool | None = None,
+        roles: Any = None,
     ) -> None:
         positions = as_positions(positions_wl)
         given = None if weights is None else _checks.complexes("weights", weights)
         two_columns = given is not None and given.shape == (len(positions), 2)
         pattern = as_element("two-port" if element is None and two_columns else element)
-        mount = Mount.checked(pattern, positions, normals, roll_deg, subarrays, shifters)
+        mount = Mount.checked(pattern, positions, normals, roll_deg, subarrays, shifters, roles)
         self._fill(positions, given, mount, beam_deg, view)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
@@ -162,6 +174,10 @@ class Array:
         largest = np.abs(self._weights).max()
         if largest == 0:
             raise InputError("weights are all 0: no element radiates")
+        if (tx := mount.transmits) is not None and not (
+            self.active[tx].any() and self.active[~tx].any()
+        ):
+            raise InputError("a two-way array needs a transmitter and a receiver that are on")
         _checks.number("the largest weight", largest, 1e-60, 1e60)
         self._beam = None if beam_deg is None else as_direction("beam_deg", beam_deg)
         self._asked_view = checked_view(view)
@@ -210,6 +226,36 @@ class Array:
         return self._mount.shifters
 
     @property
+    def roles(self) -> tuple[str, ...] | None:
+        """Of a two-way array: "tx" or "rx" for each element."""
+        transmits = self._mount.transmits
+        return None if transmits is None else tuple(ROLES[not own] for own in transmits)
+
+    def virtual(self) -> "Array":
+        """The virtual array, with an element at the sum of each transmitter's and receiver's place.
+
+        An array with no roles is its own.
+        """
+        if (tx := self._mount.transmits) is None:
+            return self
+        first, second = self.active & tx, self.active & ~tx
+        return self._as_virtual(
+            (self._positions[first, None] + self._positions[second]).reshape(-1, 3),
+            np.outer(self._weights[first], self._weights[second]).ravel(),
+            self._beam,
+            self._mount.frequency,
+        )
+
+    def _as_virtual(
+        self, positions: Floats, weights: Complexes, beam: object, frequency: float
+    ) -> "Array":
+        copy, own = object.__new__(Array), self._mount
+        mount = replace(own, element=own.pattern, transmits=None, frequency=frequency)
+        copy._fill(positions, weights.ravel(), mount, beam, self._asked_view)
+        copy._length_unit = self._length_unit
+        return copy
+
+    @property
     def active(self) -> _checks.Bools:
         """Which elements radiate."""
         return np.asarray((self._port_weights != 0).any(axis=1))
@@ -242,7 +288,15 @@ class Array:
             self._asked_view,
             mount.native_subarrays,
             mount.frequency,
+            [] if mount.transmits is None else mount.transmits.tolist(),
         )
+
+    def _mounted(self, **changes: Any) -> "Array":
+        """A copy with other parts of its mount."""
+        copy, mount = object.__new__(Array), replace(self._mount, **changes)
+        copy._fill(self._positions, self._weights, mount, self._beam, self._asked_view)
+        copy._length_unit = self._length_unit
+        return copy
 
     def _with(
         self,
@@ -281,7 +335,7 @@ class Array:
         frequency: float,
     ) -> "Array":
         """A copy from what the core holds, which leaves out the sites that are off."""
-        if len(positions) < len(self):
+        if len(positions) < len(self) or self._mount.transmits is not None:
             everywhere = self._positions * (frequency / self._mount.frequency)
             on = np.zeros_like(self._port_weights)
             everywhere[sites], on[sites] = positions, weights
@@ -311,12 +365,14 @@ class Array:
         amplitudes; 1e-6 is quicker than the default of about 1e-13. Turned or imported elements
         and a named `polarization` are always summed in full.
         """
+        if self._mount.transmits is not None:
+            return self.virtual().pattern(theta_deg, phi_deg, polarization, accuracy=accuracy)
         theta, phi = angles(theta_deg, phi_deg)
         allowed = _allowed_error(accuracy)
         code = self._polarization_code(polarization)
         if code or self._mount.is_turned or self._element.kind == "imported":
-            field = self._native().field(theta.ravel(), phi.ravel(), code)
-            return field.reshape((*theta.shape, *[2] * (field.shape[1] - 1)))
+            parts = self._native().field(theta.ravel(), phi.ravel(), code)
+            return parts.reshape((*theta.shape, *[2] * (parts.shape[1] - 1)))
         factor = _core.factor(
             self._positions, self._port_weights, theta.ravel(), phi.ravel(), allowed
         )
@@ -340,10 +396,10 @@ class Array:
             or _checks.choice("polarization", name, [*POLARIZATIONS, "co", "cross"]) == "total"
         ):
             return 0
-        if not self._element._polarized:
+        if not self._mount.pattern._polarized:
             raise InputError(
-                f'polarization = "{name}": the element "{self._element.kind}" has no polarization '
-                'to choose; use a dipole, a patch, "3gpp" or a solver\'s pattern'
+                f'polarization = "{name}": the element "{self._mount.pattern.kind}" has no '
+                'polarization to choose; use a dipole, a patch, "3gpp" or a solver\'s pattern'
             )
         if name in POLARIZATIONS:
             return POLARIZATIONS.index(name)
@@ -367,6 +423,8 @@ class Array:
         It leaves out the element pattern. A two-port array adds a last axis, one entry a port.
         `accuracy` is as in `pattern`.
         """
+        if self._mount.transmits is not None:
+            return self.virtual().factor_uv(u, v, accuracy=accuracy)
         heights = self._positions[:, 2]
         if (heights != 0).any() and (heights := heights[self.active]).any():
             raise InputError(
@@ -386,7 +444,12 @@ class Array:
             return analyze(self, conditions)
         native = self._native()
         figures = native.analyze()
-        if self._element._is_gain:
+        if (tx := self._mount.transmits) is not None:
+            axes = self._view.axes[: self._view.dimensions]
+            figures |= virtual_figures(self.virtual().positions_wl @ axes.T)
+            figures["transmitters"] = int(self.active[tx].sum())
+            figures["receivers"] = int(self.active[~tx].sum())
+        elif self._element._is_gain:
             figures["realized_gain_dbi"] = _core.measure(
                 native, [_core.Metric("realized-gain", {})]
             )[0]

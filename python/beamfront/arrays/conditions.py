@@ -1,7 +1,7 @@
 """The beams and frequencies at which a design must hold."""
 
 from collections.abc import Mapping
-from dataclasses import InitVar, dataclass, replace
+from dataclasses import InitVar, dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -13,6 +13,7 @@ from .array import Array
 from .directions import as_direction, in_theta_phi
 
 _NONE, _CONE, _RANGE, _LIST = range(4)
+KEYS = ("scan_deg", "band", "frequencies", "steering", "field_of_view_deg")
 
 
 @dataclass(frozen=True)
@@ -23,6 +24,9 @@ class Conditions:
     from, to], or a list of [theta, phi]. `band` is [low, high] and `frequencies` a list, both in
     multiples of the design frequency. Given that `frequency`, they may be text such as "8 GHz".
     `steering` is "delay", or "phase" for shifters that are set at the design frequency.
+
+    Sidelobes count only within `field_of_view_deg` of broadside: an angle, or a pair that bounds
+    |u| and |v| apart. The beams cover all of it, unless `scan_deg` says otherwise.
     """
 
     scan_deg: Any = None
@@ -30,6 +34,7 @@ class Conditions:
     steering: str = "delay"
     frequencies: Any = None
     frequency: InitVar[float | str | None] = None
+    field_of_view_deg: Any = field(default=None, kw_only=True)
 
     def __post_init__(self, frequency: float | str | None) -> None:
         _checks.choice("steering", self.steering, ["delay", "phase"])
@@ -37,6 +42,8 @@ class Conditions:
             raise InputError("band and frequencies: give only one")
         if self.scan_deg is not None:
             object.__setattr__(self, "scan_deg", _checked_scan(self.scan_deg))
+        if self.field_of_view_deg is not None:
+            object.__setattr__(self, "field_of_view_deg", _checked_field(self.field_of_view_deg))
         if self.band is not None:
             ratios = _ratios("band", self.band, frequency)
             if len(ratios) == 2:
@@ -49,9 +56,7 @@ class Conditions:
             object.__setattr__(self, "frequencies", tuple(sorted(set(ratios))))
 
     def describe(self) -> dict[str, Any]:
-        values = {
-            key: getattr(self, key) for key in ("scan_deg", "band", "frequencies", "steering")
-        }
+        values = {key: getattr(self, key) for key in KEYS}
         return {key: np.array(value).tolist() for key, value in values.items() if value is not None}
 
     def apply(self, array: Array, beam_deg: Any = None, frequency: float = 1.0) -> Array:
@@ -71,12 +76,30 @@ class Conditions:
 
     @property
     def _kind(self) -> int:
-        return _NONE if self.scan_deg is None else (_CONE, _RANGE, _LIST)[np.ndim(self.scan_deg)]
+        return (_CONE, _RANGE, _LIST)[np.ndim(self.scan_deg)] if self._scans else _NONE
+
+    @property
+    def _scans(self) -> bool:
+        return self.scan_deg is not None or self.field_of_view_deg is not None
+
+    def _sines(self, array: Array) -> list[float]:
+        """The field of view in sine space: nothing, a radius, or the largest |u| and |v|."""
+        if self.field_of_view_deg is None:
+            return []
+        sines: list[float] = np.sin(np.radians(self.field_of_view_deg)).reshape(-1).tolist()
+        if len(sines) == 1 or not array._view.is_cut:
+            return sines
+        x, y, z = np.abs(array._view.axes[0])
+        is_level = x >= y if array._view.broadside[2] > 0.5 else z < 0.7
+        return [sines[0 if is_level else 1]]
 
     def _thetas(self, array: Array) -> tuple[float, float]:
         """The range of theta, unless the beams are listed."""
         if self._kind == _CONE:
-            return -self.scan_deg * array._view.is_cut, self.scan_deg
+            half = self.scan_deg
+            if half is None:
+                half = np.degrees(np.arcsin(min(float(np.linalg.norm(self._sines(array))), 1.0)))
+            return -half * array._view.is_cut, half
         return self.scan_deg[:2] if self._kind == _RANGE else (0.0, 0.0)
 
     def _check_needs_no_beam(self, array: Array) -> None:
@@ -85,8 +108,8 @@ class Conditions:
             return
         if not np.allclose(array._aimed(None, array.view)._view.broadside, array._view.broadside):
             raise InputError(
-                f"scan_deg = {self.scan_deg:g}: a closed surface has no broadside for this cone to "
-                "lie about; give the beams as [theta from, to, phi from, to]"
+                f"scan_deg = {self._thetas(array)[1]:g}: a closed surface has no broadside for "
+                "this cone to lie about; give the beams as [theta from, to, phi from, to]"
             )
 
     def _at_frequency(self, ratio: float) -> "Conditions":
@@ -111,13 +134,32 @@ class Conditions:
             raise InputError(f"scan_deg reaches {farthest:g}, which is behind this array")
         thetas = (low, high) if theta is None else (theta, theta)
         listed, delays = self.band is None, self.steering == "delay"
-        return _core.Conditions(kind, (*thetas, *phis), beams, self._tones, listed, delays)
+        sines = self._sines(array)
+        box = sines if len(sines) == 2 and self.scan_deg is None else None
+        native = _core.Conditions(kind, (*thetas, *phis), beams, self._tones, listed, delays, box)
+        if sines and self.scan_deg is not None and native.leaves(array._native(), sines):
+            raise InputError(
+                f"scan_deg = {self.describe()['scan_deg']} has beams outside field_of_view_deg = "
+                f"{self.describe()['field_of_view_deg']}"
+            )
+        return native
 
 
 def checked_conditions(given: object) -> Conditions | None:
     if given is not None and not isinstance(given, Conditions):
         raise InputTypeError(f"conditions = {_checks.show(given)}: must be Conditions(...)")
     return given
+
+
+def _checked_field(given: Any) -> Any:
+    angles = _checks.floats("field_of_view_deg", given)
+    if angles.shape not in {(), (1,), (2,)}:
+        raise InputError(
+            f"field_of_view_deg = {_checks.show(given)}: must be an angle from broadside, or "
+            "[along u, along v]"
+        )
+    halves = tuple(_checks.positive("field_of_view_deg", half, 90) for half in angles.reshape(-1))
+    return halves if len(halves) == 2 else halves[0]
 
 
 def _checked_scan(given: Any) -> Any:

@@ -1,5 +1,6 @@
 """Element patterns that are given by a formula or a table."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, ClassVar
@@ -14,7 +15,17 @@ from ..errors import InputError
 from .pattern_grid import completed_grid, refuse_decibels
 from .pattern_table import PatternTable
 
-__all__ = ["Cosine", "Dipole", "Element", "Isotropic", "Patch", "Sector", "Tabulated", "TwoPort"]
+__all__ = [
+    "Cosine",
+    "Dipole",
+    "Element",
+    "Isotropic",
+    "Patch",
+    "Sector",
+    "Tabulated",
+    "TwoPort",
+    "TwoWay",
+]
 
 
 class Element(Described):
@@ -30,7 +41,7 @@ class Element(Described):
         """
         theta, phi = angles(theta_deg, phi_deg)
         alone = _core.Array(
-            np.zeros((1, 3)), np.ones((1, 1), complex), self._native, None, None, None, 1
+            np.zeros((1, 3)), np.ones((1, 1), complex), self._native, None, None, None, 1, []
         )
         field = alone.field(theta.ravel(), phi.ravel(), 0)
         return field.reshape((*theta.shape, *[2] * (field.shape[1] - 1)))
@@ -263,8 +274,36 @@ class Tabulated(Element):
         return patterns.native(detail, across_poles=False)
 
 
+@dataclass(frozen=True)
+class TwoWay(Element):
+    """A pattern for each role of a two-way array. Its field is the product of their magnitudes."""
+
+    kind = "two-way"
+    tx: Any = None
+    rx: Any = None
+
+    def __post_init__(self) -> None:
+        for role in ("tx", "rx"):
+            own = as_element(getattr(self, role))
+            if own.ports > 1 or own._count > 1 or isinstance(own, TwoWay):
+                raise InputError(f"the element of {role} must be one pattern, with one port")
+            self._set(**{role: own})
+
+    @property
+    def notes(self) -> tuple[str, ...]:  # type: ignore[override]
+        return tuple(dict.fromkeys([*self.tx.notes, *self.rx.notes]))
+
+    def _check_band(self, low: float, high: float) -> None:
+        self.tx._check_band(low, high)
+        self.rx._check_band(low, high)
+
+    def _to_native(self) -> _core.Element:
+        alone = np.zeros((1, 3))
+        return _core.Element.two_way(self.tx._placed(alone), self.rx._placed(alone))
+
+
 KINDS: dict[str, type[Element]] = {
-    cls.kind: cls for cls in (Isotropic, Cosine, Dipole, Patch, Sector, TwoPort, Tabulated)
+    cls.kind: cls for cls in (Isotropic, Cosine, Dipole, Patch, Sector, TwoPort, Tabulated, TwoWay)
 }
 
 
@@ -274,4 +313,6 @@ def as_element(element: object) -> Element:
         return Isotropic()
     if isinstance(element, Element):
         return element
+    if isinstance(element, Mapping) and "kind" not in element and element.keys() & {"tx", "rx"}:
+        element = {"kind": TwoWay.kind, **element}
     return build("element", KINDS, {"kind": element} if isinstance(element, str) else element)

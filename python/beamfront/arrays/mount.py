@@ -1,4 +1,4 @@
-"""How elements sit on an array: which way each faces, and which are steered as one."""
+"""How elements sit on an array: which way each faces, its role, and its subarray."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 
 from .. import _checks, _core
-from .._checks import Complexes, Floats, Indices
+from .._checks import Bools, Complexes, Floats, Indices
 from ..errors import InputError
-from .elements import Element
+from .elements import Element, TwoWay
+from .two_way import checked_roles
 
 # An axis that is this near to a normal, in cosine, tells no element which way is up.
 _TOO_STEEP = 0.87
@@ -30,6 +31,7 @@ class Mount:
     subarrays: Indices | None = None
     shifters: bool = False
     frequency: float = 1.0
+    transmits: Bools | None = None
 
     @classmethod
     def checked(
@@ -40,6 +42,7 @@ class Mount:
         roll_deg: Any,
         subarrays: Any,
         shifters: Any,
+        roles: Any,
     ) -> "Mount":
         is_turned = normals is not None or roll_deg is not None
         if is_turned and element._count > 1:
@@ -61,7 +64,10 @@ class Mount:
             ),
             None if subarrays is None else group_numbers(subarrays, sites),
             bool(shifters),
+            transmits=None if roles is None else checked_roles(roles, len(sites)),
         )
+        if roles is not None and (subarrays is not None or len(mount.frames) > 1):
+            raise InputError("an array with roles takes no subarrays, and one normal for all")
         mount.native_element  # noqa: B018
         return mount
 
@@ -89,8 +95,15 @@ class Mount:
         return self.native_element.varies
 
     @cached_property
+    def pattern(self) -> Element:
+        """What multiplies the array factor. Both ways of a two-way array have their element."""
+        is_shared = self.transmits is not None and not isinstance(self.element, TwoWay)
+        is_plain = not is_shared or self.element.kind == "isotropic"
+        return self.element if is_plain else TwoWay(self.element, self.element)
+
+    @cached_property
     def native_element(self) -> _core.Element:
-        native = self.element._placed(self.sites).at_frequency(self.frequency)
+        native = self.pattern._placed(self.sites).at_frequency(self.frequency)
         return native.turned_to(self.frames.reshape(-1, 3)) if self.is_turned else native
 
     @cached_property

@@ -5,7 +5,7 @@ from dataclasses import asdict, dataclass, field
 from typing import Any
 
 from .. import _core
-from .array import Analysis, Array
+from .array import Analysis, Array, figure_text
 from .conditions import Conditions, checked_conditions
 
 _HIGH_IS_WORST, _LOW_IS_WORST = 1, -1
@@ -58,7 +58,7 @@ class WorstAnalysis(Analysis):
         lines = []
         for name, value in self.as_dict().items():
             if value is not None and name != "worst":
-                text = value if isinstance(value, int | str) else format(value, "z.4f")
+                text = figure_text(value)
                 where = f"  worst, {self.worst[name].where}" if name in self.worst else ""
                 if name.startswith("peak_"):
                     where = "  of the array as given"
@@ -71,7 +71,8 @@ def analyze(array: Array, conditions: Conditions) -> WorstAnalysis:
     native, over = array._native(), conditions._native(array)
 
     def worst_of(kind: str, sign: int, **options: float) -> Worst:
-        metric = _core.Metric(kind, {key: [value] for key, value in options.items()})
+        lists = {key: [value] for key, value in options.items()}
+        metric = _core.Metric(kind, lists | {"field_of_view": conditions._sines(array)})
         return Worst(*metric.over(over, sign).worst(native, False))
 
     nominal = asdict(array.analyze())

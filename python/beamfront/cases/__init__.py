@@ -15,6 +15,7 @@ _PURPOSES = {
     "To copy": ("starter-",),
     "Large arrays": ("line-", "disc-", "thinned-", "panel-"),
     "Scan and band": ("scan-",),
+    "Radars, subarrays and fewest elements": ("mimo-", "subarray-", "tiles-", "fewest-"),
     "Shaped beams": ("flat-top-", "cosecant-", "phase-only-", "difference-"),
     "Test problems": ("zdt",),
 }

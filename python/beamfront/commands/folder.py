@@ -32,7 +32,9 @@ def result_names(problem: BaseProblem) -> list[str]:
 
 def needs_whole(problem: BaseProblem) -> bool:
     """Whether best.csv alone would leave out some of the design."""
-    return isinstance(problem, Synthesis) and not is_plain(problem.space._layout)
+    return isinstance(problem, Synthesis) and (
+        not is_plain(problem.space._layout) or bool(getattr(problem.space, "shifters", None))
+    )
 
 
 @contextmanager

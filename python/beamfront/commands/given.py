@@ -53,12 +53,11 @@ def _element(options: Namespace) -> Any:
 
 
 def conditions_of(options: Namespace) -> Conditions | None:
-    if options.scan_deg is None and options.band is None:
+    scan, band, field = map(_values, (options.scan_deg, options.band, options.field_of_view_deg))
+    if scan is None and band is None and field is None:
         return None
     frequency = design_frequency_hz(**wave_of(options))
-    return Conditions(
-        _values(options.scan_deg), _values(options.band), options.steering, None, frequency
-    )
+    return Conditions(scan, band, options.steering, None, frequency, field_of_view_deg=field)
 
 
 def _values(words: list[str] | None) -> list[float | str] | None:

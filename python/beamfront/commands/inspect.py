@@ -61,6 +61,7 @@ def _mounted_as_in(problem: Synthesis, array: Array, options: Namespace) -> Arra
         beam_deg=None if is_unaimed else space.beam_deg,
         view=array._asked_view or space.view,
         shifters=array.shifters or getattr(space, "shifters", None),
+        roles=array.roles,
         **mounting,
     )
 

@@ -32,6 +32,8 @@ def why_not_convex(problem: BaseProblem) -> str | None:
         )
     if problem.space.is_sparse and problem.space._layout._mount.varies:
         return "it chooses sites only among elements that face one way; memetic takes any"
+    if problem.conditions and problem.conditions.field_of_view_deg is not None:
+        return "it takes no field_of_view_deg; memetic does"
     if solves_as_power(problem):
         return None
     reasons = [

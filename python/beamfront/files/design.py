@@ -153,7 +153,7 @@ def write_design(
     unit: str | None = None,
     overwrite: bool = False,
 ) -> None:
-    """Write CSV at full precision, in wavelengths, with any normals, rolls and subarrays.
+    """Write CSV at full precision, in wavelengths, with any normals, rolls, subarrays and roles.
 
     Given a frequency or a wavelength, the positions are in `unit`, or else in metres. A name that
     ends in .npz gets the whole design instead: in wavelengths, with its element, beam and view.
@@ -186,6 +186,8 @@ def write_design(
     # Adding 0 turns -0.0 into 0.0.
     rows = (np.column_stack(columns) + 0.0).tolist()
     lines = [header, *([repr(value).removesuffix(".0") for value in row] for row in rows)]
+    if array.roles:
+        lines = [[*line, role] for line, role in zip(lines, ["role", *array.roles], strict=True)]
     with atomic_write(path, overwrite=overwrite) as file:
         file.write("".join(",".join(line) + "\n" for line in lines).encode())
 

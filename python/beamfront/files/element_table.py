@@ -5,8 +5,9 @@ from typing import Any
 
 from .. import _checks
 from .._checks import Floats
-from ..arrays.elements import Element
+from ..arrays.elements import Element, TwoWay
 from ..arrays.imported import Imported
+from ..arrays.two_way import ROLES
 from ..errors import InputError
 
 _OPTIONS = ("frequency", "origin", "symmetry", "power_w", "port_ohms", "frequencies", "dataset")
@@ -45,17 +46,22 @@ def element_from(
     return element
 
 
-def stored_parts(element: Element) -> tuple[dict[str, Any], dict[str, Floats]]:
+def stored_parts(
+    element: Element, key: str = "patterns"
+) -> tuple[dict[str, Any], dict[str, Floats]]:
     """What a header and its matrices need beside the element's description."""
+    if isinstance(element, TwoWay):
+        tx, rx = (stored_parts(getattr(element, role), f"{key}_{role}") for role in ROLES)
+        return tx[0] | rx[0], tx[1] | rx[1]
     if not isinstance(element, Imported):
         return {}, {}
     header, fields = element._stored()
-    return {"patterns": header}, {"patterns": fields}
+    return {key: header}, {key: fields}
 
 
-def restored(described: Any, header: Mapping[str, Any], matrices: Mapping[str, Floats]) -> Any:
-    return (
-        Imported._from_stored(header["patterns"], matrices["patterns"])
-        if "patterns" in header
-        else described
-    )
+def restored(
+    described: Any, header: Mapping[str, Any], matrices: Mapping[str, Floats], key: str = "patterns"
+) -> Any:
+    if described.get("kind") == TwoWay.kind:
+        return TwoWay(*(restored(described[r], header, matrices, f"{key}_{r}") for r in ROLES))
+    return Imported._from_stored(header[key], matrices[key]) if key in header else described

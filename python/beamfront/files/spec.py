@@ -14,6 +14,7 @@ from .._atomic import PathLike
 from .._described import build
 from ..analysis.tolerance import ERRORS, check_errors
 from ..arrays import layouts
+from ..arrays.conditions import KEYS as CONDITION_KEYS
 from ..arrays.conditions import Conditions
 from ..arrays.mount import unit_normals
 from ..arrays.view import angles_deg
@@ -38,6 +39,7 @@ _KEYS = (
 _LENGTHS = (
     *("spacing", "centre_spacing", "min_spacing", "positions", "position", "out_of_plane"),
     *("radius", "radii", "size", "polygon", "keep_out", "fixed", "length", "width"),
+    *("span", "element_size", "grid", "fixed_tx", "fixed_rx"),
 )
 _SIDES = ("at_most", "at_least")
 _DEEPEST = 8
@@ -191,7 +193,7 @@ class _Reader:
     def conditions(self, given: object) -> Conditions:
         table = _table("conditions", given)
         for key in table:
-            _checks.choice("key", key, ["scan_deg", "band", "frequencies", "steering"])
+            _checks.choice("key", key, CONDITION_KEYS)
         return Conditions(**table, frequency=units.design_frequency_hz(**self.wave))
 
     def space(self, table: dict[str, Any]) -> spaces.DesignSpace:
@@ -218,7 +220,10 @@ class _Reader:
                 self.layout(table.pop("layout"), "subarrays" in fields, table.get("element"))
                 | table
             )
-        elif kind in ("free-weights", "stepped-weights", "thinned") and "positions_wl" not in table:
+        elif (
+            kind in ("free-weights", "stepped-weights", "thinned", "tiled")
+            and "positions_wl" not in table
+        ):
             for key in table:
                 _checks.choice("key", key, ["kind", "layout", *fields])
             raise InputError(f'{kind} needs the key "layout" or "positions_wl"')
@@ -233,6 +238,11 @@ class _Reader:
         return self.folder / value
 
     def element(self, table: Mapping[str, Any]) -> Any:
+        if table.keys() & {"tx", "rx"}:
+            return {
+                key: self.element(own) if isinstance(own, Mapping) else own
+                for key, own in table.items()
+            }
         if not table.keys() & {"file", "files"}:
             return self.in_wavelengths(dict(table))
         return element_from(table, self.located, units.design_frequency_hz(**self.wave))
@@ -253,6 +263,10 @@ class _Reader:
         if not groups and keys.pop("subarrays") is not None:
             doubt = "subarrays ignored, as this kind of array has none"
             reading = replace(reading, doubts=(*reading.doubts, doubt))
+        if found.roles is not None:
+            raise InputError(
+                f'layout "{path}" has roles; to improve a radar, use kind = "mimo" with --start'
+            )
         self.readings[path] = reading
         return {"positions_wl": found.positions_wl} | {
             key: value for key, value in keys.items() if value is not None

@@ -37,6 +37,8 @@ def write_whole(path: PathLike, array: Array, overwrite: bool) -> None:
         for key in ("normals", "roll_deg", "subarrays")
         if (value := getattr(mount, key)) is not None
     }
+    if array.roles:
+        header["roles"] = array.roles
     if unit := array._length_unit:
         header["length_unit"] = {"name": unit.name, "wave": unit.wave}
     matrices |= {
@@ -60,7 +62,7 @@ def read_whole(path: PathLike, element: Element | None = None) -> Array:
         weights = matrices["weights"].view(complex)
         options = {
             key: header.get(key)
-            for key in ("beam_deg", "view", "normals", "roll_deg", "subarrays", "shifters")
+            for key in ("beam_deg", "view", "normals", "roll_deg", "subarrays", "shifters", "roles")
         }
         array = Array(
             matrices["positions_wl"],

@@ -22,6 +22,8 @@ class Metric(Described):
 
     kind_key = "metric"
     _unit: ClassVar[str] = "dB"
+    _counts_power: ClassVar[bool] = False
+    """Whether it is about the power at the ports, which a virtual array does not have."""
     label: str | None = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
@@ -64,9 +66,9 @@ class Metric(Described):
         """The requirement that this metric is no lower than `limit`."""
         return Requirement(self, at_least=limit)
 
-    def _terms(self, array: Array) -> Terms | None:
+    def _terms(self, array: Array, conditions: Conditions | None = None) -> Terms | None:
         """The metric on designs like `array`. With None, only the population can follow it."""
-        form, scale, fields = self._native(array).terms(array._native())
+        form, scale, fields = self._native(array, conditions).terms(array._native())
         return FORMS[form](scale, **fields) if form else None
 
     def _check_fit(self, array: Array) -> None:
@@ -76,9 +78,14 @@ class Metric(Described):
         """Why the value on this array may not hold in hardware."""
         return None
 
-    def _native(self, array: Array) -> _core.Metric:
-        """The metric in C++, for designs like `array`."""
-        options = (self._native_options() | self._options_on(array)).items()
+    def _native(self, array: Array, conditions: Conditions | None = None) -> _core.Metric:
+        """The metric in C++, for designs like `array` and at one of the conditions."""
+        if self._counts_power and array._mount.transmits is not None:
+            raise InputError(
+                f"{self.name} is a one-way figure; measure it on the transmitters or the receivers"
+            )
+        within = {"field_of_view": conditions._sines(array) if conditions else []}
+        options = (self._native_options() | self._options_on(array) | within).items()
         return _core.Metric(
             self.kind, {key: np.ravel(np.array(v, float)).tolist() for key, v in options}
         )
@@ -99,7 +106,7 @@ class Metric(Described):
             return self._native(array)
         terms = self._terms(array)
         sign = -1 if (terms.scale.inverse if terms else upward) else 1
-        return self._native(array).over(conditions._native(array, theta), sign)
+        return self._native(array, conditions).over(conditions._native(array, theta), sign)
 
     def _native_options(self) -> dict[str, Any]:
         """Numbers or tables of numbers, by the names that the core's metric reads."""

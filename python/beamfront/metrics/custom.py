@@ -11,6 +11,7 @@ import numpy as np
 from .. import _checks, _core
 from .._checks import Complexes, Floats, Indices
 from ..arrays.array import Array
+from ..arrays.conditions import Conditions
 from ..errors import InputError, InputTypeError
 from .base import Metric
 
@@ -25,7 +26,8 @@ def _not_stored(array: Array) -> NoReturn:
 class CustomMetric(Metric):
     """`function(array)` as a metric, under the function's name unless it has a `label`.
 
-    It is called on one thread, once for each design. No local search can follow it.
+    It is called on one thread, once for each design. No local search can follow it. Of a two-way
+    array it gets the virtual array.
     """
 
     kind = "custom"
@@ -53,7 +55,7 @@ class CustomMetric(Metric):
     def describe(self) -> dict[str, Any]:
         return {self.kind_key: self.kind, "label": self.name, "unit": self.unit}
 
-    def _native(self, array: Array) -> _core.Metric:
+    def _native(self, array: Array, conditions: Conditions | None = None) -> _core.Metric:
         def value(
             positions: Floats,
             weights: Complexes,
@@ -61,7 +63,11 @@ class CustomMetric(Metric):
             beam: tuple[float, float] | None,
             frequency: float,
         ) -> float:
-            found = self.function(array._with_radiating(positions, weights, sites, beam, frequency))
+            if array._mount.transmits is None:
+                design = array._with_radiating(positions, weights, sites, beam, frequency)
+            else:
+                design = array._as_virtual(positions, weights, beam or array.beam_deg, frequency)
+            found = self.function(design)
             if isinstance(found, np.ndarray) and not found.ndim:
                 found = found.item()
             if not isinstance(found, numbers.Real) or math.isnan(found):

@@ -32,6 +32,7 @@ class Eirp(Metric):
     """
 
     kind = "eirp"
+    _counts_power = True
     _unit = "dBm"
     element_dbm: float = 0.0
 
@@ -62,6 +63,7 @@ class RealizedGain(Metric):
     """
 
     kind = "realized-gain"
+    _counts_power = True
     _unit = "dBi"
 
     def _check_fit(self, array: Array) -> None:
@@ -88,6 +90,7 @@ class ActiveReflection(Metric):
     """
 
     kind = "active-reflection"
+    _counts_power = True
     touchstone: Any = None
     frequency: Any = None
     scattering: Any = field(default=None, repr=False)

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .. import _checks
-from .._checks import Bools, Floats
+from .._checks import Bools, Floats, Indices
 from ..arrays.array import Array
-from . import _figure
+from . import _figure, _outlines
 from ._geometry import Frame
 from ._projection import projection_of
 from ._sampling import checked_array
@@ -30,8 +30,11 @@ def layout(
 
     `show` is "on", "amplitude" or "phase". By default there is a panel for each port's amplitude
     and phase where they vary. Given fewer axes than panels, the first panels are drawn.
+    Subarrays are outlined. A two-way array shows its board, and its virtual array beside that.
     """
-    weights = checked_array("array", array).weights.reshape(len(array), -1)
+    if checked_array("array", array).roles and show is None:
+        return _two_way(array, ax)
+    weights = array.weights.reshape(len(array), -1)
     frame = Frame(array)
     unit = array._length_unit
     projection = projection_of(array, frame)
@@ -56,6 +59,8 @@ def layout(
         on = array.active if kind == "on" else weights[:, port] != 0
         draw = _draw_line if is_line else _draw_plane
         draw(panel, places, values[kind][:, port], on, kind)
+        if array.subarrays is not None:
+            _outline(panel, places, array.subarrays, is_line)
         notes = [f"port {port + 1}"] if len(ports) > 1 and kind != "on" else []
         notes = notes if i else [_count(array, projection.seen_from), *notes]
         xlabel, ylabel = projection.labels
@@ -65,9 +70,54 @@ def layout(
     return figure
 
 
+def _two_way(array: Array, ax: Axes | Sequence[Axes] | None) -> Figure:
+    frame, virtual = Frame(array), array.virtual()
+    scale = array._length_unit.per_wl if array._length_unit else 1
+    is_line = frame.view.dimensions == 1
+    count = 2 if ax is None else min(len(_figure.given_axes(ax)), 2)
+    size = (8, 1.9) if is_line else (5.2, 4.6)
+    figure, axes = _figure.panels(ax, count, size, columns=1 if is_line else 2)
+    places = array.positions_wl @ frame.axes[:2].T * scale
+    roles, (xlabel, ylabel) = np.array(array.roles), frame.position_labels
+    for role, colour, marker in (("tx", _figure.RED, "^"), ("rx", _figure.BLUE, "s")):
+        x, y = places[roles == role].T
+        faces = np.where(array.active[roles == role], colour, "none").tolist()
+        y = np.full(len(x), role == "tx") if is_line else y
+        axes[0].scatter(x, y, 32, marker=marker, facecolors=faces, edgecolors=colour)
+    counts = f"{(roles == 'tx').sum()} transmitters (▲) and {(roles == 'rx').sum()} receivers (■)"
+    _figure.dress(axes[0], xlabel, "" if is_line else ylabel, counts)
+    if is_line:
+        axes[0].set(ylim=(-0.6, 1.6), yticks=[0, 1], yticklabels=["rx", "tx"])
+    else:
+        axes[0].set_aspect("equal", adjustable="datalim")
+    for panel in axes[1:]:
+        places = virtual.positions_wl @ frame.axes[:2].T * scale
+        draw = _draw_line if is_line else _draw_plane
+        draw(panel, places, np.ones(len(virtual)), virtual.active, "on")
+        _figure.dress(
+            panel, xlabel, "" if is_line else ylabel, f"Virtual array of {len(virtual):,}"
+        )
+    return figure
+
+
+def _outline(ax: Axes, places: Floats, labels: Indices, is_line: bool) -> None:
+    from matplotlib.collections import LineCollection
+
+    if is_line:
+        cuts = _outlines.cuts(places[:, 0], labels)
+        ax.vlines(cuts, 0, 1, transform=ax.get_xaxis_transform(), color=_figure.INK, linewidth=0.6)
+    else:
+        width = float(np.clip(18 / len(places) ** 0.5, 0.2, 1.2))
+        sides = list(_outlines.borders(places, labels))
+        ax.add_collection(LineCollection(sides, colors=_figure.INK, linewidths=width))
+        ax.autoscale_view()
+
+
 def _count(array: Array, seen_from: str) -> str:
     on = int(array.active.sum())
     text = f"{on:,} elements" if on == len(array) else f"{on:,} of {len(array):,} elements on"
+    if array.subarrays is not None:
+        text += f" in {array.subarrays.max() + 1:,} subarrays"
     return f"{text}, seen from {seen_from}" if seen_from else text
 
 

@@ -37,7 +37,8 @@ class Sampler:
 
     def __init__(self, array: Array) -> None:
         self.array = array
-        self._positions = array.positions_wl[array.active]
+        virtual = array.virtual()
+        self._positions = virtual.positions_wl[virtual.active]
         self.frame = Frame(array)
         self._is_flat = (
             self.frame.is_xyz and not self._positions[:, 2].any() and not array._mount.varies

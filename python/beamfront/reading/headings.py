@@ -34,6 +34,7 @@ _NAMES = {
     "roll": "roll",
     "subarray": "subarray",
     "zone": "zone",
+    "role": "role roles",
 }
 # These often mean something else, so they count only where no name above gives the quantity.
 _SECOND_NAMES = {
@@ -53,7 +54,7 @@ _ROLES = {
     for role, words in names.items()
     for word in words.split()
 }
-_LAST_RESORT = {"roll", "subarray", "zone"}
+_LAST_RESORT = {"roll", "subarray", "zone", "role"}
 _FILLERS = {
     *("position", "positions", "pos", "coordinate", "coord", "location", "loc", "offset", "axis"),
     *("element", "antenna", "ant", "weight", "weights", "w", "excitation", "port", "part"),
@@ -69,7 +70,7 @@ _UNITS = dict.fromkeys(AXES, LENGTH_SPELLINGS) | {
     **dict.fromkeys(["phase", "roll", *GEODETIC], _ANGLES),
     "real": _LINEAR,
     "imaginary": _LINEAR,
-    **{role: {} for role in ("on", "subarray", "zone", *NORMALS)},
+    **{role: {} for role in ("on", "subarray", "zone", "role", *NORMALS)},
 }
 _FRAME = re.compile(
     r"(?<![a-z])(?:(?:[ei]tr[sf]|wgs|nad|gda)[-_ ]?\d*|ecef|utm(?:[-_ ]?\d\d?[ns]?)?|enu|gps"
@@ -184,7 +185,7 @@ def interpret(headings: list[str]) -> dict[tuple[str, int], Column]:
 
 def _without_lookalikes(columns: list[Column]) -> list[Column]:
     """Alone, nx counts the columns of a grid; "long cable" and "roll number" are extras."""
-    optional = {*GEODETIC, *NORMALS, "roll", "subarray", "zone"}
+    optional = {*GEODETIC, *NORMALS, "roll", "subarray", "zone", "role"}
     columns = [c for c in columns if c.role not in optional or not (c.unknown or c.port)]
     roles = {column.role for column in columns}
     for together in (GEODETIC, NORMALS):

@@ -15,7 +15,7 @@ from .._checks import Complexes, Floats
 from ..analysis.worst import envelope, sweeps
 from ..arrays.array import Array, unit_vectors
 from ..arrays.conditions import Conditions
-from ..plot import _marks
+from ..plot import _marks, _outlines
 from ..plot._geometry import Frame
 from ..plot._projection import projection_of
 from ..plot._sampling import Sampler, element_power
@@ -38,6 +38,8 @@ _ANALYSIS_WORK = 2e5
 _PHASE_STEPS = 2**24
 _FIGURES = {
     "elements": ("Elements", ""),
+    "virtual_elements": ("Distinct virtual elements", ""),
+    "virtual_holes": ("Holes in the virtual array", ""),
     "aperture_wl": ("Aperture", "wl"),
     "peak_theta_deg": ("Peak θ", "deg"),
     "peak_phi_deg": ("Peak φ", "deg"),
@@ -96,24 +98,21 @@ def _antennas(result: Result, problem: Synthesis, pick: int, rivals: list[Array]
     rows = _spread(len(result), min(_MOST_DESIGNS, _MOST_WEIGHTS // picked.weights.size), pick)
     if picked._mount.varies:
         rows = _spread(len(result), _MOST_SAMPLED_DESIGNS, pick)
-    groups = [_group(rows, problem.space._decoded(result.X[rows]))]
-    while (size := len(str(groups[0]))) > _MOST_CHARACTERS and len(rows) > 3:
+    groups = _front_groups(result, problem, rows)
+    while (size := len(str(groups))) > _MOST_CHARACTERS and len(rows) > 3:
         rows = _spread(len(result), int(0.9 * len(rows) * _MOST_CHARACTERS / size), pick)
-        groups = [_group(rows, problem.space._decoded(result.X[rows]))]
-    groups += [
-        _group([len(result) + i], [(rival.positions_wl, rival.weights)])
-        for i, rival in enumerate(rivals)
-    ]
+        groups = _front_groups(result, problem, rows)
+    arrays = [picked] * len(groups) + rivals
+    groups += [_alone(len(result) + i, rival) for i, rival in enumerate(rivals)]
     view = _view(problem, frame, Sampler(picked))
-    tables = [_element_table(array) for array in [picked, *rivals]]
-    elements = list(dict.fromkeys(tables))
-    for group, array, table in zip(groups, [picked, *rivals], tables, strict=True):
-        group["element"] = elements.index(table)
+    tables = {id(array): _element_table(array) for array in [picked, *rivals]}
+    elements = list(dict.fromkeys(tables.values()))
+    for group, array in zip(groups, arrays, strict=True):
+        group["element"] = elements.index(tables[id(array)])
         if array._mount.varies:
-            designs = map(result.design, rows) if array is picked else [array]
+            designs = map(result.design, group["rows"]) if array is picked else [array]
             group["patterns"] = [_sampled(design, frame) for design in designs]
-
-    extent = max(float(np.ptp(picked.positions_wl, axis=0).max()), 4)
+    extent = max(float(np.ptp(picked.virtual().positions_wl, axis=0).max()), 4)
     work = len(picked) * (extent if frame.is_cut else 4 * extent**2) * len(result)
     analyzed = rows if work <= _ANALYSIS_WORK else [pick]
     figures = {row: _figures(result.design(row)) for row in analyzed}
@@ -126,6 +125,31 @@ def _antennas(result: Result, problem: Synthesis, pick: int, rivals: list[Array]
         "figureNames": [label for label, _ in _FIGURES.values()],
         "figures": figures,
     }
+
+
+def _front_groups(result: Result, problem: Synthesis, rows: list[int]) -> list[Data]:
+    if problem.space._designs_differ_in_kind:
+        return [_alone(row, result.design(row)) for row in rows]
+    group = _group(rows, problem.space._decoded(result.X[rows]))
+    return [group | _arrangement(problem.space._layout)]
+
+
+def _alone(row: int, array: Array) -> Data:
+    radiating = array.virtual()
+    return _group([row], [(radiating.positions_wl, radiating.weights)]) | _arrangement(array)
+
+
+def _arrangement(array: Array) -> Data:
+    """The board of a two-way array, or the borders of subarrays, as the layout is drawn."""
+    if array.roles is None and array.subarrays is None:
+        return {}
+    frame = Frame(array)
+    places = array.positions_wl @ projection_of(array.virtual(), frame).axes.T
+    if array.subarrays is None:
+        return {"board": {"places": places.round(4).tolist(), "roles": array.roles}}
+    if frame.view.dimensions == 1:
+        return {"borders": _outlines.cuts(places[:, 0], array.subarrays).round(3).tolist()}
+    return {"borders": _outlines.borders(places, array.subarrays).round(3).tolist()}
 
 
 def _conditions(problem: Synthesis, conditions: Conditions, array: Array) -> Data:
@@ -150,9 +174,7 @@ def _conditions(problem: Synthesis, conditions: Conditions, array: Array) -> Dat
             }
             for c in curves
         ],
-        "theta": None
-        if conditions.scan_deg is None
-        else [round(low, 1), round(beams[:, 0].max(), 1)],
+        "theta": [round(low, 1), round(beams[:, 0].max(), 1)] if conditions._scans else None,
         "band": [min(conditions._tones), max(conditions._tones)],
         "slides": not array._mount.varies and array.subarrays is None,
         "delays": conditions.steering == "delay",
@@ -166,7 +188,7 @@ def _spread(count: int, most: int, pick: int) -> list[int]:
 
 
 def _view(problem: Synthesis, frame: Frame, design: Sampler) -> Data:
-    beam, projection = frame.view.beam, projection_of(design.array, frame)
+    beam, projection = frame.view.beam, projection_of(design.array.virtual(), frame)
     cuts = {cut: _marks.on_cut(problem, cut, design) for cut in frame.cuts(beam)}
     return {
         "dimensions": frame.view.dimensions,
@@ -261,7 +283,7 @@ def _table(rows: NDArray[Any]) -> Data:
 
 def _element_table(array: Array) -> str | None:
     """The field's magnitude at every degree of theta and every second degree of phi."""
-    if array.element.kind == "isotropic" or array._mount.varies:
+    if array._mount.pattern.kind == "isotropic" or array._mount.varies:
         return None
     field = np.sqrt(
         element_power(array, unit_vectors(np.arange(181.0)[:, None], np.arange(0.0, 361, 2)))

@@ -1,5 +1,7 @@
 """Finding out before a search that it could change nothing, or could not measure its result."""
 
+from functools import cache
+
 import numpy as np
 
 from .. import _core
@@ -10,7 +12,8 @@ from ..synthesis.synthesis import Synthesis
 from .kept_weights import searched_problem
 
 _WAYS_OUT = {
-    "count": "leave out elements on a thinned or free-weights array to have the count searched",
+    "count": "leave out elements on a thinned or free-weights array to have the count searched, or "
+    "give a spaced one elements = [fewest, most]",
     "extent": "use a thinned, free-weights or spaced array to have the aperture searched",
     "weights": "free the amplitudes, or leave out elements on a thinned array, or choose another "
     "objective",
@@ -35,15 +38,15 @@ def check_limits(problem: Synthesis) -> None:
 def check_objectives(problem: Synthesis, *, refuse: bool) -> list[str]:
     """A note on each objective that is not searched. If none can change, the run is refused."""
     notes, fixed = [], 0
+    searched = cache(lambda: searched_problem(problem).searched())
     for column, name in enumerate(problem.objectives):
         metric = problem.metrics[name]
         kind = _depends_on(problem, metric)
-        if kind is None or (kind != "weights" and searched_problem(problem).searched()[column]):
+        if kind is None or (kind != "weights" and searched()[column]):
             continue
         if kind == "count" and problem.space._can_silence_elements:
             notes.append(
-                f"{name} is not searched on a {problem.space.kind} array; run it with fewer "
-                f"elements, or {_WAYS_OUT[kind]}"
+                f"{name} is not searched on this {problem.space.kind} array; {_WAYS_OUT[kind]}"
             )
         elif kind != "weights" or _is_constant(problem, metric):
             fixed += 1

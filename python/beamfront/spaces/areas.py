@@ -11,12 +11,42 @@ from .._checks import Floats, Rows
 from ..errors import InputError
 
 _FARTHEST_WL = limits.PLANE_APERTURE_WL / 2
+_CORNERS = np.array([[-1, -1], [1, -1], [1, 1], [-1, 1]])
 
 
 @dataclass(frozen=True)
 class Area:
     rows: Floats
     """One row of (x, y, radius), or a row of (x, y, 0) for each corner."""
+
+    @property
+    def bounds(self) -> Floats:
+        """The lowest x and y, and the highest."""
+        places, radii = self.rows[:, :2], self.rows[:, 2:]
+        return np.array([(places - radii).min(axis=0), (places + radii).max(axis=0)])
+
+    def moved(self, x: float, y: float) -> "Area":
+        return Area(self.rows + np.array([x, y, 0]))
+
+    def grown(self, size: Floats) -> list["Area"]:
+        """Areas that hold the centre of every rectangle of this size that overlaps this one."""
+        if not size.any():
+            return [self]
+        from scipy.spatial import ConvexHull
+
+        def swept(places: Floats) -> Area:
+            corners = (places[:, None] + size * _CORNERS / 2).reshape(-1, 2)
+            return keep_out_area(corners[ConvexHull(corners).vertices])
+
+        places = self.rows[:, :2]
+        if len(places) == 1:
+            rim = (
+                np.exp(1j * np.pi * np.arange(1, 48, 2) / 24) * self.rows[0, 2] / np.cos(np.pi / 24)
+            )
+            return [swept(places + np.column_stack([rim.real, rim.imag]))]
+        if len(ConvexHull(places).vertices) == len(places):
+            return [swept(places)]
+        return [self, *map(swept, np.stack([places, np.roll(places, 1, axis=0)], axis=1))]
 
     def most_points(self, spacing: float) -> int:
         """Oler's bound (1961) on how many points fit this far apart."""
@@ -47,7 +77,7 @@ def area_of(radius_wl: float | None, size_wl: Any, polygon_wl: Any) -> Area:
     if radius_wl is not None:
         return keep_out_area((0.0, 0.0, radius_wl))
     if size_wl is not None:
-        polygon_wl = np.array([[-1, -1], [1, -1], [1, 1], [-1, 1]]) * size_wl / 2
+        polygon_wl = _CORNERS * size_wl / 2
     return keep_out_area(polygon_wl)
 
 

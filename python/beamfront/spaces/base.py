@@ -34,6 +34,8 @@ class DesignSpace(Described):
         theta, phi = as_direction("steer_deg", self.steer_deg)
         self._set(steer_deg=(theta, phi) if phi else theta, element=as_element(self.element))
         checked_view(self.view)
+        if self.element.kind == "two-way" and self.kind != "mimo":
+            raise InputError(f'an element for each role needs kind = "mimo", not "{self.kind}"')
         for name in ("normals", "roll_deg"):
             if not isinstance(value := getattr(self, name), str | None):
                 self._set(**{name: _frozen(_checks.floats(name, value).tolist())})
@@ -45,6 +47,16 @@ class DesignSpace(Described):
 
     @property
     def _keeps_every_site(self) -> bool:
+        return False
+
+    @property
+    def _designs_differ_in_kind(self) -> bool:
+        """Whether positions and weights on one `_layout` do not say all about a design."""
+        return False
+
+    @property
+    def _changes_only_steering(self) -> bool:
+        """Whether all designs have one pattern until the beam leaves broadside."""
         return False
 
     @property
@@ -84,7 +96,7 @@ class DesignSpace(Described):
 
     @property
     def _grouping(self) -> dict[str, Any]:
-        """The keywords of an Array for its subarrays."""
+        """The keywords of an Array for its subarrays or roles."""
         return {}
 
     def _outline(self) -> Floats:
@@ -133,12 +145,14 @@ class DesignSpace(Described):
     def design(self, x: ArrayLike) -> Array:
         """The array that a decision vector stands for."""
         native = self._native()
-        vector = _checks.floats("x", x)
+        positions, weights = next(self._decoded([self._checked_vector(x, native)], native))
+        return self._layout._with(weights, positions)
+
+    def _checked_vector(self, x: ArrayLike, native: _core.Space | None = None) -> Floats:
+        vector, native = _checks.floats("x", x), native or self._native()
         if vector.ndim != 1:
             raise InputError(f"x has shape {vector.shape}: must be one decision vector")
-        _checks.within("x", vector, native.lower, native.upper)
-        positions, weights = next(self._decoded([vector], native))
-        return self._layout._with(weights, positions)
+        return _checks.within("x", vector, native.lower, native.upper)
 
     def _decoded(
         self, X: Iterable[Floats], native: _core.Space | None = None
@@ -157,7 +171,7 @@ class DesignSpace(Described):
     def _check_beam(self) -> None:
         """Call last in a subclass's validation: the beam must lie where the pattern is measured."""
         theta, phi = self.beam_deg
-        sites = self._layout.positions_wl
+        sites = self._layout.virtual().positions_wl
         hint = "; for a scan range use scan_deg of Conditions, or [conditions] in a spec"
         on_x = not np.ptp(sites[:, 1:], axis=0).any()
         if on_x and phi and not self._layout._mount.is_turned and self.element._count == 1:

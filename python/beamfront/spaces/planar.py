@@ -12,26 +12,26 @@ from .._checks import Floats
 from ..arrays.array import Array
 from ..errors import InputError
 from . import areas
-from .base import DesignSpace
+from .counts import CountedSpace
 from .starts import amplitudes_within, free_elements
 from .symmetry import PlaneSymmetry
 
 
 @dataclass(frozen=True)
-class SpacedPlanar(DesignSpace):
+class SpacedPlanar(CountedSpace):
     """`elements` anywhere in an area of the xy plane, at least `min_spacing_wl` apart.
 
     The area is a disc of `radius_wl`, a rectangle of `size_wl` (both about the origin), or
     `polygon_wl`. `keep_out_wl` lists discs, as [x, y, radius], and polygons that stay empty.
     `fixed_wl` places some of the elements. `symmetric` mirrors the others in "x", in "y", in both
     (True) or through the origin ("point"); `folds` repeats them around the origin instead.
-    With `amplitude` = (low, high) the amplitudes are free too.
+    With `amplitude` = (low, high) the amplitudes are free too, and with `elements` = (fewest, most)
+    the count, as in SpacedLinear.
 
     The decision vector holds x and y of one element of each symmetric group, then any amplitudes.
     """
 
     kind = "spaced-planar"
-    elements: int
     min_spacing_wl: float = field(default=0.5, kw_only=True)
     radius_wl: float | None = field(default=None, kw_only=True)
     size_wl: tuple[float, float] | None = field(default=None, kw_only=True)
@@ -44,8 +44,9 @@ class SpacedPlanar(DesignSpace):
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        if self._check_count():
+            return
         self._set(
-            elements=_checks.integer("elements", self.elements, 2, limits.ELEMENTS),
             min_spacing_wl=_checks.number(
                 "min_spacing_wl", self.min_spacing_wl, 1e-3, limits.PLANE_APERTURE_WL
             ),
@@ -106,6 +107,11 @@ class SpacedPlanar(DesignSpace):
                 f"min_spacing_wl = {self.min_spacing_wl:g}, and {free:,} must"
             )
 
+    def _takes_count(self, count: int) -> bool:
+        fixed = len(areas.points("fixed_wl", () if self.fixed_wl is None else self.fixed_wl, 0))
+        folds = _checks.integer("folds", self.folds, 1, limits.ELEMENTS)
+        return count > fixed and count >= folds and (count - fixed) % folds <= 1
+
     def _outline(self) -> Floats:
         return np.array([[0.0, 0.0], [1.0, 0.0], [0.0, 1.0], [1.0, 1.0]])
 
@@ -114,12 +120,12 @@ class SpacedPlanar(DesignSpace):
         return self.amplitude is not None and self.amplitude[0] == 0
 
     @property
-    def _least_aperture_wl(self) -> float:
+    def _least_aperture_at_count(self) -> float:
         # A set of diameter d has at most the area and the perimeter of that disc.
         a, b = math.pi / (2 * math.sqrt(3)), math.pi / 2
         return self.min_spacing_wl * (math.sqrt(b * b + 4 * a * (self.elements - 1)) - b) / (2 * a)
 
-    def _encode(self, array: Array) -> Floats:
+    def _encode_at_count(self, array: Array) -> Floats:
         positions, amplitudes = free_elements(array, self.elements)
         fixed, leaders = self._symmetry.leaders(positions[:, :2], self._fixed)
         parts = [positions[leaders, :2].ravel()]
@@ -127,7 +133,7 @@ class SpacedPlanar(DesignSpace):
             parts.append(amplitudes_within(amplitudes[[*fixed, *leaders]], self.amplitude))
         return np.concatenate(parts)
 
-    def _native(self) -> _core.Space:
+    def _native_at_count(self) -> _core.Space:
         return _placed(self)
 
 

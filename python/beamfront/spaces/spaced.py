@@ -8,23 +8,25 @@ from .. import _checks, _core, limits
 from .._checks import Floats
 from ..arrays.array import Array
 from ..errors import InputError
-from .base import DesignSpace
+from .counts import CountedSpace
 from .starts import amplitudes_within, free_elements
 
 _MOST_FOR_NEAREST_DESIGN = 32
 
 
 @dataclass(frozen=True)
-class SpacedLinear(DesignSpace):
+class SpacedLinear(CountedSpace):
     """A line whose gaps, and with `amplitude` = (low, high) its amplitudes, are free.
 
     `centre_spacing_wl` gives the centre gap of a symmetric line with an even count its own range.
     The decision vector holds the gaps and then the amplitudes: from the centre outward when
     symmetric, else along +x.
+
+    With `elements` = (fewest, most) the count is searched too. It then leads the vector, and the
+    rest are shares of their ranges.
     """
 
     kind = "spaced-linear"
-    elements: int
     spacing_wl: tuple[float, float]
     symmetric: bool = False
     amplitude: tuple[float, float] | None = None
@@ -32,8 +34,9 @@ class SpacedLinear(DesignSpace):
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        if self._check_count():
+            return
         self._set(
-            elements=_checks.integer("elements", self.elements, 2, limits.ELEMENTS),
             spacing_wl=_gap_range("spacing_wl", self.spacing_wl),
             symmetric=_checks.flag("symmetric", self.symmetric),
         )
@@ -49,6 +52,9 @@ class SpacedLinear(DesignSpace):
         self._check_one_port()
         self._check_beam()
 
+    def _takes_count(self, count: int) -> bool:
+        return self.centre_spacing_wl is None or count % 2 == 0
+
     def _outline(self) -> Floats:
         return np.array([0.0, 1.0])
 
@@ -57,15 +63,16 @@ class SpacedLinear(DesignSpace):
         return self.amplitude is not None and self.amplitude[0] == 0
 
     @property
-    def _least_aperture_wl(self) -> float:
+    def _least_aperture_at_count(self) -> float:
         # Programs rely on getting the nearest design of a short line, which takes only seconds.
         if self.elements <= _MOST_FOR_NEAREST_DESIGN:
             return 0.0
-        return (self.elements - 2) * self.spacing_wl[0] + (
-            self.centre_spacing_wl or self.spacing_wl
-        )[0]
+        return (
+            int(self.elements - 2) * self.spacing_wl[0]
+            + (self.centre_spacing_wl or self.spacing_wl)[0]
+        )
 
-    def _encode(self, array: Array) -> Floats:
+    def _encode_at_count(self, array: Array) -> Floats:
         positions, amplitudes = free_elements(array, self.elements)
         order = np.argsort(positions[:, 0], kind="stable")
         parts = [np.diff(positions[order, 0])]
@@ -75,7 +82,7 @@ class SpacedLinear(DesignSpace):
             parts = [(part + part[::-1])[len(part) // 2 :] / 2 for part in parts]
         return np.concatenate(parts)
 
-    def _native(self) -> _core.Space:
+    def _native_at_count(self) -> _core.Space:
         return _core.Space.spaced(
             self.elements,
             self.symmetric,

@@ -56,6 +56,6 @@ def radiate_alike(first: Array, second: Array) -> bool:
         np.linalg.norm(
             array._port_weights.T @ np.exp(2j * np.pi * array.positions_wl @ toward), axis=0
         )
-        for array in (first, second)
+        for array in (first.virtual(), second.virtual())
     )
     return bool(np.linalg.norm(a / np.linalg.norm(a) - b / np.linalg.norm(b)) < 1e-3)

@@ -63,9 +63,10 @@ def _pointing_limit(space: DesignSpace, require: Sequence[Requirement]) -> Requi
     if space._layout._mount.varies:
         return PointingLoss().at_most(_attainable_loss_db(space, require))
     # The array factor peaks at the beam, so the loss is at most that of one element alone.
-    alone = np.zeros(len(space._layout), complex)
+    layout = space._layout.virtual()
+    alone = np.zeros(len(layout), complex)
     alone[0] = 1
-    if PointingLoss()(space._layout._with(alone)) <= DEFAULT_LOSS_DB:
+    if PointingLoss()(layout._with(alone)) <= DEFAULT_LOSS_DB:
         return None
     return PointingLoss().at_most(_attainable_loss_db(space, require))
 

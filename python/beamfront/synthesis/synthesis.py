@@ -62,7 +62,15 @@ class Synthesis(BaseProblem):
             and space.beam_deg[0]
             and not (space._layout._mount.is_turned or space.element._count > 1)
         ):
-            raise InputError(f"steer_deg = {space.steer_deg} and scan_deg: give only one")
+            other = (
+                "field_of_view_deg" if conditions and conditions.scan_deg is None else "scan_deg"
+            )
+            raise InputError(f"steer_deg = {space.steer_deg} and {other}: give only one")
+        if space._changes_only_steering and not self._scans and not space.beam_deg[0]:
+            raise InputError(
+                "with equal weights at broadside, every grouping has the same pattern; give "
+                "amplitude, steer_deg or a scan range"
+            )
         if conditions is not None:
             conditions._native(space._layout)
             conditions._check_needs_no_beam(space._layout)
@@ -120,8 +128,10 @@ class Synthesis(BaseProblem):
         x = self.space._native().canonical(self.space._encode(start).clip(self.lower, self.upper))
         if start._port_weights.shape[1] != self.space.element.ports:
             return x, _NEAREST_START
-        given = self.space._layout._with(start._port_weights, start.positions_wl)
         nearest = self.design(x)
+        given = start
+        if not self.space._designs_differ_in_kind:
+            given = self.space._layout._with(start._port_weights, start.positions_wl)
         # Steering is the space's own, so a start may come with or without it.
         forms = [given] if self.space.moves_beam else [given, given.steered(*self.space.beam_deg)]
         return x, "" if any(radiate_alike(form, nearest) for form in forms) else _NEAREST_START
@@ -151,7 +161,7 @@ class Synthesis(BaseProblem):
         return earlier
 
     def _terms(self, metric: Metric) -> Terms | None:
-        return metric._terms(self.space._layout)
+        return metric._terms(self.space._layout, self.conditions)
 
     @property
     def names(self) -> list[str]:
@@ -174,7 +184,7 @@ class Synthesis(BaseProblem):
 
     @property
     def _scans(self) -> bool:
-        return self.conditions is not None and self.conditions.scan_deg is not None
+        return self.conditions is not None and self.conditions._scans
 
     def _conditions_of(self, metric: Metric) -> Conditions | None:
         """The default limit on pointing loss holds only the design's own beam."""

@@ -18,6 +18,7 @@ from ...reading.table import Table, width
 _SWITCH = dict.fromkeys(["1", "1.0", "true", "yes", "on"], 1.0) | dict.fromkeys(
     ["0", "0.0", "false", "no", "off"], 0.0
 )
+_ROLE = re.compile(r"(?i)(?:(tx?|transmit(?:ter)?)|rx?|receiver?)[-_ ]?\d*")
 
 
 class Columns:
@@ -31,11 +32,17 @@ class Columns:
             found = headings.interpret(names)
         except InputError as error:
             raise InputError(f"line {self.line}: {error}") from None
+        # A column of that name may hold remarks, such as "core" and "outrigger".
+        role = found.get(("role", 0))
+        if role and not any(
+            _ROLE.fullmatch("".join(r.cells[role.index :][:1])) for r in table.rows
+        ):
+            del found["role", 0]
         self._columns = {key: self._with_heading_unit(column) for key, column in found.items()}
         if not any(column.role in {"x", *GEODETIC, *WEIGHTS} for column in found.values()):
             raise self.no_positions()
         _check_widths(table, len(names), max(c.index for c in found.values()) + 1)
-        numeric = [c for c in found.values() if c.role not in {"subarray", "zone"}]
+        numeric = [c for c in found.values() if c.role not in {"subarray", "zone", "role"}]
         cells = (cell for column in numeric for cell in self._cells(column))
         self._mark = numerals.decimal_mark(cells, table.delimiter)
 
@@ -68,7 +75,7 @@ class Columns:
         return -np.abs(angles) if headings.counts_south_or_west(column) else angles
 
     def extras(self) -> dict[str, NDArray[Any]]:
-        """Normals, rolls and subarrays, where the table gives them."""
+        """Normals, rolls, subarrays and roles, where the table gives them."""
         found: dict[str, NDArray[Any]] = {}
         if normals := [column for role in NORMALS if (column := self.get(role))]:
             found["normals"] = np.column_stack([self.values(column) for column in normals])
@@ -78,6 +85,8 @@ class Columns:
             found["roll_deg"] = self.degrees(roll)
         if subarray := self.get("subarray"):
             found["subarrays"] = _group_numbers(self._cells(subarray))
+        if role := self.get("role"):
+            found["roles"] = np.array([_role(cell) for cell in self._cells(role)])
         return found
 
     def _with_heading_unit(self, column: Column) -> Column:
@@ -212,6 +221,12 @@ def _switch(cell: Cell) -> float:
     if cell.text.casefold() not in _SWITCH:
         raise cell.error("must be 1 or 0, true or false, yes or no")
     return _SWITCH[cell.text.casefold()]
+
+
+def _role(cell: Cell) -> str:
+    if not (match := _ROLE.fullmatch(cell.text)):
+        raise cell.error("must be tx or rx")
+    return "tx" if match[1] else "rx"
 
 
 def _group_numbers(cells: list[Cell]) -> NDArray[np.int64]:

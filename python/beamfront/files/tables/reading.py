@@ -23,7 +23,7 @@ class Reading:
     doubts: tuple[str, ...] = ()
     """Numbers that were ignored, and what was assumed and could be wrong."""
     extras: dict[str, Any] = field(default_factory=dict)
-    """Where the table gives them: "normals" (n, 3), "roll_deg" and "subarrays"."""
+    """Where the table gives them: "normals" (n, 3), "roll_deg", "subarrays" and "roles"."""
 
     def __str__(self) -> str:
         form = (self.frame, *self.form)

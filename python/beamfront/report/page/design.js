@@ -223,17 +223,50 @@ function drawLayout(parent, view, antenna, perWl) {
   const {on, panels} = layoutPanels(antenna), count = on.filter(Boolean).length;
   const summary = count < on.length ?
     `${count} of ${on.length} elements on; the others are hollow.` :
-    `${count} elements.`;
+    `${count} ${antenna.board ? "virtual " : ""}elements.`;
   const depth = view.seenFrom ? ` Seen from ${view.seenFrom}.` : "";
   addHtml(parent, "div", {class: "hint", id: "element-count"}, summary + depth);
   const holder =
     addHtml(parent, "div",
             view.dimensions > 1 ? {class: panels.length === 4 ? "tiles wide" : "tiles"} : {});
+  const boardCell = antenna.board && addHtml(holder, "div");
   const cells = panels.map(() => addHtml(holder, "div"));
   const draw = view.dimensions > 1 ? drawPlaneLayout : drawLineLayout;
   const places =
     antenna.places.map((place) => view.positionAxes.map((axis) => dot(axis, place) * perWl));
-  panels.forEach((panel, i) => draw(cells[i], view, places, panel));
+  if (antenna.board) {
+    const own = antenna.board.places.map((place) => place.map((length) => length * perWl));
+    drawBoard(boardCell, view, own, antenna.board.roles);
+    panels[0].title ||= "Virtual array";
+  }
+  panels.forEach((panel, i) => {
+    drawBorders(draw(cells[i], view, places, panel), antenna.borders, perWl);
+  });
+}
+
+// On a line a border is a place, and in a plane the two ends of a side.
+function drawBorders(chart, borders, perWl) {
+  const style = {"stroke-width": borders.length > 2000 ? 0.5 : 1, class: "border"};
+  for (const border of borders) {
+    const [from, to] = Array.isArray(border) ?
+      border.map(([x, y]) => [chart.x(x * perWl), chart.y(y * perWl)]) :
+      [chart.top, chart.bottom].map((y) => [chart.x(border * perWl), y]);
+    chart.line(...from, ...to, "#1f2937", style);
+  }
+}
+
+function drawBoard(parent, view, places, roles) {
+  const isLine = view.dimensions === 1, title = "Board";
+  const chart = isLine ? lineChart(parent, view, places, {title}) : planeChart(parent, view, places, {title});
+  const colours = {tx: "#dc2626", rx: BLUE};
+  places.forEach(([across, up], n) => {
+    const isTx = roles[n] === "tx", fill = colours[roles[n]];
+    const x = chart.x(across), y = chart.y(isLine ? (isTx ? 0.75 : 0.25) : up);
+    const corners = isTx ? [[-5, 4], [5, 4], [0, -5]] : [[-4, 4], [4, 4], [4, -4], [-4, -4]];
+    chart.path(corners.map(([right, down]) => [x + right, y + down]), {fill, class: roles[n]});
+  });
+  chart.key("▲", colours.tx, "transmitter");
+  chart.key("■", colours.rx, "receiver");
 }
 
 function extentOf(places, axis) {
@@ -241,11 +274,14 @@ function extentOf(places, axis) {
   return {middle: (least(values) + most(values)) / 2, half: (most(values) - least(values)) / 2};
 }
 
-function drawLineLayout(parent, view, places, {axis, values, title}) {
+function lineChart(parent, view, places, {axis, title}) {
   const {middle, half} = extentOf(places, 0), reach = 1.03 * half || 1;
   const x = new Axis({low: middle - reach, high: middle + reach}, view.positionLabels[0]);
-  const chart =
-    new Chart(parent, {x, y: axis, width: parent.clientWidth, height: axis ? 180 : 100, title});
+  return new Chart(parent, {x, y: axis, width: parent.clientWidth, height: axis ? 180 : 100, title});
+}
+
+function drawLineLayout(parent, view, places, {axis, values, title}) {
+  const chart = lineChart(parent, view, places, {axis, title});
   const pitch = (chart.right - chart.left) / places.length, r = clamp(0.38 * pitch, 1, 4);
   places.forEach(([place], n) => {
     const cx = chart.x(place), base = chart.y(0);
@@ -257,9 +293,10 @@ function drawLineLayout(parent, view, places, {axis, values, title}) {
     chart.line(cx, base, cx, cy, BLUE, {"stroke-width": Math.min(1.3, 0.8 * pitch), opacity: 0.7});
     chart.add("circle", {cx, cy, r, fill: BLUE, class: "on"});
   });
+  return chart;
 }
 
-function drawPlaneLayout(parent, view, places, {axis, stops, values, title}) {
+function planeChart(parent, view, places, {axis, title}) {
   const extents = [0, 1].map((k) => extentOf(places, k));
   const half = Math.max(extents[0].half, extents[1].half) || 1,
         margin = half * (0.03 + 1 / Math.sqrt(places.length));
@@ -268,8 +305,11 @@ function drawPlaneLayout(parent, view, places, {axis, stops, values, title}) {
     extents.map(({middle}, k) => new Axis({low: middle - reaches[k], high: middle + reaches[k]},
                                           view.positionLabels[k]));
   const width = Math.min(parent.clientWidth, axis ? 480 : 440);
-  const chart =
-    new Chart(parent, {x, y, width, aspect: reaches[1] / reaches[0], title, bar: Boolean(axis)});
+  return new Chart(parent, {x, y, width, aspect: reaches[1] / reaches[0], title, bar: Boolean(axis)});
+}
+
+function drawPlaneLayout(parent, view, places, {axis, stops, values, title}) {
+  const chart = planeChart(parent, view, places, {axis, title});
   const area = ((chart.right - chart.left) * (chart.bottom - chart.top)) / places.length;
   const r = clamp(0.3 * Math.sqrt(area), 1, 9);
   places.forEach(([across, up], n) => {
@@ -284,4 +324,5 @@ function drawPlaneLayout(parent, view, places, {axis, stops, values, title}) {
     }
   });
   if (axis) chart.colourBar(axis, stops);
+  return chart;
 }

@@ -33,6 +33,8 @@ class Antenna {
     const firstTurns = read("firstTurns", sites * ports);
     this.view = data.view;
     this.ports = ports;
+    this.board = group.board;
+    this.borders = group.borders ?? [];
     this.gains = data.elements[group.element] && decode(data.elements[group.element], Float32Array);
     this.places =
       Array.from(x, (_, n) => this.view.axes.map((axis) => dot(axis, [x[n], y[n], z[n]])));

@@ -97,7 +97,7 @@ class Report {
   drawAntenna() {
     const {data} = this, antenna = Antenna.of(data, this.row);
     if (!antenna) {
-      const stored = data.groups[0].rows;
+      const stored = data.groups.flatMap((group) => group.rows).filter((row) => row < data.count);
       const nearest =
         stored.reduce((a, b) => (Math.abs(b - this.row) < Math.abs(a - this.row) ? b : a));
       byId("layout").textContent = "Not stored.";
