@@ -19,6 +19,8 @@ nav:
       - Scan and band: conditions.md
       - Shaped beams: shaped.md
       - Large arrays: large.md
+      - Radar layouts: radar.md
+      - Subarrays: subarrays.md
       - Views: views.md
       - Plots and the report: plots.md
   - Reference:
