@@ -15,8 +15,8 @@ std::optional<Angles> scanned_beam(const Array& array) {
                                      : std::nullopt;
 }
 
-// A function of (positions, weights, sites, the beam and frequency under conditions), written in
-// Python.
+// A function of (positions, weights, sites, the beam, frequency and distance under conditions),
+// written in Python.
 class PythonMetric final : public Metric {
 public:
     explicit PythonMetric(py::function function) : function_(std::move(function)) {}
@@ -24,7 +24,9 @@ public:
     [[nodiscard]] double value(Pattern& pattern) const override {
         const HeldGil hold;
         const Array& array = pattern.array();
-        const py::tuple condition = py::make_tuple(scanned_beam(array), array.frequency);
+        const py::tuple condition =
+            py::make_tuple(scanned_beam(array), array.frequency,
+                           array.surface() == nullptr ? kInfinity : array.surface()->distance);
         return call_python(function_, to_python(array) + condition).cast<double>();
     }
     [[nodiscard]] bool single_threaded() const override { return true; }
@@ -71,11 +73,12 @@ struct Describe {
     Described operator()(const MeanPower& mean) const {
         const auto region =
             mean.over == MeanPower::Over::kRegion ? std::optional(mean.region) : std::nullopt;
-        return {
-            "MeanPower",
-            py::dict("region"_a = region, "of_weights"_a = mean.over == MeanPower::Over::kWeights,
-                     "reference"_a = name_of(mean.reference), "factor"_a = mean.factor,
-                     "polarization"_a = static_cast<int>(mean.polarization))};
+        return {"MeanPower",
+                py::dict("region"_a = region,
+                         "of_weights"_a = mean.over == MeanPower::Over::kWeights ||
+                                          mean.over == MeanPower::Over::kFeed,
+                         "reference"_a = name_of(mean.reference), "factor"_a = mean.factor,
+                         "polarization"_a = static_cast<int>(mean.polarization))};
     }
     Described operator()(const HalfPowerWidth& planes) const {
         return {"HalfPowerWidth",
@@ -125,7 +128,8 @@ std::vector<double> measure(const OwnedArray& owned, const Metrics& metrics) {
 
 auto describe_worst(const WorstCase& metric, const Array& array, const WorstCase::Found& found) {
     return std::tuple(found.value, array.view.angles_of(metric.conditions()->beam(array, found.at)),
-                      found.at.frequency);
+                      found.at.frequency,
+                      found.at.distance > 0 ? std::optional(found.at.distance) : std::nullopt);
 }
 
 }  // namespace
@@ -133,6 +137,12 @@ auto describe_worst(const WorstCase& metric, const Array& array, const WorstCase
 void bind_metrics(py::module_& module) {
     py::class_<Conditions>(module, "Conditions")
         .def(py::init(&conditions_of))
+        .def("focus",
+             [](Conditions& self, std::vector<double> distances, int depth, const Doubles& plane) {
+                 self.distances = std::move(distances);
+                 self.depth = static_cast<Conditions::Depth>(depth);
+                 self.plane = positions_of(plane).at(0);
+             })
         .def("apply",
              [](const Conditions& self, const OwnedArray& owned) {
                  Array changed;
@@ -142,10 +152,10 @@ void bind_metrics(py::module_& module) {
         .def("grid",
              [](const Conditions& self, const OwnedArray& owned) {
                  const bool cut = owned.array.view.is_cut();
-                 std::vector<std::pair<Angles, double>> rows;
+                 std::vector<std::tuple<Angles, double, double>> rows;
                  for (const Condition& at : self.grid(cut ? 8 : 1, 8, cut ? 8 : 2))
                      rows.emplace_back(owned.array.view.angles_of(self.beam(owned.array, at)),
-                                       at.frequency);
+                                       at.frequency, at.distance);
                  return rows;
              })
         .def("leaves",

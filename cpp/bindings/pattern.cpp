@@ -73,7 +73,9 @@ py::dict figures_of(const OwnedArray& self) {
                     "amplitude_range_db"_a = found.amplitude_range,
                     "front_to_back_db"_a = found.front_to_back, "beams"_a = found.beams,
                     "beyond_beams_db"_a = found.beyond_beams, "null_depth_db"_a = found.null_depth,
-                    "slope_per_deg"_a = found.slope);
+                    "slope_per_deg"_a = found.slope, "spot_width_wl"_a = found.spot_width,
+                    "spot_cross_width_wl"_a = found.cross_spot_width,
+                    "depth_of_focus_wl"_a = found.depth_of_focus);
 }
 
 py::dict describe_view(const OwnedArray& self) {
@@ -152,6 +154,44 @@ Dense<Complex> field(const OwnedArray& self, const Doubles& theta_deg, const Dou
             for (size_t part = 0; part < width; ++part) {
                 const Vec3 axis = axes[wanted == Polarization::kPhi ? 1 : part];
                 out[k * width + part] = total[0] * axis.x + total[1] * axis.y + total[2] * axis.z;
+            }
+        });
+    });
+    return values;
+}
+
+// A row for each point: a scalar field, or its parts along x, y and z. The element must have a
+// surface. Without `spreads`, only the phases of the paths count.
+Dense<Complex> field_at(const OwnedArray& self, const Doubles& places, bool spreads) {
+    const MatrixView points = view_of(places);
+    if (points.columns != 3 || self.array.surface() == nullptr)
+        throw py::value_error("expected points of three numbers, and a near field");
+    const size_t width = spreads ? self.element->parts() : 1;
+    const double ways = self.array.receivers > 0 ? 2 : 1;
+    Dense<Complex> values({points.rows, width});
+    Complex* out = values.mutable_data();
+    without_gil([&] {
+        ResponseSum sum;
+        sum.load(self.array);
+        parallel_ranges(points.rows, response_cost(self.array), [&](size_t begin, size_t end) {
+            std::vector<double> distances(end - begin), turns(distances.size()), cos(turns.size()),
+                sin(turns.size());
+            // The origin itself has no direction, so a point beside it stands in.
+            const auto point = [&](size_t k) {
+                return Vec3{points[k][0], points[k][1], points[k][2] + 1e-12};
+            };
+            for (size_t k = begin; k < end; ++k)
+                turns[k - begin] = -ways * (distances[k - begin] = length(point(k)));
+            kernels().phasors(turns.data(), turns.size(), cos.data(), sin.data());
+            for (size_t k = begin; k < end; ++k) {
+                const double nearness = 1 / distances[k - begin], size = !spreads ? 1
+                                                                         : ways > 1
+                                                                             ? square(nearness)
+                                                                             : nearness;
+                const FieldVector field = sum.near_field(nearness * point(k), nearness, spreads);
+                for (size_t part = 0; part < width; ++part)
+                    out[k * width + part] =
+                        size * times(field[part], {cos[k - begin], sin[k - begin]});
             }
         });
     });
@@ -238,6 +278,7 @@ void bind_pattern(py::module_& module) {
         .def_static("dipole", &Element::dipole)
         .def_static("patch", &Element::patch)
         .def_static("sector", [](double slant_deg) { return Element::sector(radians(slant_deg)); })
+        .def_static("piston", &Element::piston)
         .def_static("two_way", &Element::two_way)
         .def_static("table", tabulated)
         .def("turned_to",
@@ -248,6 +289,11 @@ void bind_pattern(py::module_& module) {
                      frames.push_back({rows[k], rows[k + 1], rows[k + 2]});
                  return self.turned_to(frames);
              })
+        .def("nearby",
+             [](const Element& self, double distance, const Doubles& normal) {
+                 return self.nearby({distance, positions_of(normal).at(0)});
+             })
+        .def("facing", [](const Element& self, double height) { return self.facing(height * kZ); })
         .def("at_frequency", &Element::at_frequency)
         .def_property_readonly("varies", &Element::varies)
         .def("power", [](const Element& self, const Doubles& directions) {
@@ -261,12 +307,26 @@ void bind_pattern(py::module_& module) {
             return Subarrays{positions_of(offsets), shifters};
         }));
 
+    py::class_<Illumination, std::shared_ptr<Illumination>>(module, "Illumination")
+        .def(py::init([](const Doubles& place, const Element* horn, int polarization,
+                         double frequency, const Doubles& sites, const Doubles& areas) {
+            Illumination::Source source{positions_of(place).at(0), {}, frequency};
+            if (horn != nullptr) source.horn = horn->in(static_cast<Polarization>(polarization));
+            return Illumination(std::move(source), positions_of(sites), positions_of(areas));
+        }))
+        .def("fields",
+             [](const Illumination& self) {
+                 return Dense<Complex>(std::ssize(self.fields()), self.fields().data());
+             })
+        .def("spillover_efficiency", &Illumination::spillover_efficiency);
+
     py::class_<OwnedArray>(module, "Array")
         .def(py::init([](const Doubles& positions, const Dense<Complex>& weights,
                          std::shared_ptr<Element> element, std::optional<Angles> aim,
                          const std::optional<std::string>& view,
                          std::shared_ptr<Subarrays> subarrays, double frequency,
-                         const std::vector<bool>& transmits) {
+                         const std::vector<bool>& transmits,
+                         std::shared_ptr<Illumination> illumination) {
             OwnedArray owned{{}, std::move(element)};
             Array& array = owned.array;
             array.positions = positions_of(positions);
@@ -278,7 +338,12 @@ void bind_pattern(py::module_& module) {
             array.element = owned.element.get();
             array.subarrays = std::move(subarrays);
             array.frequency = frequency;
-            if (array.element->varies() && array.element->sites() != array.size())
+            for (size_t n = 0; illumination && n < array.size(); ++n)
+                array.weights[n] *= illumination->fields().at(n);
+            // The feed's frequencies count from the array's own.
+            if (illumination) array.frequency = 1;
+            array.illumination = std::move(illumination);
+            if (array.element->sites() > 0 && array.element->sites() != array.size())
                 throw py::value_error("expected a pattern for each element");
             if (aim) array.aim = direction_of(*aim);
             if (transmits.empty()) {
@@ -291,6 +356,7 @@ void bind_pattern(py::module_& module) {
         }))
         .def("view", describe_view)
         .def("field", field)
+        .def("field_at", field_at)
         .def("field_terms", terms_toward)
         .def("mean_power",
              [](const OwnedArray& self) {

@@ -34,9 +34,10 @@ Shape shape_of(const Doubles& rows) {
 // A row of `images` is the group, and then where the group's x and its y go.
 SharedSpace spaced_plane(const Doubles& area, const std::vector<Doubles>& keep_out, double spacing,
                          const Doubles& fixed, const Doubles& images, Range sector,
-                         std::optional<Range> amplitude, const Mounting& mounting) {
-    SpacedPlane::Settings settings{
-        {{shape_of(area)}, {}, spacing}, {}, {}, {sector.first, sector.second}, {}};
+                         std::optional<Range> amplitude, double cap_radius,
+                         const Mounting& mounting) {
+    SpacedPlane::Settings settings{{{shape_of(area)}, {}, spacing}, {}, {},
+                                   {sector.first, sector.second},   {}, cap_radius};
     for (const Doubles& rows : keep_out) settings.rules.outside.push_back(shape_of(rows));
     if (fixed.size() > 0) settings.fixed = positions_of(fixed);
     const MatrixView rows = view_of(images);
@@ -105,9 +106,10 @@ SharedSpace tiled_space(const Doubles& positions, const Dense<Complex>& weights,
 void bind_spaces(py::module_& module) {
     py::class_<Mounting>(module, "Mounting")
         .def(py::init([](SharedElement element, Angles aim, const std::optional<std::string>& view,
-                         std::shared_ptr<Subarrays> subarrays) {
+                         std::shared_ptr<Subarrays> subarrays,
+                         std::shared_ptr<Illumination> illumination) {
             return Mounting{std::move(element), direction_of(aim), view_kind(view),
-                            std::move(subarrays)};
+                            std::move(subarrays), std::move(illumination)};
         }));
 
     py::class_<Space, Domain, SharedSpace>(module, "Space")

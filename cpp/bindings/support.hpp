@@ -108,6 +108,11 @@ inline py::tuple to_python(const Array& array) {
     Dense<Complex> weights({array.size(), array.ports});
     for (size_t i = 0; i < array.weights.size(); ++i)
         weights.mutable_data()[i] = array.true_weight(i / array.ports, i % array.ports);
+    if (array.illumination) {
+        const std::vector<Complex> fields = array.illumination->at(array.frequency);
+        for (size_t n = 0; n < array.size(); ++n)
+            weights.mutable_data()[n] /= fields[array.sites[n]];
+    }
     return py::make_tuple(to_numpy(array.positions), weights,
                           to_numpy_as<std::int64_t>(array.sites));
 }

@@ -10,6 +10,8 @@
 namespace beamfront {
 namespace {
 
+double sinc(double x) { return std::abs(x) < 1e-9 ? 1 : std::sin(x) / x; }
+
 // Table 7.3-1 of TR 38.901, with its second model of polarization.
 FieldVector sector_field(Vec3 toward, double slant) {
     constexpr double kWidth = radians(65), kFloorDb = 30, kGainDbi = 8;
@@ -25,9 +27,21 @@ FieldVector sector_field(Vec3 toward, double slant) {
 // Two slots of magnetic current along y.
 FieldVector patch_field(Vec3 toward, double length_wl, double width_wl) {
     if (toward.z < -1e-12) return {};
-    const double across = kPi * width_wl * toward.y;
-    const double slot = std::abs(across) < 1e-9 ? 1 : std::sin(across) / across;
-    return field_along(cross(kY, toward), slot * std::cos(kPi * length_wl * toward.x));
+    return field_along(cross(kY, toward),
+                       sinc(kPi * width_wl * toward.y) * std::cos(kPi * length_wl * toward.x));
+}
+
+double piston_field(Vec3 toward, double length_wl, double width_wl) {
+    if (toward.z < -1e-12) return 0;
+    if (width_wl > 0) return sinc(kPi * length_wl * toward.x) * sinc(kPi * width_wl * toward.y);
+    const double x = kPi * length_wl * std::sqrt(square(toward.x) + square(toward.y));
+    // Not every standard library has std::cyl_bessel_j.
+    return x < 1e-9 ? 1 : 2 * ::j1(x) / x;
+}
+
+FieldVector in_array_axes(const Frame& axes, const FieldVector& own) {
+    return field_along(axes.first, own[0]) + field_along(axes.second, own[1]) +
+           field_along(axes.normal, own[2]);
 }
 
 }  // namespace
@@ -72,10 +86,20 @@ Element Element::sector(double slant) {
     return element;
 }
 
+Element Element::piston(double length_wl, double width_wl) {
+    Element element = of_kind(Kind::kPiston);
+    element.length_ = length_wl;
+    element.width_ = width_wl;
+    return element;
+}
+
 Element Element::two_way(const Element& transmit, const Element& receive) {
     if (transmit.isotropic() && receive.isotropic()) return transmit;
-    if (transmit.kind_ == Kind::kCosine && receive.kind_ == Kind::kCosine)
-        return cosine(transmit.exponent_ + receive.exponent_);
+    if (transmit.kind_ == Kind::kCosine && receive.kind_ == Kind::kCosine) {
+        Element both = cosine(transmit.exponent_ + receive.exponent_);
+        both.transmit_exponent_ = transmit.exponent_;
+        return both;
+    }
     Element element = of_kind(Kind::kTwoWay);
     element.roles_ = std::make_shared<std::vector<Element>>(std::vector{transmit, receive});
     return element;
@@ -89,7 +113,7 @@ Element Element::tabulated(Tables tables) {
 }
 
 Element Element::turned_to(std::span<const Frame> frames) const {
-    if (isotropic()) return *this;
+    if (!has_pattern()) return *this;
     Facings facings;
     std::map<std::array<double, 6>, Index> known;
     for (const Frame& frame : frames) {
@@ -108,8 +132,30 @@ Element Element::turned_to(std::span<const Frame> frames) const {
     return element;
 }
 
+Element Element::facing(Vec3 point) const {
+    Element element = nearby(surface_.value_or(FocalSurface{}));
+    element.faced_ = point;
+    return element;
+}
+
+Element Element::nearby(FocalSurface surface) const {
+    Element element = renewed();
+    surface.distance *= frequency_;
+    element.surface_ = surface;
+    return element;
+}
+
+Element Element::far() const {
+    Element element = *this;
+    element.surface_.reset();
+    element.faced_.reset();
+    // The same for every copy, and for no other element.
+    if (surface_) element.identity_ = ~identity_;
+    return element;
+}
+
 std::optional<std::pair<Frame, Element>> Element::unturned() const {
-    if (!facings_ || varies()) return std::nullopt;
+    if (!facings_ || sites_ > 0) return std::nullopt;
     Element element = renewed();
     element.facings_.reset();
     return std::pair(facings_->frames[0], element);
@@ -136,14 +182,14 @@ double Element::own_slant(Polarization pair) const {
     for (int k = 0; k < (is_ring ? kAround : 1); ++k) {
         const Vec3 toward = is_ring ? direction(kPi / 2, k * kTau / kAround) : basis.normal;
         const Projection project(pair, toward, basis);
-        const std::span<const double> rows = varies() ? site_fields(toward) : std::span<double>{};
+        const std::span<const double> rows = sites_ > 0 ? site_fields(toward) : std::span<double>{};
         const size_t run = rows.size() / 6;
         for (size_t n = 0; n < std::max<size_t>(sites_, 1); ++n) {
             const auto part = [&](size_t axis) {
                 return Complex{rows[2 * axis * run + n], rows[(2 * axis + 1) * run + n]};
             };
             const Components seen =
-                project.both(varies() ? FieldVector{part(0), part(1), part(2)} : field(toward));
+                project.both(sites_ > 0 ? FieldVector{part(0), part(1), part(2)} : field(toward));
             power += power_of(seen);
             stokes_q += power_of(seen[0]) - power_of(seen[1]);
             stokes_u += 2 * inner(seen[0], seen[1]);
@@ -155,16 +201,17 @@ double Element::own_slant(Polarization pair) const {
 }
 
 Element Element::at_frequency(double frequency) const {
-    if (roles_ && has_band()) {
-        Element element = renewed();
+    if (!has_band() && (!data_ || data_->centres.empty())) return *this;
+    Element element = renewed();
+    const double growth = frequency / std::exchange(element.frequency_, frequency);
+    if (element.surface_) element.surface_->distance *= growth;
+    if (faced_) element.faced_ = growth * *faced_;
+    if (roles_)
         element.roles_ =
             two_way(roles_->front().at_frequency(frequency), roles_->back().at_frequency(frequency))
                 .roles_;
-        return element;
-    }
-    if (!data_ || (data_->tables.size() == 1 && data_->centres.empty())) return *this;
+    if (!data_) return element;
     const std::vector<double>& known = data_->frequencies;
-    Element element = renewed();
     if (known.size() > 1) {
         element.table_ = static_cast<size_t>(
             std::upper_bound(known.begin() + 1, known.end() - 1, frequency) - known.begin() - 1);
@@ -189,7 +236,7 @@ Element Element::at_frequency(double frequency) const {
 }
 
 void Element::locate_centres() {
-    if (!centres_ || !varies()) return;
+    if (!centres_ || sites_ == 0) return;
     std::vector<Vec3> places;
     if (facings_) {
         for (const Index frame : facings_->frame_of_site)
@@ -205,12 +252,13 @@ void Element::locate_centres() {
 
 bool Element::polarized() const {
     if (kind_ == Kind::kTable) return data_->polarized;
-    return kind_ != Kind::kIsotropic && kind_ != Kind::kCosine && kind_ != Kind::kTwoWay;
+    return kind_ != Kind::kIsotropic && kind_ != Kind::kCosine && kind_ != Kind::kTwoWay &&
+           kind_ != Kind::kPiston;
 }
 
-void Element::read_tables(Vec3 toward, double* row) const {
+void Element::read_tables(Vec3 toward, double* row, PatternTable::Columns wanted) const {
     const PatternTable& table = data_->tables[table_];
-    table.at(toward, row, share_ > 0 ? &data_->tables[table_ + 1] : nullptr, share_);
+    table.at(toward, row, share_ > 0 ? &data_->tables[table_ + 1] : nullptr, share_, wanted);
 }
 
 void Element::restore_phases(Vec3 toward, std::span<double> rows) const {
@@ -242,9 +290,13 @@ FieldVector Element::own_field(Vec3 toward) const {
     switch (kind_) {
         case Kind::kIsotropic:
             return {1, 0, 0};
-        case Kind::kCosine:
+        case Kind::kCosine: {
             if (toward.z < -1e-12) return {};
-            return {exponent_ == 1 ? toward.z : std::pow(std::max(toward.z, 0.0), exponent_), 0, 0};
+            const double exponent = !role_        ? exponent_
+                                    : role_ == 0U ? transmit_exponent_
+                                                  : exponent_ - transmit_exponent_;
+            return {exponent == 1 ? toward.z : std::pow(std::max(toward.z, 0.0), exponent), 0, 0};
+        }
         case Kind::kShortDipole:
         case Kind::kHalfWaveDipole: {
             const Vec3 along = across(std::array{kX, kY, kZ}[static_cast<size_t>(axis_)], toward);
@@ -255,7 +307,10 @@ FieldVector Element::own_field(Vec3 toward) const {
             return patch_field(toward, length_, width_);
         case Kind::kSector:
             return sector_field(toward, slant_);
+        case Kind::kPiston:
+            return {piston_field(toward, frequency_ * length_, frequency_ * width_), 0, 0};
         case Kind::kTwoWay:
+            if (role_) return {std::sqrt((*roles_)[*role_].power(toward)), 0, 0};
             return {std::sqrt(roles_->front().power(toward) * roles_->back().power(toward)), 0, 0};
         case Kind::kTable:
             break;
@@ -272,9 +327,25 @@ FieldVector Element::field_in(size_t frame, Vec3 toward) const {
     if (!facings_) return own_field(toward);
     const Frame& axes = facings_->frames[frame];
     const FieldVector own = own_field(axes.local(toward));
-    if (!polarized()) return own;
-    return field_along(axes.first, own[0]) + field_along(axes.second, own[1]) +
-           field_along(axes.normal, own[2]);
+    return polarized() ? in_array_axes(axes, own) : own;
+}
+
+FieldVector Element::field_of(size_t site, Vec3 place, Vec3 toward) const {
+    if (faced_) {
+        const Vec3 normal = unit(*faced_ - place), first = unit(cross(kY, normal));
+        const Frame axes{first, cross(normal, first), normal};
+        const FieldVector own = own_field(axes.local(toward));
+        return polarized() ? in_array_axes(axes, own) : own;
+    }
+    if (sites_ == 0) return field_in(0, toward);
+    if (facings_) return field_in(facings_->frame_of_site[site], toward);
+    FieldVector field{};
+    read_tables(toward, reinterpret_cast<double*>(field.data()),
+                {site, round_up(sites_, kSourcePadding)});
+    const Complex phasor =
+        centres_ ? std::polar(1.0, kTau * (*centres_)[site].turns_toward(toward)) : 1;
+    for (Complex& part : field) part = times(part, phasor);
+    return field;
 }
 
 std::span<const double> Element::site_fields(Vec3 toward) const {
@@ -306,8 +377,8 @@ Projection Element::projection(Vec3 toward) const {
 }
 
 double Element::power(Vec3 toward) const {
-    if (isotropic()) return 1;
-    if (varies()) {
+    if (!has_pattern()) return 1;
+    if (sites_ > 0) {
         double total = 0;
         for (const double part : site_fields(toward)) total += part * part;
         return total / real(sites_);
@@ -320,10 +391,11 @@ double Element::power(Vec3 toward) const {
 }
 
 double Element::detail_wl() const {
-    if (isotropic()) return 0;
+    if (!has_pattern()) return 0;
     const double own = kind_ == Kind::kTable ? data_->detail_wl
                        : roles_ ? roles_->front().detail_wl() + roles_->back().detail_wl()
                        : kind_ == Kind::kSector ? 2
+                       : kind_ == Kind::kPiston ? 0.5 + frequency_ * std::hypot(length_, width_)
                                                 : 0.5 + std::sqrt(exponent_) / 2 + length_ + width_;
     return own + centres_apart_wl_ + (is_plain() ? 0 : 0.5);
 }
@@ -334,7 +406,7 @@ std::optional<double> Element::own_edge() const {
                                      roles_->back().own_edge().value_or(kPi));
         return edge < kPi ? std::optional(edge) : std::nullopt;
     }
-    if (kind_ == Kind::kCosine || kind_ == Kind::kPatch) return kPi / 2;
+    if (kind_ == Kind::kCosine || kind_ == Kind::kPatch || kind_ == Kind::kPiston) return kPi / 2;
     if (kind_ == Kind::kTable && data_->tables[0].last_theta() < kPi - 1e-9)
         return data_->tables[0].last_theta();
     return std::nullopt;
@@ -394,7 +466,9 @@ double Element::cone_peak(const Frame& line, double u) const {
 }
 
 bool Element::peaks_in_cut(const Frame& line) const {
-    if (!even_in_x() || kind_ == Kind::kPatch || kind_ == Kind::kSector || roles_) return false;
+    if (!even_in_x() || kind_ == Kind::kPatch || kind_ == Kind::kSector || kind_ == Kind::kPiston ||
+        roles_)
+        return false;
     return isotropic() ||
            (kind_ == Kind::kCosine ? line.normal == kZ : line.first == kX && axis_ != 2);
 }

@@ -5,6 +5,7 @@
 #include <optional>
 #include <vector>
 
+#include "fields/focal_surface.hpp"
 #include "fields/pattern_table.hpp"
 #include "fields/polarization.hpp"
 #include "runtime/function_ref.hpp"
@@ -21,6 +22,8 @@ public:
     static Element patch(double length_wl, double width_wl);
     // That of 3GPP TR 38.901, facing +z with +y upward, and slanted from upright.
     static Element sector(double slant);
+    // In an endless baffle: a rectangle, or with no width a disc of that diameter.
+    static Element piston(double length_wl, double width_wl);
     // The magnitude of a transmitter's pattern times that of a receiver's.
     static Element two_way(const Element& transmit, const Element& receive);
 
@@ -47,6 +50,20 @@ public:
 
     // With its own axes along a frame for each site, or along one for all.
     [[nodiscard]] Element turned_to(std::span<const Frame> frames) const;
+    // With each element's +z toward a point and its +y upward, wherever it is.
+    [[nodiscard]] Element facing(Vec3 point) const;
+    // Seen from the points of a surface. Its distance is in the wavelengths of the frequency 1.
+    [[nodiscard]] Element nearby(FocalSurface surface) const;
+    // Null if the pattern is a plain far field. Elements that face a point have one in any case.
+    [[nodiscard]] const FocalSurface* surface() const { return surface_ ? &*surface_ : nullptr; }
+    // Without that surface, and without such a point.
+    [[nodiscard]] Element far() const;
+    // Of a two-way element: the magnitude of the transmitters' pattern (0) or the receivers' (1).
+    [[nodiscard]] Element role(size_t index) const {
+        Element own = *this;
+        own.role_ = index;
+        return own;
+    }
     // The frame of an element that is turned alike at all sites, and the element without that.
     [[nodiscard]] std::optional<std::pair<Frame, Element>> unturned() const;
     // The distinct frames that the sites are turned to.
@@ -62,12 +79,13 @@ public:
     [[nodiscard]] Element at_frequency(double frequency) const;
     // Whether `at_frequency` changes more than a phase that all sites share.
     [[nodiscard]] bool has_band() const {
+        if (surface_ || kind_ == Kind::kPiston) return true;
         if (roles_) return std::ranges::any_of(*roles_, &Element::has_band);
         return data_ && (data_->tables.size() > 1 || centres_apart_wl_ > 0);
     }
 
     // Whether the sites differ, so that the pattern is no product of this and an array factor.
-    [[nodiscard]] bool varies() const { return sites_ > 0; }
+    [[nodiscard]] bool varies() const { return sites_ > 0 || surface_; }
     [[nodiscard]] size_t sites() const { return sites_; }
     [[nodiscard]] bool polarized() const;
     // How many of the `Components` may be other than 0.
@@ -78,7 +96,10 @@ public:
 
     // Of an element that does not vary.
     [[nodiscard]] FieldVector field(Vec3 toward) const { return field_in(0, toward); }
-    // Of one that does: rows as in `Tables`, in memory that this thread's next call uses again.
+    // Of any one element, toward a direction as it sees that.
+    [[nodiscard]] FieldVector field_of(size_t site, Vec3 place, Vec3 toward) const;
+    // Of one with a pattern for each site: rows as in `Tables`, in memory that this thread's next
+    // call uses again.
     [[nodiscard]] std::span<const double> site_fields(Vec3 toward) const;
     [[nodiscard]] Projection projection(Vec3 toward) const;
     [[nodiscard]] Components components_of(const FieldVector& field, Vec3 toward) const {
@@ -90,15 +111,16 @@ public:
     // Where the sites differ, it is their mean.
     [[nodiscard]] double power(Vec3 toward) const;
 
-    [[nodiscard]] bool isotropic() const { return kind_ == Kind::kIsotropic; }
+    [[nodiscard]] bool isotropic() const { return !has_pattern() && !surface_; }
+    [[nodiscard]] bool has_pattern() const { return kind_ != Kind::kIsotropic; }
     // Whether the power is the same at -x as at +x.
     [[nodiscard]] bool even_in_x() const {
-        return kind_ != Kind::kTable && is_plain() &&
+        return kind_ != Kind::kTable && is_plain() && !surface_ &&
                (!roles_ || std::ranges::all_of(*roles_, &Element::even_in_x));
     }
     // 0 to 2 for a short dipole, whose radiated power has a closed form; else -1.
     [[nodiscard]] int short_dipole_axis() const {
-        return kind_ == Kind::kShortDipole && is_plain() ? axis_ : -1;
+        return kind_ == Kind::kShortDipole && is_plain() && !surface_ ? axis_ : -1;
     }
     // The aperture, in wavelengths, whose pattern has detail as fine as this element's.
     [[nodiscard]] double detail_wl() const;
@@ -130,6 +152,7 @@ private:
         kHalfWaveDipole,
         kPatch,
         kSector,
+        kPiston,
         kTwoWay,
         kTable
     };
@@ -145,12 +168,12 @@ private:
         return !facings_ && polarization_ == Polarization::kTotal;
     }
     [[nodiscard]] Frame polarization_basis() const {
-        return facings_ && !varies() ? facings_->frames[0] : Frame{};
+        return facings_ && sites_ == 0 ? facings_->frames[0] : Frame{};
     }
     [[nodiscard]] FieldVector own_field(Vec3 toward) const;
     [[nodiscard]] FieldVector field_in(size_t frame, Vec3 toward) const;
     [[nodiscard]] double dipole_power(Vec3 toward) const;
-    void read_tables(Vec3 toward, double* row) const;
+    void read_tables(Vec3 toward, double* row, PatternTable::Columns wanted = {0, 1}) const;
     void restore_phases(Vec3 toward, std::span<double> rows) const;
     void locate_centres();
     [[nodiscard]] double own_slant(Polarization pair) const;
@@ -167,6 +190,13 @@ private:
     std::shared_ptr<const Facings> facings_;
     std::shared_ptr<const Tables> data_;
     std::shared_ptr<const std::vector<Element>> roles_;
+    std::optional<size_t> role_;
+    // Where two cosines became one, the transmitters' part of its exponent.
+    double transmit_exponent_ = 0;
+    // Pistons, the surface and the point are in the wavelengths of this frequency.
+    double frequency_ = 1;
+    std::optional<FocalSurface> surface_;
+    std::optional<Vec3> faced_;
     // The table at or below the frequency, and the share of the next.
     size_t table_ = 0;
     double share_ = 0;

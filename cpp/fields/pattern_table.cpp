@@ -38,7 +38,7 @@ PatternTable::PatternTable(std::vector<double> theta, std::vector<double> phi,
     const auto opposite_ring = [&](double angle) {
         std::vector<double> ring(phi_.size() * width_);
         for (size_t k = 0; k < phi_.size(); ++k)
-            at(angle, phi_[k] + kPi, &ring[k * width_], nullptr, 0);
+            at(direction(angle, phi_[k] + kPi), &ring[k * width_]);
         return ring;
     };
     const double first = theta_[1], last = theta_[theta_.size() - 2];
@@ -51,16 +51,12 @@ PatternTable::PatternTable(std::vector<double> theta, std::vector<double> phi,
     theta_.push_back(kTau - last);
 }
 
-void PatternTable::at(Vec3 toward, double* row, const PatternTable* other, double share) const {
+void PatternTable::at(Vec3 toward, double* row, const PatternTable* other, double share,
+                      Columns wanted) const {
     const double theta = theta_of(toward);
-    if (theta <= last_theta_ + 1e-12) return at(theta, phi_of(toward), row, other, share);
-    std::fill_n(row, width_, 0);
-}
-
-void PatternTable::at(double theta, double phi, double* row, const PatternTable* other,
-                      double share) const {
-    const double turns = (phi - phi_[0]) / kTau;
-    phi = phi_[0] + kTau * (turns - std::floor(turns));
+    if (theta > last_theta_ + 1e-12) return std::fill(row, row + width_ / wanted.stride, 0);
+    const double turns = (phi_of(toward) - phi_[0]) / kTau;
+    const double phi = phi_[0] + kTau * (turns - std::floor(turns));
     const auto rings = std::ssize(theta_), columns = std::ssize(phi_);
     const auto ring =
         std::min(std::ranges::upper_bound(theta_, theta) - theta_.begin() - 1, rings - 2);
@@ -85,12 +81,12 @@ void PatternTable::at(double theta, double phi, double* row, const PatternTable*
             &(k < 16 ? this : other)->values_[(ring_at[i] * phi_.size() + column_at[j]) * width_];
         factors[k] = down[i] * across[j] * (k < 16 ? 1 - share : share);
     }
-    if (width_ % kSourcePadding == 0)
+    if (width_ % kSourcePadding == 0 && wanted.stride == 1)
         return kernels().blend_rows(rows.data(), factors.data(), count, width_, row);
-    for (size_t v = 0; v < width_; ++v) {
+    for (size_t v = wanted.first; v < width_; v += wanted.stride) {
         double total = 0;
         for (size_t k = 0; k < count; ++k) total += factors[k] * rows[k][v];
-        row[v] = total;
+        *row++ = total;
     }
 }
 

@@ -17,12 +17,15 @@ public:
 
     [[nodiscard]] size_t width() const { return width_; }
     [[nodiscard]] double last_theta() const { return last_theta_; }
+    // Every so many of a row's numbers, from a first.
+    struct Columns {
+        size_t first, stride;
+    };
     // The row toward a direction; with `other`, on the same grid, that share of it is blended in.
-    void at(Vec3 toward, double* row, const PatternTable* other = nullptr, double share = 0) const;
+    void at(Vec3 toward, double* row, const PatternTable* other = nullptr, double share = 0,
+            Columns wanted = {0, 1}) const;
 
 private:
-    void at(double theta, double phi, double* row, const PatternTable* other, double share) const;
-
     std::vector<double> theta_, phi_, values_;
     size_t width_ = 0;
     double last_theta_ = 0;

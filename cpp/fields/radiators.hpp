@@ -13,7 +13,7 @@ struct Radiators {
     // One row of `ports` weights per element.
     std::vector<Complex> weights;
     size_t ports = 1;
-    // The true weights are these times exp(-j 2 pi position . steer). Keeping that slope apart
+    // The true weights are these times exp(-j 2 pi lead(n, steer)). Keeping that slope apart
     // leaves the weights real and symmetric where they can be.
     Vec3 steer;
     const Element* element = nullptr;
@@ -22,6 +22,9 @@ struct Radiators {
     // Of a two-way array, how many of the first elements transmit. The others receive, and the
     // field is the product of the two groups' fields.
     size_t transmit = 0;
+    // Of a virtual array: how many elements in a row share a transmitter, and where the first is.
+    size_t receivers = 0;
+    Vec3 first_transmitter;
 
     [[nodiscard]] size_t size() const { return positions.size(); }
 
@@ -52,11 +55,40 @@ struct Radiators {
         return total;
     }
 
+    [[nodiscard]] const FocalSurface* surface() const {
+        return element == nullptr ? nullptr : element->surface();
+    }
+    [[nodiscard]] Vec3 transmitter_of(size_t n) const {
+        return first_transmitter + positions[n - n % receivers] - positions[0];
+    }
+    // The aperture whose pattern has as much detail as the element and any near field add.
+    [[nodiscard]] double detail_wl() const;
+
+    // By how many turns an element is ahead of the origin toward the direction of `slope`, times
+    // the length of that. Far away it is position . slope.
+    [[nodiscard]] double lead(size_t n, Vec3 slope) const {
+        return surface() == nullptr ? dot(positions[n], slope) : near_lead(n, {}, slope);
+    }
+    // The same over a place from which the element lies at this offset.
+    [[nodiscard]] double lead_over(size_t n, Vec3 offset, Vec3 slope) const {
+        return surface() == nullptr ? dot(offset, slope)
+                                    : near_lead(n, {}, slope) - near_lead(n, offset, slope);
+    }
+    // The gradient of `lead` by the position.
+    [[nodiscard]] Vec3 lead_slope(size_t n, Vec3 slope) const {
+        return surface() == nullptr || slope == Vec3{}
+                   ? slope
+                   : length(slope) * surface()->path(positions[n], unit(slope)).toward;
+    }
+
     [[nodiscard]] Complex true_weight(size_t n, size_t port) const {
         const Complex weight = weights[n * ports + port];
-        const double turns = dot(positions[n], steer);
+        const double turns = lead(n, steer);
         return turns == 0 ? weight : weight * std::polar(1.0, -kTau * turns);
     }
+
+private:
+    [[nodiscard]] double near_lead(size_t n, Vec3 offset, Vec3 slope) const;
 };
 
 }  // namespace beamfront

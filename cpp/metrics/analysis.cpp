@@ -5,6 +5,7 @@
 #include "fields/numerics.hpp"
 #include "metrics/metric.hpp"
 #include "pattern/extremes.hpp"
+#include "pattern/focal_spot.hpp"
 #include "pattern/workspace.hpp"
 
 namespace beamfront {
@@ -94,12 +95,26 @@ double front_to_back(Pattern& pattern) {
 // A figure of an analysis that is no metric of its own, so that its worst case can be taken.
 class AnalysisFigure final : public Metric {
 public:
-    enum class Kind : std::uint8_t { kFrontToBack, kBeams, kBeyondBeams, kNullDepth, kSlope };
+    enum class Kind : std::uint8_t {
+        kFrontToBack,
+        kBeams,
+        kBeyondBeams,
+        kNullDepth,
+        kSlope,
+        kSpot,
+        kCrossSpot,
+        kDepth
+    };
     explicit AnalysisFigure(Kind kind) : kind_(kind) {}
 
     [[nodiscard]] double value(Pattern& pattern) const override {
         if (!pattern.radiates()) return 0;
         if (kind_ == Kind::kFrontToBack) return front_to_back(pattern);
+        if (kind_ == Kind::kDepth)
+            return depth_of_focus(pattern).value_or(0) / pattern.array().frequency;
+        if (kind_ >= Kind::kSpot)
+            return std::min(spot_width(pattern, kind_ == Kind::kCrossSpot), 1e30) /
+                   pattern.array().frequency;
         // In a cut, a quicker search lists only one of two beams that are mirror images.
         PatternWorkspace patterns;
         const bool may_fold = pattern.array().view.is_cut() && !pattern.accuracy().exhaustive;
@@ -130,12 +145,18 @@ Analysis analyze(const Array& array) {
     std::tie(figures.peak_theta, figures.peak_phi) = array.view.angles_of(pattern.peak().direction);
     figures.aperture = value("aperture");
     figures.sidelobe = value("peak-sidelobe");
-    figures.directivity = value("directivity");
     figures.taper_efficiency = value("taper-efficiency");
     figures.amplitude_range = value("amplitude-range");
     figures.width = degrees(pattern.half_power(false).width);
     if (!array.view.is_cut()) figures.cross_width = degrees(pattern.half_power(true).width);
     if (figures.sidelobe > -3.02) count_beams(pattern, figures);
+    if (array.surface() != nullptr) {
+        figures.spot_width = spot_width(pattern, false);
+        if (!array.view.is_cut()) figures.cross_spot_width = spot_width(pattern, true);
+        figures.depth_of_focus = depth_of_focus(pattern);
+        return figures;
+    }
+    figures.directivity = value("directivity");
     if (!array.element->isotropic()) figures.front_to_back = front_to_back(pattern);
     return figures;
 }

@@ -17,6 +17,8 @@ struct Analysis {
     std::optional<double> beyond_beams;
     // Of a difference beam.
     std::optional<double> null_depth, slope;
+    // Of a near field, which has no directivity and no back.
+    std::optional<double> spot_width, cross_spot_width, depth_of_focus;
 };
 
 Analysis analyze(const Array& array);

@@ -16,10 +16,14 @@ public:
         const double slope = array.wanted ? length(array.steer) : 1,
                      delay = array.wanted ? slope * array.frequency : 1;
         Array level = array;
-        level.steer = array.steer + slope * (normal - wanted);
-        for (size_t n = 0; array.subarrays && n < array.size(); ++n) {
-            const double turns = ((array.subarrays->shifters ? 1 : 0) - delay) *
-                                 dot(array.subarrays->offsets[array.sites[n]], normal - wanted);
+        for (size_t n = 0; n < array.size(); ++n) {
+            double turns = slope * (array.lead(n, normal) - array.lead(n, wanted));
+            if (array.subarrays) {
+                const double scale = array.wanted ? array.frequency : 1;
+                const Vec3 offset = scale * array.subarrays->offsets[array.sites[n]];
+                turns += ((array.subarrays->shifters ? 1 : 0) - delay) / scale *
+                         (array.lead_over(n, offset, normal) - array.lead_over(n, offset, wanted));
+            }
             level.weights[n] *= std::polar(1.0, -kTau * turns);
         }
         ResponseSum sum;

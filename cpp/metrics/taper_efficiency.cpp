@@ -1,3 +1,4 @@
+#include "fields/response_sum.hpp"
 #include "metrics/metric.hpp"
 
 namespace beamfront {
@@ -18,10 +19,16 @@ public:
 
 private:
     static MeanPower weights_of(const Array& array, Vec3 beam) {
-        return {MeanPower::Over::kWeights,
-                {},
-                Reference::kBeam,
-                real(array.radiating()) * array.element->power(beam)};
+        double gains = real(array.radiating()) * array.element->power(beam);
+        if (array.surface() != nullptr && !array.weights.empty()) {
+            Radiators equal = array;
+            for (Complex& weight : equal.weights) weight = weight == 0.0 ? 0 : 1;
+            std::vector<Complex> terms;
+            field_terms(equal, *array.element, {}, beam, false, terms);
+            gains = 0;
+            for (const Complex term : terms) gains += power_of(term);
+        }
+        return {MeanPower::Over::kWeights, {}, Reference::kBeam, gains};
     }
 };
 

@@ -184,6 +184,7 @@ double power_of(const PortBound& bound, Pattern& pattern) {
 
 double power_of(const MeanPower& mean, Pattern& pattern) {
     if (mean.over == MeanPower::Over::kSphere) return mean.factor / pattern.directivity();
+    if (mean.over == MeanPower::Over::kFeed) return relative(mean.factor, mean.reference, pattern);
     if (mean.over == MeanPower::Over::kWeights)
         return relative(mean.factor * pattern.array().weight_power(), mean.reference, pattern);
     thread_local Nodes nodes;

@@ -72,9 +72,10 @@ struct PortBound {
 };
 
 // A quadratic form of the weights, times `factor`. Its level is the root of that.
+// The power into a feed is 1, whatever the weights are.
 struct MeanPower {
     // The mean power over a region or the sphere, or the sum of the weights' own powers.
-    enum class Over : std::uint8_t { kRegion, kSphere, kWeights };
+    enum class Over : std::uint8_t { kRegion, kSphere, kWeights, kFeed };
     Over over = Over::kRegion;
     Region region;
     Reference reference = Reference::kPeak;

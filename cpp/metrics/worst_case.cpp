@@ -172,7 +172,8 @@ bool feels_lobes_sweep(const Terms& terms) {
     if (const auto* floor = terms.as<FieldFloor>())
         return !floor->points.empty() || floor->reference == Reference::kIsotropic ||
                std::ranges::any_of(floor->zones, is_fixed);
-    if (const auto* mean = terms.as<MeanPower>()) return mean->over != MeanPower::Over::kWeights;
+    if (const auto* mean = terms.as<MeanPower>())
+        return mean->over == MeanPower::Over::kRegion || mean->over == MeanPower::Over::kSphere;
     if (const auto* ports = terms.as<PortBound>()) return ports->scattering != nullptr;
     if (const auto* bound = terms.as<FieldBound>()) return !bound->zones.empty();
     return terms.empty();
@@ -277,6 +278,7 @@ WorstCase::Found WorstCase::find(const Array& array, const Accuracy& accuracy) c
 
 std::vector<WorstCase::Found> WorstCase::worst_first(const Array& array,
                                                      const Accuracy& accuracy) const {
+    if (!conditions_.distances.empty()) return over_distances(array, accuracy);
     const Terms terms = plain_->terms(array);
     const auto* bound = terms.as<FieldBound>();
     // A few listed conditions are quickest measured one by one.

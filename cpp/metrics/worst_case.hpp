@@ -31,6 +31,9 @@ public:
     [[nodiscard]] const Metric& plain() const { return *plain_; }
 
 private:
+    [[nodiscard]] std::vector<Found> over_distances(const Array& array,
+                                                    const Accuracy& accuracy) const;
+
     SharedMetric plain_;
     Conditions conditions_;
     double sign_;

@@ -53,7 +53,7 @@ void AngularCut::sample(double from, double to, size_t steps, Samples& into) {
 
 const AngularCut::Samples& AngularCut::samples() {
     if (!samples_.powers.empty()) return samples_;
-    const double lobes = kPi * std::max(aperture_ + array().element->detail_wl(), 4.0);
+    const double lobes = kPi * std::max(aperture_ + array().detail_wl(), 4.0);
     const bool large = lobes * real(array().size()) > 2e7 || lobes > 6e4;
     const double steps = lobes * (large ? 6 : std::max(accuracy().density, 10.0));
     check_work(steps * std::max(1.0, 5e3 / real(array().size())), array().size(), aperture_);
@@ -154,8 +154,7 @@ std::span<const Lobe> AngularCut::lobes_in_cut(const Region& region, double shar
 
 HalfPower AngularCut::half_power(bool across) {
     const Tangents planes = beam_planes(array(), peak().direction, aperture_);
-    return half_power_along(across ? planes.phi : planes.theta,
-                            aperture_ + array().element->detail_wl());
+    return half_power_along(across ? planes.phi : planes.theta, aperture_ + array().detail_wl());
 }
 
 double AngularCut::sphere_peak() {

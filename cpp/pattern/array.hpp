@@ -3,6 +3,7 @@
 #include <optional>
 #include <vector>
 
+#include "fields/illumination.hpp"
 #include "fields/radiators.hpp"
 #include "pattern/view.hpp"
 
@@ -28,6 +29,8 @@ struct Array : Radiators {
     // A fixed layout's precomputed samples, if it has any.
     const LineBasis* basis = nullptr;
     std::shared_ptr<const Subarrays> subarrays;
+    // If a feed lights the sites, the weights are the cells' own times its field.
+    std::shared_ptr<const Illumination> illumination;
     // In multiples of the design's, under conditions.
     double frequency = 1;
     // Of a virtual array, how many transmitters and receivers make it.
@@ -40,7 +43,7 @@ struct Array : Radiators {
         element = own_element.get();
     }
     // Whether steering only slides one array factor under one element pattern.
-    [[nodiscard]] bool slides() const { return !element->varies() && !subarrays; }
+    [[nodiscard]] bool slides() const { return !element->varies() && !subarrays && !illumination; }
 
     // Whether all elements lie in the plane of the view's (u, v), and in a cut on its line.
     [[nodiscard]] bool is_flat() const {
@@ -52,10 +55,10 @@ struct Array : Radiators {
     }
     // The turns that a weight gains over `steer`, if its site lies this far from the middle of its
     // subarray at the design frequency.
-    [[nodiscard]] double tile_lag(size_t /*n*/, Vec3 offset) const {
+    [[nodiscard]] double tile_lag(size_t n, Vec3 offset) const {
         const double delay = frequency * length(steer);
         const double share = subarrays && subarrays->shifters && delay > 0 ? 1 - 1 / delay : 1;
-        return share * frequency * dot(offset, steer);
+        return share * lead_over(n, frequency * offset, steer);
     }
     // Sets the view from all sites of a layout, the element and the aim, and moves the aim into it.
     void orient(std::span<const Vec3> layout, std::optional<View::Kind> kind = {}) {

@@ -13,7 +13,8 @@ bool jumps_at(const Cliff& cliff, const Element& element) {
 
 std::vector<Cliff> find_cliffs(const Element& element) {
     const std::optional<double> edge = element.own_edge();
-    if (!edge) return {};
+    // Nearby, each element has its edge on another curve.
+    if (!edge || element.surface() != nullptr) return {};
     const Frame unturned;
     std::vector<Cliff> cliffs;
     for (const Frame& frame :

@@ -20,8 +20,13 @@ double unsteered_aperture(const Array& array) {
     double subarray = 0;
     for (size_t n = 0; array.subarrays && n < array.size(); ++n)
         subarray = std::max(subarray, 2 * length(array.subarrays->offsets[array.sites[n]]));
-    return 2 * extent_along(array.positions, array.view.broadside()) + subarray +
-           array.element->detail_wl();
+    // Nearby, the wave fronts toward the beam and toward a lobe are bent unalike.
+    double bending = 0;
+    for (size_t n = 0; array.surface() != nullptr && n < array.size(); ++n)
+        bending = std::max(bending,
+                           dot(array.positions[n], array.positions[n]) / array.surface()->distance);
+    return 2 * extent_along(array.positions, array.view.broadside()) + subarray + 1.5 * bending +
+           array.detail_wl();
 }
 
 // The least width of the beams in sine space, over the axes of the view.

@@ -4,6 +4,25 @@
 
 namespace beamfront {
 
+namespace {
+
+Complex phase_of_feed(const Array& array, size_t n) {
+    const Complex field = array.illumination->fields()[array.sites[n]];
+    return field / magnitude(field);
+}
+
+// The cells keep their phases over the band, and the feed's field changes. Steering makes up for
+// the feed's phase too, which an array with a beam has done already.
+void light(const Array& array, bool is_steered, Array& out) {
+    const std::vector<Complex> fields = array.illumination->at(out.frequency);
+    for (size_t n = 0; n < out.size(); ++n) {
+        out.weights[n] *= fields[array.sites[n]] / array.illumination->fields()[array.sites[n]];
+        if (is_steered && !array.aim) out.weights[n] /= phase_of_feed(array, n);
+    }
+}
+
+}  // namespace
+
 Array unsteered(const Array& array) {
     Array plain = array;
     plain.aim.reset();
@@ -13,7 +32,9 @@ Array unsteered(const Array& array) {
     for (size_t n = 0; n < array.size(); ++n) {
         const Vec3 offset = grouped ? array.subarrays->offsets[array.sites[n]] : Vec3{};
         plain.weights[n] =
-            array.true_weight(n, 0) * std::polar(1.0, kTau * dot(array.positions[n] - offset, own));
+            array.true_weight(n, 0) *
+            std::polar(1.0, kTau * (array.lead(n, own) - array.lead_over(n, offset, own)));
+        if (array.illumination && array.aim) plain.weights[n] *= phase_of_feed(array, n);
     }
     return plain;
 }
@@ -29,32 +50,54 @@ Vec3 Conditions::beam(const Array& array, const Condition& at) const {
 }
 
 Vec3 Conditions::squinted(const Array& array, Vec3 beam, double frequency) const {
-    return delays || frequency == 1 ? beam : squint_of(array, beam, frequency);
+    if (delays || frequency == 1) return beam;
+    if (!array.illumination) return squint_of(array, beam, frequency);
+    const Vec3 tilt = across((frequency - 1) * array.illumination->tilt(), array.view.normal);
+    return array.is_flat() ? flat_squint(array.view, beam - tilt, frequency) : beam;
 }
 
 Vec3 Conditions::squinted(const View& view, Vec3 beam, double frequency) const {
     return delays || frequency == 1 ? beam : flat_squint(view, beam, frequency);
 }
 
+Array Conditions::focused(const Array& array, double distance) const {
+    Array near = unsteered(array);
+    near.use(array.element->nearby({distance, plane}));
+    near.basis = nullptr;
+    near.steer = *(near.aim = array.aim.value_or(array.view.broadside()));
+    for (size_t n = 0; n < near.size(); ++n) {
+        if (array.illumination) near.weights[n] /= phase_of_feed(array, n);
+        if (array.subarrays)
+            near.weights[n] *=
+                std::polar(1.0, kTau * near.tile_lag(n, array.subarrays->offsets[array.sites[n]]));
+    }
+    return near;
+}
+
 void Conditions::apply(const Array& array, const Condition& at, Array& out) const {
+    if (at.distance > 0)
+        return apply(focused(array, at.distance), {at.theta, at.phi, at.frequency}, out);
     out = array;
     out.basis = nullptr;
     out.frequency = at.frequency;
-    if (array.element->has_band()) out.use(array.element->at_frequency(at.frequency));
+    if (array.element->has_band())
+        out.use(array.element->at_frequency(array.frequency * at.frequency));
     const bool aimed = scan != Scan::kNone || array.aim;
     const Vec3 own = array.aim.value_or(Vec3{}), wanted = aimed ? beam(array, at) : Vec3{};
     const double delay = delays ? at.frequency : 1;
     for (size_t n = 0; n < out.size(); ++n) {
-        double turns = dot(array.positions[n], array.steer - own);
+        double turns = array.steer == own ? 0 : array.lead(n, array.steer) - array.lead(n, own);
         if (array.subarrays) {
             // The slope in `steer` is that of the sites, so what their groups leave out comes off.
             const Vec3 offset = array.subarrays->offsets[array.sites[n]];
-            turns += array.subarrays->shifters ? (1 - delay) * dot(offset, wanted)
-                                               : dot(offset, own - delay * wanted);
+            turns += array.lead_over(n, offset, array.subarrays->shifters ? wanted : own) -
+                     delay * array.lead_over(n, offset, wanted);
         }
         if (turns != 0) out.weights[n] *= std::polar(1.0, -kTau * turns);
         out.positions[n] = at.frequency * array.positions[n];
     }
+    out.first_transmitter = at.frequency * array.first_transmitter;
+    if (array.illumination) light(array, aimed, out);
     out.steer = (delay / at.frequency) * wanted;
     if (!aimed) return;
     out.wanted = wanted;
@@ -106,7 +149,14 @@ std::vector<Condition> Conditions::grid(size_t rings, size_t spokes, size_t tone
     }
     std::vector<Condition> all;
     for (const double frequency : frequencies.empty() ? steps(band, tones) : frequencies) {
-        for (const auto& [angle, turn] : angles) all.push_back({angle, turn, frequency});
+        for (size_t k = 0; k < angles.size(); ++k) {
+            const auto [angle, turn] = angles[k];
+            if (distances.empty()) all.push_back({angle, turn, frequency});
+            for (size_t step = 0; step < distances.size(); ++step) {
+                if (depth != Depth::kOfEachBeam || step == k)
+                    all.push_back({angle, turn, frequency, distances[step]});
+            }
+        }
     }
     return all;
 }

@@ -8,9 +8,10 @@
 
 namespace beamfront {
 
-// One beam and frequency. The frequency is relative to that of the design.
+// One beam and frequency. The frequency is relative to that of the design. Unless the distance is
+// 0, the beam is focused and measured there.
 struct Condition {
-    double theta = 0, phi = 0, frequency = 1;
+    double theta = 0, phi = 0, frequency = 1, distance = 0;
 
     bool operator==(const Condition&) const = default;
 };
@@ -34,12 +35,20 @@ struct Conditions {
     bool delays = true;
     // If bounded, a rectangle that a cone's beams lie in. The cone reaches to its corners.
     FieldOfView box{};
+    // If any are given, the array is focused at them: at each, at all between two, or with each
+    // listed beam at its own. They are those of spheres, or of planes with this normal.
+    enum class Depth : std::uint8_t { kList, kRange, kOfEachBeam };
+    std::vector<double> distances{};
+    Depth depth = Depth::kList;
+    Vec3 plane{};
 
     // The commanded direction. With no scan, that is the array's own aim.
     [[nodiscard]] Vec3 beam(const Array& array, const Condition& at) const;
     // Where the beam then points. A view alone stands for a flat array.
     [[nodiscard]] Vec3 squinted(const Array& array, Vec3 beam, double frequency) const;
     [[nodiscard]] Vec3 squinted(const View& view, Vec3 beam, double frequency) const;
+    // The array with its beam focused, and its pattern measured, at a distance.
+    [[nodiscard]] Array focused(const Array& array, double distance) const;
     // The array at a condition. Any steering to its own aim is first taken out.
     void apply(const Array& array, const Condition& at, Array& out) const;
 

@@ -156,7 +156,7 @@ double finest_aperture(const Array& array) {
     const Vec3 centre = centre_of(array.positions);
     double reach = 0.5;
     for (const Vec3& position : array.positions) reach = std::max(reach, length(position - centre));
-    return 2 * reach + array.element->detail_wl();
+    return 2 * reach + array.detail_wl();
 }
 
 std::vector<Lobe> extremes(Pattern& pattern, const Region& region, double sign, double share) {

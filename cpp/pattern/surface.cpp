@@ -35,8 +35,7 @@ void Surface::load(const Array& array, const Accuracy& accuracy) {
         reach =
             std::max(reach, square(sources_.x[n]) + square(sources_.y[n]) + square(sources_.z[n]));
     }
-    aperture_ =
-        std::max(1.0, std::min(length(extent), 2 * std::sqrt(reach)) + array.element->detail_wl());
+    aperture_ = std::max(1.0, std::min(length(extent), 2 * std::sqrt(reach)) + array.detail_wl());
 }
 
 double Surface::factor_power(Vec3 toward) const {
@@ -63,7 +62,7 @@ double Surface::power_at(Vec3 toward) { return power_of_sum(toward); }
 
 void Surface::powers_at(std::span<const Vec3> directions, std::span<double> powers) {
     if (varies())
-        return parallel_for(directions.size(), 100 + 15 * real(sources_.count),
+        return parallel_for(directions.size(), response_cost(array()),
                             [&](size_t k) { powers[k] = responses_.power(directions[k]); });
     const ScatteredFactor factor(sources_, sources_.flat(), real(directions.size()));
     parallel_ranges(directions.size(), factor.nanoseconds_each() + 20,

@@ -11,6 +11,8 @@ void make_virtual(Array& array) {
     const std::vector<Vec3> positions = std::exchange(array.positions, {});
     const std::vector<Complex> weights = std::exchange(array.weights, {});
     array.sites.clear();
+    array.receivers = positions.size() - transmit;
+    array.first_transmitter = positions[0];
     for (size_t t = 0; t < transmit; ++t) {
         for (size_t r = transmit; r < positions.size(); ++r) {
             array.sites.push_back(static_cast<Index>(array.size()));

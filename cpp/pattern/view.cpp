@@ -382,6 +382,18 @@ std::pair<double, double> View::angles_of(Vec3 toward) const {
 // Sampling a pattern for each site takes milliseconds, and designs on one layout ask in a row.
 View view_of(std::span<const Vec3> layout, const Element& element, std::optional<Vec3> aim,
              std::optional<View::Kind> kind) {
+    if (element.surface() != nullptr) {
+        View view = view_of(layout, element.far(), aim, kind);
+        // A focus is a place, which must not move with the slight tilt of an irregular bowl.
+        constexpr double kOnAxisCosine = 0.97;
+        for (const Vec3 axis : {kX, kY, kZ, -1 * kX, -1 * kY, -1 * kZ}) {
+            if (view.is_cut() || view.dimensions < 3 || dot(view.broadside(), axis) < kOnAxisCosine)
+                continue;
+            if (view.facing) view.facing = frame_facing(axis + Vec3{});
+            set_frame(view, frame_facing(axis + Vec3{}));
+        }
+        return view;
+    }
     if (!element.varies()) return find_view(layout, element, aim, kind);
     thread_local struct {
         std::tuple<std::uint64_t, std::optional<Vec3>, std::optional<View::Kind>> question;

@@ -6,7 +6,7 @@ Windows::Windows(const Array& array, const Conditions& conditions)
     : array_(array), conditions_(conditions), tones_(conditions.frequencies) {
     const View& view = array.view;
     flat_ = view.kind != View::Kind::kSphere && array.slides() && !array.element->has_band() &&
-            array.is_flat();
+            array.is_flat() && conditions.distances.empty();
     if (tones_.empty()) tones_ = {conditions.band.low, conditions.band.high};
     // Clang 14 cannot compile the subrange that std::ranges::unique returns.
     tones_.erase(std::unique(tones_.begin(), tones_.end()), tones_.end());

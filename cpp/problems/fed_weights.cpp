@@ -6,7 +6,7 @@ using Freedom = Feed::Freedom;
 FedWeights::FedWeights(std::vector<Vec3> sites, std::vector<Complex> weights, Feed feed,
                        const Mounting& mounting)
     : Space(std::move(sites), 1, mounting, false), feed_(std::move(feed)) {
-    layout_.weights = std::move(weights);
+    set_weights(std::move(weights));
     lower.assign((feed_.freedom == Freedom::kComplex ? 2 : 1) * feed_.gains,
                  feed_.freedom == Freedom::kAmplitude ? 0 : -1);
     upper.assign(lower.size(), 1);

@@ -55,6 +55,7 @@ public:
 
     void place(ConstRow y, Excitation& design) override {
         space_.lay_out(y, design.positions);
+        space_.lift(design.positions);
         for (size_t n = 0; amplitudes_.count() > 0 && n < design.gains.size(); ++n)
             design.gains[n] = amplitudes_.amplitude(y, space_.amplitude_index(n));
     }
@@ -63,6 +64,12 @@ public:
                    Row gradient) override {
         space_.lay_out(y, positions_);
         forces_.assign(slopes.positions.begin(), slopes.positions.end());
+        if (const double radius = space_.settings_.cap_radius; radius > 0) {
+            std::vector<Vec3> lifted = positions_;
+            space_.lift(lifted);
+            for (size_t n = 0; n < forces_.size(); ++n)
+                forces_[n] = forces_[n] + forces_[n].z / (radius - lifted[n].z) * positions_[n];
+        }
         packing_.push(positions_, kRuleMarginWl, constraints, forces_);
         space_.gather(forces_, gradient);
         for (size_t n = 0; n < slopes.gains.size(); ++n)

@@ -15,6 +15,7 @@ struct Mounting {
     Vec3 aim = kZ;
     std::optional<View::Kind> view = std::nullopt;
     std::shared_ptr<const Subarrays> subarrays = nullptr;
+    std::shared_ptr<const Illumination> illumination = nullptr;
 };
 
 // How the variables of a space with fixed sites drive them: each weight is that in the layout,
@@ -61,9 +62,19 @@ protected:
         layout_.element = element_.get();
         layout_.aim = mounting.aim;
         layout_.subarrays = mounting.subarrays;
+        layout_.illumination = mounting.illumination;
         for (Index site = 0; site < layout_.size(); ++site) layout_.sites.push_back(site);
         layout_.steer = slope ? mounting.aim : Vec3{};
         layout_.orient(layout_.positions, mounting.view);
+    }
+
+    // Those of the sites at unit gain. Any feed lights them, and a slope makes up for its phase.
+    void set_weights(std::vector<Complex> weights) {
+        layout_.weights = std::move(weights);
+        for (size_t n = 0; layout_.illumination && n < layout_.size(); ++n) {
+            const Complex field = layout_.illumination->fields()[n];
+            layout_.weights[n] *= layout_.steer == Vec3{} ? field : magnitude(field);
+        }
     }
 
     // Gives `array` the common parts and room for `count` elements.
@@ -76,7 +87,8 @@ protected:
         array.basis = layout_.basis;
         array.subarrays = layout_.subarrays;
         array.transmit = layout_.transmit;
-        array.real_elements = 0;
+        array.illumination = layout_.illumination;
+        array.real_elements = array.receivers = 0;
         array.positions.resize(count);
         array.weights.resize(count * layout_.ports);
         array.sites.resize(count);

@@ -25,6 +25,7 @@ SpacedPlane::SpacedPlane(Settings settings, const Mounting& mounting)
         lower.resize(3 * groups() + settings_.fixed.size(), settings_.amplitude->low);
         upper.resize(lower.size(), settings_.amplitude->high);
     }
+    if (settings_.cap_radius > 0) layout_.view.dimensions = 3;
     find_fallback();
 }
 
@@ -38,6 +39,14 @@ void SpacedPlane::lay_out(ConstRow xy, std::vector<Vec3>& positions) const {
     auto out = std::ranges::copy(settings_.fixed, positions.begin()).out;
     for (const auto& [group, from_x, from_y] : settings_.images)
         *out++ = xy[size_t{2} * group] * from_x + xy[size_t{2} * group + 1] * from_y;
+}
+
+void SpacedPlane::lift(std::span<Vec3> positions) const {
+    const double radius = settings_.cap_radius;
+    if (radius == 0) return;
+    for (Vec3& place : positions)
+        place.z = radius - std::sqrt(std::max(square(radius) - square(place.x) - square(place.y),
+                                              1e-4 * square(radius)));
 }
 
 void SpacedPlane::gather(std::span<const Vec3> by_position, Row gradient) const {
@@ -74,6 +83,7 @@ void SpacedPlane::decode(ConstRow x, Array& array) const {
     canonicalize(valid);
     prepare(elements(), array);
     lay_out(valid, array.positions);
+    lift(array.positions);
     for (size_t n = 0; n < elements(); ++n)
         array.weights[n] = settings_.amplitude ? x[2 * groups() + amplitude_index(n)] : 1;
     avoid_silence(array);

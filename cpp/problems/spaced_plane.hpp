@@ -27,6 +27,9 @@ public:
         // The angles about the origin that hold one element of each group.
         Span sector{0, kTau};
         std::optional<Span> amplitude;
+        // Unless 0, the elements are lifted onto the sphere of this radius that rests on the
+        // origin.
+        double cap_radius = 0;
     };
 
     // Throws if it finds no way to place the elements.
@@ -47,6 +50,8 @@ private:
     }
     [[nodiscard]] size_t amplitude_index(size_t element) const;
     void lay_out(ConstRow xy, std::vector<Vec3>& positions) const;
+    // The rules hold for the elements as seen along z, so this comes last.
+    void lift(std::span<Vec3> positions) const;
     void gather(std::span<const Vec3> by_position, Row gradient) const;
     // Pushes the elements apart until they keep the rules. False if that fails within the rounds.
     bool relax(Row xy, const PackingRules& rules, int rounds) const;

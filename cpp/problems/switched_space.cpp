@@ -23,7 +23,7 @@ SwitchedSpace::SwitchedSpace(Sites sites, std::vector<Complex> multipliers)
     : Space(sites.positions, sites.weights.size() / sites.positions.size(), sites.mounting,
             sites.slope),
       multipliers_(std::move(multipliers)) {
-    layout_.weights = std::move(sites.weights);
+    set_weights(std::move(sites.weights));
     sizes_.resize(static_cast<size_t>(std::ranges::max(sites.variables)) + 1);
     for (const int variable : sites.variables) {
         variables_.push_back(static_cast<Index>(variable < 0 ? std::ssize(sizes_) : variable));
@@ -93,10 +93,11 @@ void SwitchedSpace::from_gains(std::span<const Complex> gains, Row x) const {
 
 std::vector<Complex> SwitchedSpace::steering() const {
     std::vector<Complex> gains(size() + 1);
-    const Vec3 offset = layout_.aim.value_or(kZ) - layout_.steer;
+    const Vec3 aim = layout_.aim.value_or(kZ);
     for (size_t n = 0; n < layout_.size(); ++n)
-        gains[variables_[n]] += std::conj(layout_.weights[n * layout_.ports]) *
-                                std::polar(1.0, -kTau * dot(layout_.positions[n], offset));
+        gains[variables_[n]] +=
+            std::conj(layout_.weights[n * layout_.ports]) *
+            std::polar(1.0, kTau * (layout_.lead(n, layout_.steer) - layout_.lead(n, aim)));
     gains.pop_back();
     for (Complex& gain : gains) gain = std::polar(1.0, std::arg(gain));
     return gains;

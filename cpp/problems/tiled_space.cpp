@@ -9,6 +9,10 @@ size_t entry_of(double share, size_t count) {
 
 double share_of(size_t entry, size_t count) { return (real(entry) + 0.5) / real(count); }
 
+double lead_of_middle(const Array& layout, size_t site, Vec3 offset) {
+    return layout.lead(site, layout.steer) - layout.lead_over(site, offset, layout.steer);
+}
+
 }  // namespace
 
 TiledSpace::TiledSpace(std::vector<Vec3> sites, Tiler tiler, Tiler::Labels known, Settings settings,
@@ -89,8 +93,7 @@ void TiledSpace::decode(ConstRow x, Array& array) const {
         // States do the steering of the middles too, so that comes out of the slope.
         const double turns =
             layout_.tile_lag(n, groups.offsets[n]) +
-            (settings_.states.empty() ? 0
-                                      : dot(array.positions[n] - groups.offsets[n], array.steer));
+            (settings_.states.empty() ? 0 : lead_of_middle(layout_, n, groups.offsets[n]));
         array.weights[n] = layout_.weights[n] * (silent ? 1 : gain_at(x, firsts[labels[n]])) *
                            std::polar(1.0, kTau * turns);
     }
@@ -121,8 +124,7 @@ void TiledSpace::encode(const Tiler::Labels& labels, std::span<const Complex> ga
         x[n] = share_of(shapes[n], tiler_.shapes());
         if (!states.empty()) {
             const Complex wanted =
-                gain *
-                std::polar(1.0, -kTau * dot(layout_.positions[n] - offsets[n], layout_.steer));
+                gain * std::polar(1.0, -kTau * lead_of_middle(layout_, n, offsets[n]));
             const auto nearest = std::ranges::min_element(
                 states, {}, [&](Complex state) { return power_of(state - wanted); });
             x[count + n] = share_of(static_cast<size_t>(nearest - states.begin()), states.size());
@@ -143,7 +145,8 @@ std::shared_ptr<SwitchedSpace> TiledSpace::stepped(ConstRow x) const {
     for (size_t n = 0; n < labels.size(); ++n) {
         sites.variables.push_back(static_cast<int>(labels[n]));
         if (settings_.shifters)
-            sites.weights[n] *= std::polar(1.0, -kTau * dot(groups.offsets[n], layout_.steer));
+            sites.weights[n] *=
+                std::polar(1.0, -kTau * layout_.lead_over(n, groups.offsets[n], layout_.steer));
     }
     sites.mounting.subarrays = std::make_shared<Subarrays>(std::move(groups));
     return SwitchedSpace::listed(std::move(sites), settings_.states);

@@ -32,7 +32,10 @@ double measuring_cost(const Criterion& criterion, const Array& array) {
     const double patterns = at_once                  ? 3
                             : conditions->is_range() ? 60
                                                      : 10 + real(conditions->grid(1, 1, 1).size());
-    return patterns * pattern_cost(array);
+    const size_t distances = conditions->depth == Conditions::Depth::kRange ? 3
+                             : conditions->is_range() ? conditions->distances.size()
+                                                      : 1;
+    return real(std::max<size_t>(distances, 1)) * patterns * pattern_cost(array);
 }
 
 double Merit::Entry::share(size_t ratio) const {
@@ -79,7 +82,7 @@ double Merit::measure_worst_case(Entry& entry) {
                                                     : metric.worst_first(array_, accuracy_);
     std::vector<WorkingSet::Member>& members = entry.working.members;
     const size_t most = !entry.criterion->traits.costly && entry.is_null() ? kMostOfPoints
-                        : array_.view.is_cut()                             ? kMostInCut
+                        : array_.view.is_cut() || NearSums::suits(array_)  ? kMostInCut
                                                                            : kMostInPlane;
     // The condition with the best level makes room, or among merged ones the oldest.
     std::vector<double> levels(members.size(), -kInfinity);
@@ -99,7 +102,9 @@ double Merit::measure_worst_case(Entry& entry) {
         const auto is_near = [&](const WorkingSet::Member& known, double distance) {
             return length(direction(known.at.theta, known.at.phi) -
                           direction(found.at.theta, found.at.phi)) +
-                       std::abs(known.at.frequency - found.at.frequency) <
+                       std::abs(known.at.frequency - found.at.frequency) +
+                       std::abs(known.at.distance - found.at.distance) /
+                           (found.at.distance + 1e-9) <
                    distance;
         };
         if (std::ranges::none_of(

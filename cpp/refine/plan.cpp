@@ -38,6 +38,11 @@ public:
             if (criterion.conditions() == nullptr) continue;
             reach_for(sites, criterion, traits_.sine_reach == 0, traits_);
             if (!merged) sources_ = cut_ ? 12 : 16;
+            const Conditions& conditions = *criterion.conditions();
+            if (!NearSums::suits(sites)) continue;
+            const double tones = real(conditions.grid(1, 1, 1).size());
+            sources_ =
+                conditions.is_range() ? (cut_ || !map.moves ? 16 : 36) : std::min(tones + 1, 36.0);
         }
     }
 
@@ -50,8 +55,8 @@ public:
         // Tied gains and real ones make samples equal.
         const double equal = map_.scale_free && map_.form == GainMap::Form::kComplex
                                  ? std::min(real(sites.weights.size()) / real(map_.count), 8.0)
-                             : map_.has_real_weights() ? 2
-                                                       : 1;
+                             : map_.has_real_weights() && sites.surface() == nullptr ? 2
+                                                                                     : 1;
         return 100 + each * sources_ * real(components) *
                          std::pow(std::max(traits_.sine_reach, 1.0), cut_ ? 1 : 2) /
                          (sites.subarrays ? 1 : equal);
@@ -62,6 +67,7 @@ public:
 
     [[nodiscard]] BackEnd cheapest() const {
         if (SampledField::suits(map_.sites, traits_)) return BackEnd::kTransform;
+        if (NearSums::suits(map_.sites)) return BackEnd::kDirectSums;
         // With one pattern for all, summing again is about as quick as reading a long row.
         const bool plain = !map_.sites.element->varies() && map_.sites.ports == 1;
         return fits_rows(kLeastDensity) && !(plain && map_.count > 300) ? BackEnd::kStoredRows
@@ -80,6 +86,8 @@ public:
     [[nodiscard]] double nanoseconds(BackEnd back_end, double density) const {
         if (back_end == BackEnd::kTransform)
             return sources_ * SampledField::size_and_cost(map_.sites, traits_, density).second;
+        if (back_end == BackEnd::kDirectSums && NearSums::suits(map_.sites))
+            return rows(density) * NearSums::cost(map_.sites.size(), sources_);
         const double sites = real(map_.sites.size());
         return rows(density) * (5 + (back_end == BackEnd::kStoredRows ? 0.8 * real(map_.count)
                                      : map_.sites.element->varies()   ? 40 * sites
@@ -106,7 +114,7 @@ public:
         const bool cut = space.layout().view.is_cut();
         const bool small = wanted_ ? wanted_ == StepRule::kSqp : space.size() <= kMostForSqp;
         // SQP measures every trial in full, which takes too long for worst cases.
-        if (small && problem_.conditions() == nullptr &&
+        if (small && problem_.conditions() == nullptr && space.layout().surface() == nullptr &&
             dynamic_cast<const SpacedLine*>(&space) != nullptr)
             return for_sqp(real(space.size()), cut);
         const std::unique_ptr<Coordinates> coordinates =

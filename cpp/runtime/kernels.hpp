@@ -164,6 +164,16 @@ struct MovedField {
     std::size_t count, components;
 };
 
+// One point of a near field, and the cotangents of its products with some sets of weights.
+struct NearAdjoint {
+    const float *row, *ways;
+    std::size_t count;
+    const float* weights;
+    const std::uint32_t* sets;
+    const float* cotangents;
+    std::size_t set_count;
+};
+
 struct Kernels {
     const char* name;
 
@@ -186,6 +196,22 @@ struct Kernels {
     // pair for each part. A part of `responses` is a row of real and a row of imaginary parts.
     void (*response_sum)(const SourceView& sources, const double* direction,
                          const double* responses, std::size_t parts, double* field);
+
+    // The same at a point nearby, given as its direction and one over its distance. With no parts
+    // there are no responses, and unless it `spreads` no term weakens with its distance.
+    void (*near_sum)(const SourceView& sources, const double* point, bool spreads,
+                     const double* responses, std::size_t parts, double* field);
+    // The terms of such a sum for unit weights. All arrays are padded runs of `count`: x, y and z,
+    // or real and imaginary parts. `pattern` and `ways` may be null. The ways are the directions
+    // from the elements to the point, and one over its distances from them.
+    void (*near_row)(const float* places, std::size_t count, const float* point,
+                     const float* pattern, float* row, float* ways);
+    // The products of such a row with some sets of weights, as (re, im) pairs.
+    void (*near_products)(const float* row, std::size_t count, const float* weights,
+                          const std::uint32_t* sets, std::size_t set_count, float* fields);
+    // Adds each cotangent times the row to its set in `by_weight`, and with ways the gradient to
+    // `by_place`.
+    void (*near_adjoint)(const NearAdjoint& given, float* by_weight, float* by_place);
 
     // sums[k] = sum_i factors[i] rows[i][k], for a width that is a multiple of kSourcePadding.
     void (*blend_rows)(const double* const* rows, const double* factors, std::size_t count,

@@ -17,6 +17,7 @@ _core.simd()
 _NAMES = {
     "arrays.array": "Analysis Array",
     "arrays.conditions": "Conditions",
+    "arrays.feed": "Feed",
     "spaces": "FreeWeights QuantizedPhase SpacedLinear SpacedPlanar Thinned ThinnedLinear "
     "ThinnedPlanar SteppedWeights Mimo Tiled",
     "arrays.directions": "azel",
@@ -69,6 +70,7 @@ if TYPE_CHECKING:
     from .arrays.array import Array as Array
     from .arrays.conditions import Conditions as Conditions
     from .arrays.directions import azel as azel
+    from .arrays.feed import Feed as Feed
     from .files.design import read_design as read_design
     from .files.design import write_design as write_design
     from .files.patterns import read_element as read_element

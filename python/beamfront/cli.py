@@ -91,6 +91,13 @@ def _add_conditions(parser: ArgumentParser) -> None:
         metavar="DEG",
         help="beams and sidelobes lie within this: one half angle, or one each for u and v",
     )
+    parser.add_argument(
+        "--distance",
+        nargs="+",
+        metavar="LENGTH",
+        help="focus and measure this far away, as in 1m or 20wl; two are a range",
+    )
+    parser.add_argument("--surface", metavar="sphere|plane", help="default: sphere")
     parser.add_argument("--steering", default="delay", metavar="delay|phase", help="default: delay")
 
 

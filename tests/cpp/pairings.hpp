@@ -44,13 +44,17 @@ struct Pairing {
     SharedMetric metric;
     std::string name;
 
-    Pairing(SpaceKind kind, size_t metric_number, Stream& stream) {
+    Pairing(SpaceKind kind, size_t metric_number, Stream& stream, bool is_near = false) {
         const bool moves = kind <= SpaceKind::kPlane,
                    plane = moves ? kind != SpaceKind::kLine : stream.chance(0.5);
         const std::vector<Vec3> sites = plane ? lattice(4, 4) : lattice(12, 1);
         const size_t element = stream.below(moves ? 3 : 4), conditions = stream.below(4);
         Mounting mounting{element_of(element, sites),
                           direction(conditions < 2 ? 0.2 * real(stream.below(2)) : 0, 0)};
+        if (is_near)
+            mounting.element =
+                std::make_shared<Element>((moves ? Element() : *mounting.element)
+                                              .nearby({5, stream.chance(0.5) ? kZ : Vec3{}}));
         space = space_of(kind, sites, mounting);
         const auto& [metric_name, options] = metrics()[metric_number % metrics().size()];
         metric = make_metric(metric_name, options);
@@ -159,6 +163,15 @@ private:
     }
 };
 
+template <class Body>
+void check_pairing(const Pairing& pairing, Stream& stream, const Body& test) {
+    try {
+        test(pairing, stream);
+    } catch (const std::exception& error) {
+        throw std::runtime_error(pairing.name + ": " + error.what());
+    }
+}
+
 // Calls test(pairing, stream) for so many pairings of these kinds, each with the next metric.
 template <class Body>
 void for_each_pairing(std::initializer_list<SpaceKind> kinds, size_t count, std::uint64_t seed,
@@ -166,11 +179,7 @@ void for_each_pairing(std::initializer_list<SpaceKind> kinds, size_t count, std:
     for (size_t k = 0; k < count; ++k) {
         Stream stream = Stream(seed).branch(k);
         const Pairing pairing(kinds.begin()[stream.below(kinds.size())], k, stream);
-        try {
-            test(pairing, stream);
-        } catch (const std::exception& error) {
-            throw std::runtime_error(pairing.name + ": " + error.what());
-        }
+        check_pairing(pairing, stream, test);
     }
 }
 

@@ -166,8 +166,18 @@ const Test kBoardGradient("a board's merit has its metric's level, and its diffe
     for (const size_t number : {0, 1, 2, 3, 4, 6, 7, 8, 9}) {
         Stream stream = Stream(7).branch(number);
         const Pairing pairing(kMimo, number, stream);
-        check_level(pairing, stream);
-        check_gradient(pairing, stream);
+        check_pairing(pairing, stream, check_level);
+        check_pairing(pairing, stream, check_gradient);
+    }
+});
+
+const Test kNearGradient("a near field's merit has its metric's level, and its differences", [] {
+    for (size_t k = 0; k < 14; ++k) {
+        Stream stream = Stream(8).branch(k);
+        const Pairing pairing(std::array{kLine, kPlane, kMimo, kFree, kSubarrays}[k % 5],
+                              std::array<size_t, 3>{0, 2, 8}[k % 3], stream, true);
+        check_pairing(pairing, stream, check_level);
+        check_pairing(pairing, stream, check_gradient);
     }
 });
 

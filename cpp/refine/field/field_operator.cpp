@@ -36,13 +36,14 @@ double FieldOperator::spacing_of(const Array& sites, double density) {
     double extent = 2;
     for (const Vec3 axis : {sites.view.first, sites.view.second, sites.view.normal})
         extent = std::max(extent, sites.extent(axis));
-    return 1 / (density * (extent + sites.element->detail_wl() / 2));
+    return 1 / (density * (extent + sites.detail_wl() / 2));
 }
 
 void FieldOperator::reset(const Excitation& design, double density,
                           const SampledField::Traits& traits) {
     open_.clear();
     blocks_.clear();
+    near_.clear();
     stored_bytes_ = 0;
     density_ = density;
     sources_.resize(1);
@@ -159,6 +160,9 @@ Block& FieldOperator::add_points(size_t source, std::vector<Vec3> offsets, const
         block.kind = Block::Kind::kStored;
         stored_bytes_ += bytes;
     }
+    block.is_shared =
+        block.kind == Block::Kind::kDirect && !exact && NearSums::suits(sources_[source].sites);
+    if (block.is_shared) near_.clear();
     move_points(block, std::move(offsets));
     return block;
 }
@@ -239,20 +243,23 @@ void FieldOperator::compute_row(const Block& block, size_t sample, std::vector<C
     const size_t count = sites.size(), ports = sites.ports;
     if (block.element.varies()) {
         work += 40 * real(count) + 300;
-        field_terms(sites, block.element, source.centre + block.element.mean_phase_centre(),
-                    offset + sites.steer, false, terms_);
-        return gather(terms_, entries);
-    }
-    work += 6 * real(count * ports) + 40;
-    scratch_.resize(3 * count);
-    double *turns = scratch_.data(), *cos = turns + count, *sin = cos + count;
-    for (size_t n = 0; n < count; ++n) turns[n] = dot(sites.positions[n] - source.centre, offset);
-    kernels().phasors(turns, count, cos, sin);
-    entries.assign(ports * (map_.count + 1), 0);
-    for (size_t port = 0; port < ports; ++port) {
-        Complex* own = &entries[port * (map_.count + 1)];
-        for (size_t n = 0, i = port; n < count; ++n, i += ports)
-            own[map_.gain_of_weight[i]] += times(sites.weights[i], {cos[n], sin[n]});
+        const Vec3 origin =
+            sites.surface() != nullptr ? Vec3{} : source.centre + block.element.mean_phase_centre();
+        field_terms(sites, block.element, origin, offset + sites.steer, false, terms_);
+        gather(terms_, entries);
+    } else {
+        work += 6 * real(count * ports) + 40;
+        scratch_.resize(3 * count);
+        double *turns = scratch_.data(), *cos = turns + count, *sin = cos + count;
+        for (size_t n = 0; n < count; ++n)
+            turns[n] = dot(sites.positions[n] - source.centre, offset);
+        kernels().phasors(turns, count, cos, sin);
+        entries.assign(ports * (map_.count + 1), 0);
+        for (size_t port = 0; port < ports; ++port) {
+            Complex* own = &entries[port * (map_.count + 1)];
+            for (size_t n = 0, i = port; n < count; ++n, i += ports)
+                own[map_.gain_of_weight[i]] += times(sites.weights[i], {cos[n], sin[n]});
+        }
     }
     if (sites.transmit == 0) return;
     // In a two-way field, each element's term is multiplied by the whole other group.
@@ -285,11 +292,19 @@ void FieldOperator::add_slopes(const Block& block, size_t sample, std::span<cons
     for (size_t k = 0; k < slopes.gains.size(); ++k)
         slopes.gains[k] += std::conj(times(cotangent, entries[k]));
     if (block.offsets.empty()) return;
-    const std::vector<Complex>& weights = sources_[block.source].weighted.weights;
-    const Vec3 wave = kTau * block.offsets[sample];
-    for (size_t n = 0; n < slopes.positions.size(); ++n)
-        slopes.positions[n] =
-            slopes.positions[n] - weights[n].real() * times(cotangent, entries[n]).imag() * wave;
+    const Array& array = sources_[block.source].weighted;
+    const Vec3 offset = block.offsets[sample], toward = offset + array.steer;
+    for (size_t n = 0; n < slopes.positions.size(); ++n) {
+        const Complex term = array.weights[n].real() * times(cotangent, entries[n]);
+        Vec3 slope = -kTau * term.imag() * offset;
+        if (const FocalSurface* surface = array.surface()) {
+            const FocalSurface::Path path = surface->path(array.positions[n], toward);
+            slope = array.frequency *
+                    (term.real() * surface->nearness(toward) * path.gain * path.toward -
+                     kTau * term.imag() * (path.toward - array.lead_slope(n, array.steer)));
+        }
+        slopes.positions[n] = slopes.positions[n] + slope;
+    }
 }
 
 bool FieldOperator::is_plain_factor(const Block& block) const {
@@ -325,18 +340,35 @@ FieldOperator::Step FieldOperator::step_between(const Excitation& from, const Ex
     return step;
 }
 
+void FieldOperator::share_near_sums() {
+    for (Block& block : blocks_) {
+        if (!block.is_shared || block.size == 0) continue;
+        const Array& array = sources_[block.source].weighted;
+        const auto known =
+            std::ranges::find_if(near_, [&](const NearSums& sums) { return sums.takes(array); });
+        (known == near_.end() ? near_.emplace_back() : *known).add(array, block.offsets, block.own);
+    }
+}
+
 bool FieldOperator::apply(const Excitation& design) {
+    if (near_.empty()) share_near_sums();
     for (Source& source : sources_) {
-        if (map_.moves) source.sites.positions = source.weighted.positions = design.positions;
+        for (size_t n = 0; map_.moves && n < design.positions.size(); ++n)
+            source.sites.positions[n] = source.weighted.positions[n] =
+                source.sites.frequency * design.positions[n];
         if (map_.regroups) lag(source, design.offsets);
-        if (map_.moves || source.transform) map_.weigh(design.gains, source.sites, source.weighted);
+        if (map_.moves || source.transform || !near_.empty())
+            map_.weigh(design.gains, source.sites, source.weighted);
         source.columns.count = 0;
         if (!source.transform) continue;
         if (!source.transform->evaluate(source.weighted)) return false;
         work += transform_work(source);
     }
     real_probe_.clear();
-    for (Block& block : blocks_) apply_to(block, design);
+    for (NearSums& sums : near_) work += sums.apply();
+    for (Block& block : blocks_) {
+        if (!block.is_shared) apply_to(block, design);
+    }
     return true;
 }
 
@@ -433,10 +465,19 @@ void FieldOperator::adjoint(Excitation& slopes) {
         add_by_weight(source, slopes_of(index).gains);
         work += transform_work(source);
     }
+    for (NearSums& sums : near_) {
+        work += sums.adjoint(!slopes.positions.empty());
+        sums.add_position_slopes(slopes.positions);
+        for (size_t index = 0; index < sources_.size() && !slopes.gains.empty(); ++index) {
+            if (sums.weight_slopes(sources_[index].weighted, by_weight_))
+                add_by_weight(sources_[index], slopes_of(index).gains);
+        }
+    }
     for (const Block* block : open_) {
         Excitation& own = slopes_of(block->source);
         if (block->kind == Block::Kind::kStored) adjoint_of_stored(*block, own.gains);
-        if (block->kind == Block::Kind::kDirect) adjoint_of_direct(*block, own);
+        if (block->kind == Block::Kind::kDirect && !block->is_shared)
+            adjoint_of_direct(*block, own);
         const size_t ports = block->components, stride = block->stride();
         for (size_t i = 0; block->kind == Block::Kind::kGains && i < slopes.gains.size(); ++i)
             own.gains[i] += std::conj(block->own.cotangents[i % ports * stride + i / ports]);
@@ -492,7 +533,7 @@ void FieldOperator::adjoint_of_direct(const Block& block, Excitation& slopes) {
             continue;
         }
         // Moving the elements leaves the field at the offset 0 as it is.
-        if (slopes.gains.empty() && block.offsets[k] == Vec3{}) continue;
+        if (slopes.gains.empty() && block.offsets[k] == Vec3{} && !block.element.varies()) continue;
         compute_row(block, k, entries_);
         for (size_t component = 0; component < block.components; ++component)
             add_slopes(block, k, std::span(entries_).subspan(component * width),

@@ -5,6 +5,7 @@
 
 #include "pattern/sampled_field.hpp"
 #include "refine/field/gain_map.hpp"
+#include "refine/field/near_sums.hpp"
 
 namespace beamfront {
 
@@ -19,6 +20,8 @@ struct Block {
 
     Kind kind = Kind::kDirect;
     size_t source = 0, size = 0, components = 1;
+    // Whether its direct sums are among the operator's NearSums.
+    bool is_shared = false;
     // One padded run for each component.
     FieldSamples* samples = nullptr;
     std::vector<Vec3> offsets;
@@ -125,6 +128,7 @@ private:
     void store(Block& block, std::span<const Complex> entries) const;
     [[nodiscard]] bool is_plain_factor(const Block& block) const;
     void lag(Source& source, std::span<const Vec3> offsets);
+    void share_near_sums();
     void apply_to(Block& block, const Excitation& design);
     void adjoint_of_stored(const Block& block, std::span<Complex> by_gain);
     void adjoint_of_direct(const Block& block, Excitation& slopes);
@@ -136,6 +140,8 @@ private:
     std::deque<Source> sources_;
     std::deque<Block> blocks_;
     std::vector<Block*> open_;
+    // One for each frequency and distance, made by the first `apply` after a block is added.
+    std::vector<NearSums> near_;
     // The vectors whose products with a stored row are the real and the imaginary part of its
     // field.
     std::vector<double> real_probe_, imaginary_probe_, scratch_;

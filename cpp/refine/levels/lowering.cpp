@@ -2,6 +2,7 @@
 
 #include "refine/levels/lowering.hpp"
 
+#include "fields/response_sum.hpp"
 #include "metrics/worst_case.hpp"
 #include "pattern/extremes.hpp"
 #include "pattern/sphere_mean.hpp"
@@ -30,7 +31,8 @@ double pattern_cost(const Array& array) {
     const View& view = array.view;
     const double spacing = FieldOperator::spacing_of(array, 5), count = real(array.size());
     const double samples = PlacedRegion({}, view, view.normal).sample_count(spacing);
-    const double each = array.element->varies()          ? 300 + 15 * count
+    const double each = array.element->varies()
+                            ? (array.surface() == nullptr ? 1 : 0.8) * response_cost(array)
                         : SampledField::suits(array, {}) ? 30
                                                          : 30 + 2 * count;
     return 2000 + samples * each + count * (view.is_cut() ? 40 : 500);
@@ -57,24 +59,32 @@ void Lowering::start_working_set(WorkingSet& working) const {
     const GainMap& map = field_.map();
     const TermTraits& traits = criterion_->traits;
     // A few directions cost little, and sweep over many lobes as the beam moves.
-    const size_t rings = traits.null && !traits.costly && !merges() ? 4 : 1;
+    // Nearby, every focus has other sidelobes.
+    const bool is_near = NearSums::suits(map.sites) && traits.costly && map.moves;
+    const size_t rings = traits.null && !traits.costly && !merges() ? 4 : is_near ? 2 : 1;
     // Tiles raise their lobes most on the rim of a cone, and are soon fitted to a few beams on it.
     const bool on_rim = map.regroups && conditions->scan == Conditions::Scan::kCone &&
                         sidelobes_in(*criterion_->terms) != nullptr;
     working.is_halved = on_rim && map.form == GainMap::Form::kAmplitude && map.sites.is_flat() &&
                         map.sites.element->isotropic();
-    for (Condition at :
-         conditions->grid(rings, on_rim ? (working.is_halved ? 16 : 12) : 4 * rings, 1)) {
+    for (Condition at : conditions->grid(rings,
+                                         on_rim    ? (working.is_halved ? 16 : 12)
+                                         : is_near ? 16
+                                                   : 4 * rings,
+                                         1)) {
         at = working.representative(at);
         const auto is_same = [&](const WorkingSet::Member& known) {
             return std::abs(known.at.phi - at.phi) < 1e-9 && known.at.theta == at.theta &&
-                   known.at.frequency == at.frequency;
+                   known.at.frequency == at.frequency && known.at.distance == at.distance;
         };
         if (!on_rim || working.members.empty() ||
             (at.theta != 0 && std::ranges::none_of(working.members, is_same)))
             working.members.push_back({at, {}});
     }
-    working.members.resize(std::min(working.members.size(), 12 * rings * rings));
+    const size_t most = 12 * rings * rings, all = working.members.size();
+    for (size_t k = 0; is_near && all > most && k < most; ++k)
+        working.members[k] = working.members[k * all / most];
+    working.members.resize(std::min(all, most));
 }
 
 Level Lowering::lower(const Criterion& criterion, WorkingSet& working) {
@@ -88,6 +98,10 @@ Level Lowering::lower(const Criterion& criterion, WorkingSet& working) {
         return std::move(level_);
     }
     level_.is_complete = conditions == nullptr;
+    // NearSums keeps the elements' patterns as they are now.
+    const Array& sites = field_.map().sites;
+    level_.depends_on_design =
+        field_.map().moves && sites.surface() != nullptr && sites.element->has_pattern();
     for (size_t k = 0; k < working.members.size(); ++k) {
         const size_t first = level_.ratios.size();
         tops_ = &working.members[k].tops;
@@ -219,8 +233,12 @@ Norm* Lowering::of_gains(NormKind kind) {
     if (map.equal_magnitudes) return nullptr;
     Block& block = field_.add_gains();
     std::vector<double> factors(block.size);
+    // It is the cells' own weights that a space scales.
+    const bool of_cells =
+        map.sites.illumination && !criterion_->traits.holds_weakest && kind == NormKind::kHighest;
     for (size_t i = 0; i < map.gain_of_weight.size(); i += map.sites.ports) {
-        const double power = power_of(map.sites.weights[i]);
+        const double power = power_of(map.sites.weights[i]) /
+                             (of_cells ? power_of(map.sites.illumination->fields()[i]) : 1);
         if (power == 0) continue;
         double& own = factors[map.gain_of_weight[i] / map.sites.ports];
         own = kind == NormKind::kSumOfPowers ? own + power : std::max(own, power);

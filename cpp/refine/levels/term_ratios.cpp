@@ -42,6 +42,7 @@ void Lowering::add_ratios(const FieldFloor& floor) {
 void Lowering::add_ratios(const MeanPower& mean) {
     Norm* over =
         mean.over == MeanPower::Over::kWeights ? of_gains(kSumOfPowers)
+        : mean.over == MeanPower::Over::kFeed  ? reference(Reference::kNothing)
         : mean.over == MeanPower::Over::kSphere
             ? reference(Reference::kIsotropic)
             : mean_over(&mean.region, mean.polarization, mean.reference == Reference::kNothing);

@@ -13,7 +13,8 @@ TermTraits traits_of(const Terms& terms) {
         traits.tight = traits.costly = true;
         traits.shapes_beam = floor->ratio != FieldFloor::Ratio::kOvershoot;
     } else if (const auto* mean = terms.as<MeanPower>()) {
-        traits.of_weights = mean->over == MeanPower::Over::kWeights;
+        traits.of_weights =
+            mean->over == MeanPower::Over::kWeights || mean->over == MeanPower::Over::kFeed;
         traits.costly = !traits.of_weights;
     } else if (const auto* ports = terms.as<PortBound>()) {
         traits.of_weights = !ports->scattering;

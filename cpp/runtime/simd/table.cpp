@@ -4,6 +4,7 @@
 #include "runtime/simd/fourier.hpp"
 #include "runtime/simd/grid_sums.hpp"
 #include "runtime/simd/move_tests.hpp"
+#include "runtime/simd/near_sums.hpp"
 #include "runtime/simd/rank_tests.hpp"
 #include "runtime/simd/response_sums.hpp"
 #include "runtime/simd/sampled_sums.hpp"
@@ -40,6 +41,10 @@ const Kernels kTable = {
     .weighted_ramp = weighted_ramp,
     .factor = factor,
     .response_sum = response_sum,
+    .near_sum = near_sum,
+    .near_row = near_row,
+    .near_products = near_products,
+    .near_adjoint = near_adjoint,
     .blend_rows = blend_rows,
     .row_products = row_products,
     .moved_power_sum = moved_power_sum,

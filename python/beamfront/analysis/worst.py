@@ -1,7 +1,7 @@
 """Curves of an array's figures over a scan range and a band."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -26,7 +26,7 @@ class Curve:
 def sweeps(
     array: Array, conditions: Conditions, metric: Metric, upward: bool = False
 ) -> list[Curve]:
-    """A metric against the scan angle and the frequency, each the worst over the other."""
+    """A metric against the scan angle, frequency and distance, each the worst over the others."""
     native, label = array._native(), f"{metric.name} ({metric.unit})".removesuffix(" ()")
     steps = _SWEEP_STEPS if len(array) <= 1000 else _SWEEP_STEPS // 3
 
@@ -38,6 +38,9 @@ def sweeps(
     tones = np.array(conditions._tones)
     if conditions.band:
         tones = np.linspace(tones[0], tones[1], steps)
+    distances = np.array(conditions.distance_wl or [0.0])
+    if len(distances) == 2:
+        distances = 1 / np.linspace(1 / distances[0], 1 / distances[1], steps // 2 + 1)
     return [
         *curve(
             "Scan angle (°)",
@@ -48,6 +51,11 @@ def sweeps(
             "Frequency over the design's",
             tones,
             lambda tone: metric._native_over(array, conditions._at_frequency(tone), upward),
+        ),
+        *curve(
+            "Distance (λ)",
+            distances,
+            lambda far: metric._native_over(array, replace(conditions, distance_wl=far), upward),
         ),
     ]
 
@@ -71,8 +79,10 @@ def envelope(array: Array, conditions: Conditions) -> Curve:
     theta, phi = np.degrees(
         [np.arccos(toward[:, 2].clip(-1, 1)), np.arctan2(toward[:, 1], toward[:, 0])]
     )
-    for beam, tone in conditions._native(array).grid(array._native()):
-        steered = conditions.apply(array, beam if conditions._scans else None, tone)
+    for beam, tone, distance in conditions._native(array).grid(array._native()):
+        steered = conditions.apply(
+            array, beam if conditions._scans else None, tone, distance or None
+        )
         power = steered._power(theta, phi)
         centre = complex(*axes[:2] @ steered._view.beam)
         np.maximum.at(

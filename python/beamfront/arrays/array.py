@@ -15,8 +15,10 @@ from .directions import as_direction as as_direction
 from .directions import unit_vectors as unit_vectors
 from .efficiency import doubt_of_array_gain
 from .elements import Element, angles, as_element
+from .feed import Feed, as_feed
 from .length_unit import LengthUnit
 from .mount import Mount
+from .near_field import SURFACES, FocalSurface, beam_toward, checked_distance, checked_points
 from .two_way import ROLES, virtual_figures
 from .view import View, checked_view
 
@@ -25,6 +27,7 @@ if TYPE_CHECKING:
 
 POLARIZATIONS = ("total", "theta", "phi", "ludwig-x", "ludwig-y", "rhcp", "lhcp")
 """In the order of the core's."""
+FAR_FIELD_FIGURES = ("directivity_dbi", "front_to_back_db", "realized_gain_dbi")
 
 
 @dataclass(frozen=True)
@@ -41,6 +44,12 @@ class Analysis:
 
     A two-way array's figures are those of its virtual array, whose span is `aperture_wl`. That has
     `virtual_elements` distinct places, and leaves `virtual_holes` of a grid of `virtual_grid_wl`.
+
+    With a `distance_wl` the figures are those on that surface, but for directivity, gain and front
+    to back, which are far-field. The spot's widths and the depth of focus are at half power.
+
+    With a feed, `spillover_efficiency` is the share of its power that reaches the cells, and
+    `illumination_efficiency` what their uneven lighting leaves of the gain.
     """
 
     elements: int
@@ -66,6 +75,15 @@ class Analysis:
     virtual_elements: int | None = field(default=None, kw_only=True)
     virtual_holes: int | None = field(default=None, kw_only=True)
     virtual_grid_wl: tuple[float, ...] | None = field(default=None, kw_only=True)
+    distance_wl: float | None = field(default=None, kw_only=True)
+    spot_width_wl: float | None = field(default=None, kw_only=True)
+    spot_cross_width_wl: float | None = field(default=None, kw_only=True)
+    depth_of_focus_wl: float | None = field(default=None, kw_only=True)
+    spillover_efficiency: float | None = field(default=None, kw_only=True)
+    illumination_efficiency: float | None = field(default=None, kw_only=True)
+
+    def _remark(self, name: str) -> str:
+        return "  far-field" if self.distance_wl and name in FAR_FIELD_FIGURES else ""
 
     @property
     def peak_az_deg(self) -> float:
@@ -89,7 +107,7 @@ class Analysis:
 
     def __str__(self) -> str:
         return "\n".join(
-            f"{name:<18} {figure_text(value)}"
+            f"{name:<18} {figure_text(value)}{self._remark(name)}"
             for name, value in self.as_dict().items()
             if value is not None
         )
@@ -127,6 +145,10 @@ class Array:
     have phase `shifters` of their own.
 
     With `roles`, "tx" or "rx" for each element, the pattern is the two-way one of a radar.
+
+    With `distance_wl` it is the near field on a `surface`: the "sphere" of that radius about the
+    origin, or the "plane" that far along broadside. A direction stands for its point there.
+    A `feed` lights the elements, and the weights are then the cells' own.
     """
 
     _asked_view: str | None = None
@@ -145,13 +167,42 @@ class Array:
         subarrays: Any = None,
         shifters: bool | None = None,
         roles: Any = None,
+        distance_wl: float | None = None,
+        surface: str = "sphere",
+        feed: Feed | None = None,
     ) -> None:
         positions = as_positions(positions_wl)
         given = None if weights is None else _checks.complexes("weights", weights)
         two_columns = given is not None and given.shape == (len(positions), 2)
         pattern = as_element("two-port" if element is None and two_columns else element)
         mount = Mount.checked(pattern, positions, normals, roll_deg, subarrays, shifters, roles)
+        if (source := as_feed(feed)) is not None:
+            if pattern.ports > 1 or roles is not None or subarrays is not None:
+                raise InputError("cells that a feed lights take no roles, subarrays or second port")
+            mount = replace(mount, feed=source)
+            mount.illumination(positions)
         self._fill(positions, given, mount, beam_deg, view)
+        if _checks.choice("surface", surface, SURFACES) != "sphere" and distance_wl is None:
+            raise InputError(f'surface = "{surface}" needs a distance_wl')
+        if distance_wl is not None:
+            self._mount = self._nearby(distance_wl, surface)._mount
+            vars(self).pop("_view", None)
+
+    def _surface_at(self, distance_wl: float, name: str | None) -> FocalSurface:
+        """Of this kind, or else of the array's own."""
+        if (name or self.surface) == "sphere":
+            return FocalSurface(distance_wl)
+        near = self._mounted(surface=FocalSurface(limits.POSITION_WL))
+        return FocalSurface(distance_wl, tuple(near._view.broadside.tolist()))
+
+    def _nearby(self, distance_wl: object, name: str | None = None) -> "Array":
+        """A copy with the same weights, measured at this distance."""
+        if self._element.ports > 1:
+            raise InputError('element = "two-port" has no near field')
+        surface = self._surface_at(checked_distance("distance_wl", distance_wl), name)
+        surface.check_clear_of(self._positions)
+        distance = surface.distance_wl / self._mount.frequency
+        return self._mounted(surface=replace(surface, distance_wl=distance))
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         # The pickles of version 0.1.0 have no mount.
@@ -231,10 +282,88 @@ class Array:
         transmits = self._mount.transmits
         return None if transmits is None else tuple(ROLES[not own] for own in transmits)
 
+    @property
+    def distance_wl(self) -> float | None:
+        """That of the surface on which the pattern is measured. None for the far field."""
+        surface = self._mount.surface_now
+        return surface and surface.distance_wl
+
+    @property
+    def surface(self) -> str:
+        """ "sphere" or "plane"."""
+        return self._mount.surface.name if self._mount.surface else "sphere"
+
+    @property
+    def feed(self) -> Feed | None:
+        """What lights the elements, if anything does."""
+        return self._mount.feed
+
+    @property
+    def illumination(self) -> Complexes:
+        """The feed's field at each element, or 1 where there is no feed."""
+        lit = self._mount.illumination(self._positions)
+        return np.ones(len(self), complex) if lit is None else lit.fields()
+
+    @property
+    def _radiated(self) -> Complexes:
+        """The weights by port, with any feed's field."""
+        weights = self._port_weights
+        return weights if self.feed is None else weights * self.illumination[:, None]
+
+    def far(self) -> "Array":
+        """A copy with the same weights, whose pattern is the far field."""
+        return self._mounted(surface=None)
+
+    def focused(self, point_wl: ArrayLike) -> "Array":
+        """A copy with the phases that focus on a point, and with its surface through that."""
+        beam = beam_toward("point_wl", point_wl)
+        aimed = self._aimed(beam, self._asked_view)
+        distance = aimed._surface_at(1, None).distances_of(np.array(point_wl, float))
+        return aimed._nearby(distance).steered(*beam)
+
+    def field_at(self, points_wl: ArrayLike) -> Complexes:
+        """The sum of w e exp(-j 2 pi d) / d at points of shape (..., 3), for their distances d.
+
+        Polarized elements add a last axis, with the field along x, y and z.
+        """
+        return self._at_points(checked_points("points_wl", points_wl), True)
+
+    def point_spread(self, source_wl: ArrayLike, points_wl: ArrayLike) -> Floats:
+        """The map that delay and sum makes of one source, as power over that at the source.
+
+        The beam is focused on each of `points_wl`, of shape (..., 3), in turn. The amplitudes of
+        the weights are the taper.
+        """
+        beam_toward("source_wl", source_wl)
+        source = np.array(source_wl, float)
+        if self._mount.transmits is not None or self.feed or self._mount.pattern._polarized:
+            raise InputError("point_spread needs one-way elements with no feed or polarization")
+        distance = float(np.linalg.norm(source))
+        near = self._with(np.abs(self._weights))._mounted(
+            surface=FocalSurface(distance / self._mount.frequency)
+        )
+        heard = np.zeros(len(self), complex)
+        heard[self.active] = near._native().field_terms(source[None] / distance, 0, False)[0, 0]
+        points = np.concatenate([source, checked_points("points_wl", points_wl).ravel()])
+        power = np.abs(near._with(heard.conj())._at_points(points.reshape(-1, 3), False)) ** 2
+        return np.asarray(power[1:] / power[0]).reshape(np.shape(points_wl)[:-1])
+
+    def _at_points(self, points: Floats, spreads: bool) -> Complexes:
+        if self._element.ports > 1:
+            raise InputError('element = "two-port" has no near field')
+        _checks.integer("the number of points", points.size // 3, 0, limits.DIRECTIONS)
+        near = self if self._mount.surface else self._mounted(surface=FocalSurface(1))
+        parts = near._native().field_at(points.reshape(-1, 3), spreads)
+        # No field is this strong farther than a rounding error from an element.
+        is_apart = np.abs(parts).max(axis=1) < 1e9 * np.abs(self._weights).sum()
+        for place in points.reshape(-1, 3)[~is_apart][:1]:
+            raise InputError(f"the point {place.tolist()} lies on an element")
+        return parts.reshape((*points.shape[:-1], *[3] * (parts.shape[1] > 1)))
+
     def virtual(self) -> "Array":
         """The virtual array, with an element at the sum of each transmitter's and receiver's place.
 
-        An array with no roles is its own.
+        An array with no roles is its own. That of any other holds only in the far field.
         """
         if (tx := self._mount.transmits) is None:
             return self
@@ -250,7 +379,7 @@ class Array:
         self, positions: Floats, weights: Complexes, beam: object, frequency: float
     ) -> "Array":
         copy, own = object.__new__(Array), self._mount
-        mount = replace(own, element=own.pattern, transmits=None, frequency=frequency)
+        mount = replace(own, element=own.pattern, transmits=None, frequency=frequency, surface=None)
         copy._fill(positions, weights.ravel(), mount, beam, self._asked_view)
         copy._length_unit = self._length_unit
         return copy
@@ -289,6 +418,7 @@ class Array:
             mount.native_subarrays,
             mount.frequency,
             [] if mount.transmits is None else mount.transmits.tolist(),
+            mount.illumination(self._positions),
         )
 
     def _mounted(self, **changes: Any) -> "Array":
@@ -343,7 +473,10 @@ class Array:
         return self._with(weights, positions, beam, frequency)
 
     def steered(self, theta_deg: float, phi_deg: float = 0) -> "Array":
-        """A copy with the phase slope that moves a broadside beam to this direction."""
+        """A copy with the phase slope that moves a broadside beam to this direction.
+
+        With a distance or a feed, the phases focus too, or make up for the feed's path.
+        """
         beam = as_direction("the steering direction", (theta_deg, phi_deg))
         slope = self._mount.steering(self._positions, unit_vectors(*beam))
         return self._with((self._weights.T * slope).T, beam=beam)
@@ -365,17 +498,16 @@ class Array:
         amplitudes; 1e-6 is quicker than the default of about 1e-13. Turned or imported elements
         and a named `polarization` are always summed in full.
         """
-        if self._mount.transmits is not None:
+        if self._mount.transmits is not None and self._mount.surface is None:
             return self.virtual().pattern(theta_deg, phi_deg, polarization, accuracy=accuracy)
         theta, phi = angles(theta_deg, phi_deg)
         allowed = _allowed_error(accuracy)
         code = self._polarization_code(polarization)
-        if code or self._mount.is_turned or self._element.kind == "imported":
+        mount = self._mount
+        if code or mount.is_turned or mount.surface or self._element.kind in ("imported", "piston"):
             parts = self._native().field(theta.ravel(), phi.ravel(), code)
             return parts.reshape((*theta.shape, *[2] * (parts.shape[1] - 1)))
-        factor = _core.factor(
-            self._positions, self._port_weights, theta.ravel(), phi.ravel(), allowed
-        )
+        factor = _core.factor(self._positions, self._radiated, theta.ravel(), phi.ravel(), allowed)
         if self._element.kind == "isotropic":
             return factor.reshape(theta.shape)
         response = self._element.response(theta, phi)
@@ -423,6 +555,8 @@ class Array:
         It leaves out the element pattern. A two-port array adds a last axis, one entry a port.
         `accuracy` is as in `pattern`.
         """
+        if self._mount.surface is not None:
+            raise InputError("a near field has no array factor; use pattern, or far()")
         if self._mount.transmits is not None:
             return self.virtual().factor_uv(u, v, accuracy=accuracy)
         heights = self._positions[:, 2]
@@ -433,7 +567,7 @@ class Array:
         across, down = _even_axis("u", u), _even_axis("v", v)
         _checks.integer("the number of directions", across[2] * down[2], 1, limits.DIRECTIONS)
         allowed = _allowed_error(accuracy)
-        factor = _core.factor_grid(self._positions, self._port_weights, across, down, allowed)
+        factor = _core.factor_grid(self._positions, self._radiated, across, down, allowed)
         return factor[0] if self._element.ports == 1 else np.moveaxis(factor, 0, -1)
 
     def analyze(self, conditions: "Conditions | None" = None) -> Analysis:
@@ -449,13 +583,31 @@ class Array:
             figures |= virtual_figures(self.virtual().positions_wl @ axes.T)
             figures["transmitters"] = int(self.active[tx].sum())
             figures["receivers"] = int(self.active[~tx].sum())
-        elif self._element._is_gain:
+        if self._mount.surface is not None:
+            far = self.far().analyze()
+            figures |= {name: getattr(far, name) for name in FAR_FIELD_FIGURES}
+            figures["distance_wl"] = self.distance_wl
+        if (lit := self._mount.illumination(self._positions)) is not None:
+            sizes = np.abs(lit.fields())
+            figures["illumination_efficiency"] = float(sizes.mean() ** 2 / (sizes**2).mean())
+            if self.feed and self.feed.position_wl and not self.is_linear:
+                figures["spillover_efficiency"] = lit.spillover_efficiency(1)
+        if self._has_gain and self._mount.surface is None:
             figures["realized_gain_dbi"] = _core.measure(
                 native, [_core.Metric("realized-gain", {})]
             )[0]
-            if doubt := doubt_of_array_gain(self._element, native, self._weights):
+            if not self.feed and (
+                doubt := doubt_of_array_gain(self._element, native, self._weights)
+            ):
                 warnings.warn(doubt, PatternWarning, stacklevel=2)
         return Analysis(**figures, view=self.view, view_extent=str(self._view))
+
+    @property
+    def _has_gain(self) -> bool:
+        """Whether its field says how much of the power that it is sent goes into a direction."""
+        if self.feed is not None:
+            return not self.is_linear and not self._element._is_gain
+        return self._element._is_gain and self._mount.transmits is None
 
     def _repr_html_(self) -> str:
         from ..report.notebook import array_html

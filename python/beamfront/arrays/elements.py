@@ -21,6 +21,7 @@ __all__ = [
     "Element",
     "Isotropic",
     "Patch",
+    "Piston",
     "Sector",
     "Tabulated",
     "TwoPort",
@@ -40,11 +41,12 @@ class Element(Described):
         A polarized element adds a last axis, (E theta, E phi).
         """
         theta, phi = angles(theta_deg, phi_deg)
-        alone = _core.Array(
-            np.zeros((1, 3)), np.ones((1, 1), complex), self._native, None, None, None, 1, []
-        )
-        field = alone.field(theta.ravel(), phi.ravel(), 0)
+        field = self._alone().field(theta.ravel(), phi.ravel(), 0)
         return field.reshape((*theta.shape, *[2] * (field.shape[1] - 1)))
+
+    def _alone(self) -> _core.Array:
+        place, weight = np.zeros((1, 3)), np.ones((1, 1), complex)
+        return _core.Array(place, weight, self._native, None, None, None, 1, [], None)
 
     @property
     def _polarized(self) -> bool:
@@ -159,6 +161,32 @@ class Patch(Element):
 
     def _to_native(self) -> _core.Element:
         return _core.Element.patch(self.length_wl, self.width_wl)
+
+
+@dataclass(frozen=True)
+class Piston(Element):
+    """A disc of `radius_wl`, or a rectangle of `size_wl` = (along x, along y), in an endless baffle.
+
+    It keeps its size over a band, so its pattern narrows as the frequency rises.
+    """
+
+    kind = "piston"
+    radius_wl: float | None = None
+    size_wl: Any = None
+
+    def __post_init__(self) -> None:
+        if (self.radius_wl is None) == (self.size_wl is None):
+            raise InputError("a piston needs radius_wl or size_wl, and only one")
+        if self.size_wl is None:
+            self._set(radius_wl=_checks.positive("radius_wl", self.radius_wl, 50))
+        elif _checks.floats("size_wl", self.size_wl).shape == (2,):
+            self._set(size_wl=tuple(_checks.positive("size_wl", s, 100) for s in self.size_wl))
+        else:
+            raise InputError(f"size_wl = {_checks.show(self.size_wl)}: must be [along x, along y]")
+
+    def _to_native(self) -> _core.Element:
+        length, width = self.size_wl or (2 * (self.radius_wl or 0), 0)
+        return _core.Element.piston(length, width)
 
 
 @dataclass(frozen=True)
@@ -303,7 +331,8 @@ class TwoWay(Element):
 
 
 KINDS: dict[str, type[Element]] = {
-    cls.kind: cls for cls in (Isotropic, Cosine, Dipole, Patch, Sector, TwoPort, Tabulated, TwoWay)
+    cls.kind: cls
+    for cls in (Isotropic, Cosine, Dipole, Patch, Piston, Sector, TwoPort, Tabulated, TwoWay)
 }
 
 

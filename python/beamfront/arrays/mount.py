@@ -1,7 +1,7 @@
-"""How elements sit on an array: which way each faces, its role, and its subarray."""
+"""How elements sit on an array: which way each faces, its role, its subarray and its feed."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -11,6 +11,8 @@ from .. import _checks, _core
 from .._checks import Bools, Complexes, Floats, Indices
 from ..errors import InputError
 from .elements import Element, TwoWay
+from .feed import Feed, cell_areas
+from .near_field import FocalSurface
 from .two_way import checked_roles
 
 # An axis that is this near to a normal, in cosine, tells no element which way is up.
@@ -21,7 +23,8 @@ _TOO_STEEP = 0.87
 class Mount:
     """`normals` and `roll_deg` have one row, or one for each of the `sites`.
 
-    `frequency` is in multiples of the one for which the sites are in wavelengths.
+    `frequency` is in multiples of the one for which the sites, the surface and the feed are in
+    wavelengths.
     """
 
     element: Element
@@ -32,6 +35,8 @@ class Mount:
     shifters: bool = False
     frequency: float = 1.0
     transmits: Bools | None = None
+    surface: FocalSurface | None = None
+    feed: Feed | None = None
 
     @classmethod
     def checked(
@@ -103,7 +108,10 @@ class Mount:
 
     @cached_property
     def native_element(self) -> _core.Element:
-        native = self.pattern._placed(self.sites).at_frequency(self.frequency)
+        native = self.pattern._placed(self.sites)
+        if self.surface is not None:
+            native = native.nearby(self.surface.distance_wl, self.surface.native_normal)
+        native = native.at_frequency(self.frequency)
         return native.turned_to(self.frames.reshape(-1, 3)) if self.is_turned else native
 
     @cached_property
@@ -123,11 +131,35 @@ class Mount:
             else _core.Subarrays(self.offsets * self.frequency, self.shifters)
         )
 
+    @property
+    def surface_now(self) -> FocalSurface | None:
+        """In the wavelengths of `frequency`."""
+        own = self.surface
+        return own and replace(own, distance_wl=own.distance_wl * self.frequency)
+
+    @cached_property
+    def cell_areas(self) -> Floats:
+        return cell_areas(self.sites, self.normals)
+
+    def illumination(self, positions: Floats) -> _core.Illumination | None:
+        if self.feed is None:
+            return None
+        is_whole = len(positions) == len(self.sites)
+        areas = self.cell_areas * self.frequency**2 if is_whole else cell_areas(positions, None)
+        return self.feed._native(positions, areas, self.frequency)
+
+    def leads(self, positions: Floats, beam: Floats) -> Floats:
+        """The turns by which each position is ahead of the origin, toward a unit vector."""
+        surface = self.surface_now
+        return np.asarray(positions @ beam) if surface is None else surface.leads(positions, beam)
+
     def steering(self, positions: Floats, beam: Floats) -> Complexes:
-        """The phases that steer to a unit vector."""
+        """The phases that steer to a unit vector, focus, and make up for the path from a feed."""
+        lit = self.illumination(positions)
         if self.subarrays is not None and not self.shifters:
             positions = positions - self.offsets * self.frequency
-        return np.asarray(np.exp(-2j * np.pi * positions @ beam))
+        phases: Complexes = np.exp(-2j * np.pi * self.leads(positions, beam))
+        return phases if lit is None else phases * np.exp(-1j * np.angle(lit.fields()))
 
     def __getstate__(self) -> dict[str, Any]:
         return {key: value for key, value in vars(self).items() if key != "native_element"}

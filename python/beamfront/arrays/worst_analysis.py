@@ -5,7 +5,7 @@ from dataclasses import asdict, dataclass, field
 from typing import Any
 
 from .. import _core
-from .array import Analysis, Array, figure_text
+from .array import FAR_FIELD_FIGURES, Analysis, Array, figure_text
 from .conditions import Conditions, checked_conditions
 
 _HIGH_IS_WORST, _LOW_IS_WORST = 1, -1
@@ -23,6 +23,9 @@ _FIGURES: dict[str, tuple[str, int, dict[str, float]]] = {
     "beyond_beams_db": ("analysis", _HIGH_IS_WORST, {"figure": 2}),
     "null_depth_db": ("analysis", _HIGH_IS_WORST, {"figure": 3}),
     "slope_per_deg": ("analysis", _LOW_IS_WORST, {"figure": 4}),
+    "spot_width_wl": ("analysis", _HIGH_IS_WORST, {"figure": 5}),
+    "spot_cross_width_wl": ("analysis", _HIGH_IS_WORST, {"figure": 6}),
+    "depth_of_focus_wl": ("analysis", _HIGH_IS_WORST, {"figure": 7}),
 }
 """Each figure that a beam or a frequency can change: its metric in the core, with options."""
 
@@ -34,13 +37,15 @@ class Worst:
     value: float
     beam_deg: tuple[float, float] | None
     frequency: float | None
+    distance_wl: float | None = None
 
     @property
     def where(self) -> str:
         if self.beam_deg is None:
             return "at any beam and frequency"
         theta, phi = self.beam_deg
-        return f"at theta {theta:z.2f}, phi {phi:z.2f}, frequency x {self.frequency:.4g}"
+        focus = f", distance {self.distance_wl:.4g} wl" if self.distance_wl else ""
+        return f"at theta {theta:z.2f}, phi {phi:z.2f}, frequency x {self.frequency:.4g}{focus}"
 
 
 @dataclass(frozen=True)
@@ -62,6 +67,8 @@ class WorstAnalysis(Analysis):
                 where = f"  worst, {self.worst[name].where}" if name in self.worst else ""
                 if name.startswith("peak_"):
                     where = "  of the array as given"
+                if self._remark(name):
+                    where = f"{self._remark(name)}, of the array as given"
                 lines.append(f"{name:<18} {text}{where}")
         return "\n".join(lines)
 
@@ -75,11 +82,15 @@ def analyze(array: Array, conditions: Conditions) -> WorstAnalysis:
         metric = _core.Metric(kind, lists | {"field_of_view": conditions._sines(array)})
         return Worst(*metric.over(over, sign).worst(native, False))
 
+    if conditions._focuses:
+        beam, distances = conditions._beams[:1] or [None], conditions._distances(array)
+        array = conditions.apply(array, beam[0], distance_wl=distances[0])
     nominal = asdict(array.analyze())
     worst = {
         name: worst_of(kind, sign, **options)
         for name, (kind, sign, options) in _FIGURES.items()
         if nominal.get(name, 0) is not None
+        and not (array.distance_wl and name in FAR_FIELD_FIGURES)
     }
     figures: dict[str, Any] = nominal | {name: case.value for name, case in worst.items()}
     if "beams" in worst:

@@ -16,6 +16,7 @@ _PURPOSES = {
     "Large arrays": ("line-", "disc-", "thinned-", "panel-"),
     "Scan and band": ("scan-",),
     "Radars, subarrays and fewest elements": ("mimo-", "subarray-", "tiles-", "fewest-"),
+    "Near fields, feeds and yield": ("focus-", "fed-", "yield-"),
     "Shaped beams": ("flat-top-", "cosecant-", "phase-only-", "difference-"),
     "Test problems": ("zdt",),
 }

@@ -53,7 +53,10 @@ def _mounted_as_in(problem: Synthesis, array: Array, options: Namespace) -> Arra
     mounting = {key: getattr(array, key) for key in ("normals", "roll_deg", "subarrays")}
     for key, value in mounting.items():
         mounting[key] = getattr(space, key, None) if value is None else value
-    is_unaimed = problem._scans and array.positions_wl[:, 2].any()
+    layout = space._layout
+    is_unaimed = problem._scans and (
+        array.positions_wl[:, 2].any() or layout.distance_wl or space.feed
+    )
     return Array(
         array.positions_wl,
         array.weights,
@@ -62,6 +65,9 @@ def _mounted_as_in(problem: Synthesis, array: Array, options: Namespace) -> Arra
         view=array._asked_view or space.view,
         shifters=array.shifters or getattr(space, "shifters", None),
         roles=array.roles,
+        distance_wl=array.distance_wl or layout.distance_wl,
+        surface=(array if array.distance_wl else layout).surface,
+        feed=array.feed or space.feed,
         **mounting,
     )
 

@@ -39,7 +39,7 @@ class ConditionSampler(Sampler):
         assert problem.conditions
         self._problem, self._conditions = problem, problem.conditions
         layout = directions.array
-        self._first = self._at(self._conditions._native(layout).grid(layout._native())[0])
+        self._first = self._at(self._conditions._native(layout).grid(layout._native())[0][:2])
 
     def varies(self, metric: Metric) -> bool:
         terms = self.terms(metric)
@@ -81,7 +81,7 @@ class ConditionSampler(Sampler):
         native = self._problem._native_metric(bound.metric, self.directions.array)
         has_lobes, last = isinstance(bound.terms, FieldBound), math.inf
         left = _CONDITIONS_PER_ROUND if has_lobes else 4
-        for value, beam, frequency in native.worst_first(array._native()):
+        for value, beam, frequency, _ in native.worst_first(array._native()):
             if abs(value - last) < 1e-7:
                 continue
             yield beam, frequency

@@ -1,5 +1,6 @@
 """Design files: one row per element, with its position and weight. docs/tables.md has the forms."""
 
+import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -11,8 +12,8 @@ from .. import _checks
 from .._atomic import PathLike, atomic_write
 from ..arrays.array import Array, as_positions
 from ..arrays.elements import Element, as_element
-from ..errors import InputError, InputTypeError
-from ..reading import formats, stations, units
+from ..errors import InputError, InputTypeError, TableWarning
+from ..reading import acoular, formats, stations, units
 from ..reading.account import warn_of_doubts
 from ..reading.text import read_bytes
 from . import whole_design
@@ -157,6 +158,7 @@ def write_design(
 
     Given a frequency or a wavelength, the positions are in `unit`, or else in metres. A name that
     ends in .npz gets the whole design instead: in wavelengths, with its element, beam and view.
+    One that ends in .xml gets Acoular's geometry: the elements that are on, in metres.
     """
     if not isinstance(array, Array):
         raise InputTypeError(f"array = {_checks.show(array)}: must be an Array")
@@ -169,6 +171,11 @@ def write_design(
             raise InputError(f"{path}: a whole design is in wavelengths; write CSV for {name}")
         whole_design.write_whole(path, array, overwrite)
         return
+    if Path(path).suffix.lower() == ".xml":
+        _check_speed_of_sound(frequency, speed)
+        if unit is not None and name != "m":
+            raise InputError(f'{path}: Acoular\'s XML is in metres, not in unit = "{unit}"')
+        return _write_acoular(path, array, wavelength_m, overwrite)
     header = [f"{axis}_{name}" for axis in "xyz"]
     per_wl = wavelength_m / units.METRES[name] if wavelength_m and name != "wl" else 1
     columns = list(array.positions_wl.T * per_wl)
@@ -190,6 +197,23 @@ def write_design(
         lines = [[*line, role] for line, role in zip(lines, ["role", *array.roles], strict=True)]
     with atomic_write(path, overwrite=overwrite) as file:
         file.write("".join(",".join(line) + "\n" for line in lines).encode())
+
+
+def _write_acoular(
+    path: PathLike, array: Array, wavelength_m: float | None, overwrite: bool
+) -> None:
+    own = array._length_unit
+    wavelength_m = wavelength_m or (units.wavelength_m(**own.wave) if own else None)
+    if wavelength_m is None:
+        raise InputError(
+            f"{path}: Acoular's XML is in metres; give a wavelength, or a frequency and a speed"
+        )
+    if np.ptp(np.abs(array.weights[array.active])) > 1e-9 * np.abs(array.weights).max():
+        warnings.warn(f"{path} holds only positions, and not the taper", TableWarning, stacklevel=3)
+    with atomic_write(path, overwrite=overwrite) as file:
+        file.write(
+            acoular.document(Path(path).stem, array.positions_wl[array.active] * wavelength_m)
+        )
 
 
 def _sites(layout: ArrayLike | Array | None) -> _checks.Floats | None:

@@ -6,10 +6,12 @@ from typing import Any
 from .. import _checks
 from .._checks import Floats
 from ..arrays.elements import Element, TwoWay
+from ..arrays.feed import Feed
 from ..arrays.imported import Imported
 from ..arrays.two_way import ROLES
 from ..errors import InputError
 
+_FEED_KEY = "feed_patterns"
 _OPTIONS = ("frequency", "origin", "symmetry", "power_w", "port_ohms", "frequencies", "dataset")
 
 
@@ -47,7 +49,7 @@ def element_from(
 
 
 def stored_parts(
-    element: Element, key: str = "patterns"
+    element: Element | None, key: str = "patterns"
 ) -> tuple[dict[str, Any], dict[str, Floats]]:
     """What a header and its matrices need beside the element's description."""
     if isinstance(element, TwoWay):
@@ -65,3 +67,17 @@ def restored(
     if described.get("kind") == TwoWay.kind:
         return TwoWay(*(restored(described[r], header, matrices, f"{key}_{r}") for r in ROLES))
     return Imported._from_stored(header[key], matrices[key]) if key in header else described
+
+
+def stored_patterns(
+    element: Element, feed: Feed | None
+) -> tuple[dict[str, Any], dict[str, Floats]]:
+    """The same for an array's element and that of its feed."""
+    own, horn = stored_parts(element), stored_parts(feed and feed.element, _FEED_KEY)
+    return own[0] | horn[0], own[1] | horn[1]
+
+
+def restored_feed(described: Any, header: Mapping[str, Any], matrices: Mapping[str, Floats]) -> Any:
+    if described is None or "element" not in described:
+        return described
+    return described | {"element": restored(described["element"], header, matrices, _FEED_KEY)}

@@ -40,6 +40,7 @@ _LENGTHS = (
     *("spacing", "centre_spacing", "min_spacing", "positions", "position", "out_of_plane"),
     *("radius", "radii", "size", "polygon", "keep_out", "fixed", "length", "width"),
     *("span", "element_size", "grid", "fixed_tx", "fixed_rx"),
+    *("distance", "focus", "foci", "cap_radius"),
 )
 _SIDES = ("at_most", "at_least")
 _DEEPEST = 8
@@ -180,7 +181,11 @@ class _Reader:
                 'the table [array] is missing; "beamfront cases han2017" prints an example'
             )
         with _at("[array]"):
-            space = self.space(_table("array", tables["array"]))
+            array = self.in_wavelengths(_table("array", tables["array"]))
+            if isinstance(array.get("distance_wl"), list):
+                given = _table("conditions", tables.get("conditions", {}))
+                tables = {**tables, "conditions": given | {"distance_wl": array.pop("distance_wl")}}
+            space = self.space(array)
         minimize, maximize, require = (
             self.entries(tables, key) for key in ("minimize", "maximize", "require")
         )
@@ -191,16 +196,20 @@ class _Reader:
         )
 
     def conditions(self, given: object) -> Conditions:
-        table = _table("conditions", given)
+        table = self.in_wavelengths(_table("conditions", given))
         for key in table:
             _checks.choice("key", key, CONDITION_KEYS)
         return Conditions(**table, frequency=units.design_frequency_hz(**self.wave))
 
     def space(self, table: dict[str, Any]) -> spaces.DesignSpace:
-        table, kind = self.in_wavelengths(table), str(table.get("kind"))
+        kind = str(table.get("kind"))
         fields = spaces.KINDS[kind].__dataclass_fields__ if kind in spaces.KINDS else {}
         if isinstance(table.get("element"), Mapping):
             table["element"] = self.element(table["element"])
+        if isinstance(table.get("feed"), Mapping):
+            feed = table["feed"] = self.in_wavelengths(dict(table["feed"]))
+            if isinstance(feed.get("element"), Mapping):
+                feed["element"] = self.element(feed["element"])
         if "states" in table:
             table["states"] = self.located(table["states"])
         own_sites = getattr(table.get("element"), "positions_wl", None)

@@ -13,7 +13,7 @@ from ..solve.algorithms import KINDS
 from ..solve.result import Result
 from ..synthesis.problem import BaseProblem, Problem
 from ..synthesis.synthesis import Synthesis
-from .element_table import restored, stored_parts
+from .element_table import restored, restored_feed, stored_patterns
 from .spec import from_tables
 from .spec_unit import named_unit
 
@@ -42,7 +42,7 @@ def save_result(path: PathLike, result: Result, *, overwrite: bool = False) -> N
         header["length_unit"] = {"name": unit.name, "wave": unit.wave}
     matrices = {"X": result.X, "F": result.F, "measured": result.measured, "G": result.G}
     if isinstance(result.problem, Synthesis):
-        about, patterns = stored_parts(result.problem.space.element)
+        about, patterns = stored_patterns(result.problem.space.element, result.problem.space.feed)
         header, matrices = header | about, matrices | patterns
     _container.write(path, "result", header, matrices, overwrite=overwrite)
 
@@ -76,6 +76,8 @@ def _problem(header: dict[str, Any], matrices: dict[str, Floats]) -> BaseProblem
         element = tables["array"]["element"] = restored(
             tables["array"]["element"], header, matrices
         )
+        if "feed" in tables["array"]:
+            tables["array"]["feed"] = restored_feed(tables["array"]["feed"], header, matrices)
         # Version 1 took any table of an element unchecked.
         if is_first and element["kind"] == "tabulated":
             element["symmetry"] = "none"

@@ -1,4 +1,4 @@
-"""design.npz: an array with its element, normals, subarrays, beam and view."""
+"""design.npz: an array with its element, normals, subarrays, beam, view, distance and feed."""
 
 from pathlib import Path
 
@@ -9,14 +9,16 @@ from .._atomic import PathLike
 from ..arrays.array import Array
 from ..arrays.elements import Element
 from ..errors import InputError
-from .element_table import restored, stored_parts
+from .element_table import restored, restored_feed, stored_patterns
 from .spec_unit import named_unit
 
 
 def is_plain(array: Array) -> bool:
     """Whether a table of positions and weights says all about it."""
     is_implied = array.element.kind in ("isotropic", "two-port")
-    return is_implied and not array.shifters and not array._asked_view
+    return is_implied and not (
+        array.shifters or array._asked_view or array.distance_wl or array.feed
+    )
 
 
 def is_whole(path: PathLike) -> bool:
@@ -25,7 +27,7 @@ def is_whole(path: PathLike) -> bool:
 
 def write_whole(path: PathLike, array: Array, overwrite: bool) -> None:
     mount = array._mount
-    header, matrices = stored_parts(array.element)
+    header, matrices = stored_patterns(array.element, array.feed)
     header |= {
         "element": array.element.describe(),
         "beam_deg": array.beam_deg,
@@ -39,6 +41,10 @@ def write_whole(path: PathLike, array: Array, overwrite: bool) -> None:
     }
     if array.roles:
         header["roles"] = array.roles
+    if array.distance_wl:
+        header |= {"distance_wl": array.distance_wl, "surface": array.surface}
+    if array.feed:
+        header["feed"] = array.feed.describe()
     if unit := array._length_unit:
         header["length_unit"] = {"name": unit.name, "wave": unit.wave}
     matrices |= {
@@ -68,6 +74,9 @@ def read_whole(path: PathLike, element: Element | None = None) -> Array:
             matrices["positions_wl"],
             weights[:, 0] if weights.shape[1] == 1 else weights,
             element or restored(header["element"], header, matrices),
+            distance_wl=header.get("distance_wl"),
+            surface=header.get("surface", "sphere"),
+            feed=restored_feed(header.get("feed"), header, matrices),
             **options,
         )
         if "length_unit" in header:

@@ -71,6 +71,11 @@ class Metric(Described):
         form, scale, fields = self._native(array, conditions).terms(array._native())
         return FORMS[form](scale, **fields) if form else None
 
+    @property
+    def _is_far_field(self) -> bool:
+        """Whether it compares the field with that of an isotropic antenna."""
+        return self._unit in ("dBi", "dBm") or getattr(self, "levels", None) == "dBi"
+
     def _check_fit(self, array: Array) -> None:
         """Refuse arrays like this one if the metric has no meaning on them."""
 
@@ -84,6 +89,8 @@ class Metric(Described):
             raise InputError(
                 f"{self.name} is a one-way figure; measure it on the transmitters or the receivers"
             )
+        if self._is_far_field and (array.distance_wl or (conditions and conditions._focuses)):
+            raise InputError(f"{self.name} is a far-field figure; measure it on array.far()")
         within = {"field_of_view": conditions._sines(array) if conditions else []}
         options = (self._native_options() | self._options_on(array) | within).items()
         return _core.Metric(

@@ -56,15 +56,21 @@ class CustomMetric(Metric):
         return {self.kind_key: self.kind, "label": self.name, "unit": self.unit}
 
     def _native(self, array: Array, conditions: Conditions | None = None) -> _core.Metric:
+        if array.roles and (array.distance_wl or (conditions and conditions._focuses)):
+            raise InputError(f"{self.name} would get a virtual array, which has no near field")
+
         def value(
             positions: Floats,
             weights: Complexes,
             sites: Indices,
             beam: tuple[float, float] | None,
             frequency: float,
+            distance_wl: float,
         ) -> float:
             if array._mount.transmits is None:
                 design = array._with_radiating(positions, weights, sites, beam, frequency)
+                if math.isfinite(distance_wl):
+                    design = design._nearby(distance_wl, conditions and conditions.surface)
             else:
                 design = array._as_virtual(positions, weights, beam or array.beam_deg, frequency)
             found = self.function(design)

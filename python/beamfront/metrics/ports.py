@@ -40,6 +40,10 @@ class Eirp(Metric):
         super().__post_init__()
         self._set(element_dbm=_checks.number("element_dbm", self.element_dbm, -100, 100))
 
+    def _check_fit(self, array: Array) -> None:
+        if array.feed:
+            raise InputError(f"{self.name} under a feed is its power plus realized-gain; use that")
+
     def _options_on(self, array: Array) -> dict[str, Any]:
         return {"power": 10 ** (self.element_dbm / 10) * self._gain_scale(array.element)}
 
@@ -59,7 +63,7 @@ class Eirp(Metric):
 class RealizedGain(Metric):
     """The gain in the commanded direction, for the power sent to all ports.
 
-    It needs an element that carries its gain.
+    It needs an element that carries its gain, or a feed, whose spillover then counts.
     """
 
     kind = "realized-gain"
@@ -67,11 +71,20 @@ class RealizedGain(Metric):
     _unit = "dBi"
 
     def _check_fit(self, array: Array) -> None:
-        if not array.element._is_gain:
+        if array.feed and not array._has_gain:
+            raise InputError(
+                f"{self.name} under a feed comes from the cells' area, so it needs a surface and "
+                "an element that carries no gain of its own"
+            )
+        if not array.feed and not array.element._is_gain:
             raise _no_gain(self)
 
     def _doubt(self, array: Array) -> str | None:
-        return doubt_of_array_gain(array.element, array._native(), array.weights)
+        return (
+            None
+            if array.feed
+            else doubt_of_array_gain(array.element, array._native(), array.weights)
+        )
 
 
 def _no_gain(metric: Metric) -> InputError:
@@ -132,6 +145,8 @@ class ActiveReflection(Metric):
         return hash((self.label, self.tones, self.scattering[0][0]))
 
     def _check_fit(self, array: Array) -> None:
+        if array.feed:
+            raise InputError(f"{self.name}: the cells that a feed lights have no ports")
         ports = len(self.scattering[0])
         if array.weights.shape != (ports,):
             raise InputError(

@@ -5,14 +5,18 @@ from typing import TYPE_CHECKING, Any
 from ._conditions import envelope, sweep
 from ._front import front
 from ._layout import layout
+from ._near import axial_cut, focal_plane, illumination
 from ._pattern import cuts, pattern, pattern_3d, polar, uv_map
 from ._polarization import polarization
 from ._statistics import study, tolerance
 
 __all__ = [
+    "axial_cut",
     "cuts",
     "envelope",
+    "focal_plane",
     "front",
+    "illumination",
     "layout",
     "pattern",
     "pattern_3d",

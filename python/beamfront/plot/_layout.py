@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _LABELS = {"on": "", "amplitude": "Amplitude", "phase": "Phase (°)"}
+_LIGHT = "Illumination (dB)"
 
 
 def layout(
@@ -68,6 +69,18 @@ def layout(
         if unit:
             second_axis(panel, "x", "Wavelengths", 1 / unit.per_wl)
     return figure
+
+
+def draw_cells(ax: Axes, array: Array, levels_db: Floats) -> None:
+    """The level that a feed puts on each."""
+    projection, unit = projection_of(array, Frame(array)), array._length_unit
+    places = array.positions_wl @ projection.axes.T * (unit.per_wl if unit else 1)
+    draw = _draw_line if array.is_linear else _draw_plane
+    draw(ax, places, levels_db, np.ones(len(array), bool), _LIGHT)
+    xlabel, ylabel = projection.labels
+    _figure.dress(ax, xlabel, _LIGHT if array.is_linear else ylabel, "From the feed")
+    if unit:
+        second_axis(ax, "x", "Wavelengths", 1 / unit.per_wl)
 
 
 def _two_way(array: Array, ax: Axes | Sequence[Axes] | None) -> Figure:
@@ -144,10 +157,10 @@ def _draw_plane(ax: Axes, places: Floats, values: Floats, on: Bools, kind: str) 
     if kind == "on":
         ax.scatter(x[on], y[on], s=area, color=_figure.BLUE, linewidths=0)
         return
-    colours: dict[str, Any] = {"cmap": "viridis", "vmin": 0}
+    colours: dict[str, Any] = {"cmap": "viridis", "vmin": None if kind == _LIGHT else 0}
     if kind == "phase":
         colours = {"cmap": "twilight_shifted", "vmin": -180, "vmax": 180}
     edge = 0.4 if area > 15 else 0
     dots = ax.scatter(x[on], y[on], s=area, c=values[on], ec=_figure.GREY, lw=edge, **colours)
     ticks = [-180, -90, 0, 90, 180] if kind == "phase" else None
-    ax.figure.colorbar(dots, ax=ax, label=_LABELS[kind], ticks=ticks)
+    ax.figure.colorbar(dots, ax=ax, label=_LABELS.get(kind, kind), ticks=ticks)

@@ -4,6 +4,7 @@ import re
 from xml.parsers import expat
 
 from .. import limits
+from .._checks import Floats
 from ..errors import InputError
 from .headings import AXES
 from .table import Row, Table
@@ -46,3 +47,15 @@ def parse(text: str) -> Table:
     if not rows:
         raise InputError('found no <pos x="..." y="..." z="..."/>; the only XML read is Acoular\'s')
     return Table(Row(rows[0].line, [f"{axis} (m)" for axis in AXES]), rows)
+
+
+def document(name: str, positions_m: Floats) -> bytes:
+    from xml.etree import ElementTree
+
+    root = ElementTree.Element("MicArray", name=name)
+    for number, place in enumerate((positions_m + 0.0).tolist(), 1):
+        entries = dict(zip(AXES, map(repr, place), strict=True))
+        ElementTree.SubElement(root, "pos", {"Name": f"Point {number}", **entries})
+    ElementTree.indent(root)
+    text: bytes = ElementTree.tostring(root, "utf-8", xml_declaration=True)
+    return text + b"\n"

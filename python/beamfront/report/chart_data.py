@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from .._checks import Complexes, Floats
 from ..analysis.worst import envelope, sweeps
-from ..arrays.array import Array, unit_vectors
+from ..arrays.array import FAR_FIELD_FIGURES, Array, unit_vectors
 from ..arrays.conditions import Conditions
 from ..plot import _marks, _outlines
 from ..plot._geometry import Frame
@@ -46,11 +46,15 @@ _FIGURES = {
     "psll_db": ("Highest sidelobe", "dB"),
     "hpbw_deg": ("Beamwidth", "deg"),
     "hpbw_cross_deg": ("Cross beamwidth", "deg"),
+    "spot_width_wl": ("Spot width", "wl"),
+    "depth_of_focus_wl": ("Depth of focus", "wl"),
     "directivity_dbi": ("Directivity", "dBi"),
     "realized_gain_dbi": ("Realized gain", "dBi"),
     "beyond_beams_db": ("Highest lobe beyond the beams", "dB"),
     "null_depth_db": ("Null between the lobes", "dB"),
     "front_to_back_db": ("Front to back", "dB"),
+    "spillover_efficiency": ("Spillover efficiency", ""),
+    "illumination_efficiency": ("Illumination efficiency", ""),
     "taper_efficiency": ("Taper efficiency", ""),
     "amplitude_range_db": ("Amplitude range", "dB"),
 }
@@ -96,7 +100,7 @@ def _antennas(result: Result, problem: Synthesis, pick: int, rivals: list[Array]
     picked: Array = result.design(pick)
     frame = Frame(picked)
     rows = _spread(len(result), min(_MOST_DESIGNS, _MOST_WEIGHTS // picked.weights.size), pick)
-    if picked._mount.varies:
+    if _is_sampled(picked):
         rows = _spread(len(result), _MOST_SAMPLED_DESIGNS, pick)
     groups = _front_groups(result, problem, rows)
     while (size := len(str(groups))) > _MOST_CHARACTERS and len(rows) > 3:
@@ -104,27 +108,41 @@ def _antennas(result: Result, problem: Synthesis, pick: int, rivals: list[Array]
         groups = _front_groups(result, problem, rows)
     arrays = [picked] * len(groups) + rivals
     groups += [_alone(len(result) + i, rival) for i, rival in enumerate(rivals)]
-    view = _view(problem, frame, Sampler(picked))
+    view = _view(problem, frame, Sampler(_shown(problem, picked)))
     tables = {id(array): _element_table(array) for array in [picked, *rivals]}
     elements = list(dict.fromkeys(tables.values()))
     for group, array in zip(groups, arrays, strict=True):
         group["element"] = elements.index(tables[id(array)])
-        if array._mount.varies:
+        if _is_sampled(array):
             designs = map(result.design, group["rows"]) if array is picked else [array]
-            group["patterns"] = [_sampled(design, frame) for design in designs]
+            group["patterns"] = [_sampled(_shown(problem, design), frame) for design in designs]
     extent = max(float(np.ptp(picked.virtual().positions_wl, axis=0).max()), 4)
     work = len(picked) * (extent if frame.is_cut else 4 * extent**2) * len(result)
     analyzed = rows if work <= _ANALYSIS_WORK else [pick]
-    figures = {row: _figures(result.design(row)) for row in analyzed}
+    figures = {row: _figures(_shown(problem, result.design(row))) for row in analyzed}
     figures |= {len(result) + i: _figures(rival) for i, rival in enumerate(rivals)}
     return {
         "view": view,
         "conditions": problem.conditions and _conditions(problem, problem.conditions, picked),
         "groups": groups,
         "elements": elements,
-        "figureNames": [label for label, _ in _FIGURES.values()],
+        "figureNames": [
+            label + ", far-field" * bool(picked.distance_wl and key in FAR_FIELD_FIGURES)
+            for key, (label, _) in _FIGURES.items()
+        ],
         "figures": figures,
     }
+
+
+def _is_sampled(array: Array) -> bool:
+    """Whether the page cannot work out its pattern from its weights and one element."""
+    return array._mount.varies or array.feed is not None
+
+
+def _shown(problem: Synthesis, array: Array) -> Array:
+    """A design for a scan range forms no beam before it is steered, if it is near or fed."""
+    is_unformed = problem._scans and (array.distance_wl or array.feed)
+    return array.steered(*problem.space.beam_deg) if is_unformed else array
 
 
 def _front_groups(result: Result, problem: Synthesis, rows: list[int]) -> list[Data]:
@@ -159,7 +177,7 @@ def _conditions(problem: Synthesis, conditions: Conditions, array: Array) -> Dat
     for name in worst:
         metric = problem.metrics[name]
         curves += sweeps(array, conditions, metric, metric in problem.maximize)
-    beams = np.array([beam for beam, _ in conditions._native(array).grid(array._native())])
+    beams = np.array([beam for beam, *_ in conditions._native(array).grid(array._native())])
     low = min(beams[:, 0].min(), 0) if array._view.is_cut else 0
     return {
         "worst": [
@@ -176,7 +194,9 @@ def _conditions(problem: Synthesis, conditions: Conditions, array: Array) -> Dat
         ],
         "theta": [round(low, 1), round(beams[:, 0].max(), 1)] if conditions._scans else None,
         "band": [min(conditions._tones), max(conditions._tones)],
-        "slides": not array._mount.varies and array.subarrays is None,
+        "slides": not _is_sampled(array)
+        and array.subarrays is None
+        and array.element.kind != "piston",
         "delays": conditions.steering == "delay",
     }
 
@@ -283,7 +303,7 @@ def _table(rows: NDArray[Any]) -> Data:
 
 def _element_table(array: Array) -> str | None:
     """The field's magnitude at every degree of theta and every second degree of phi."""
-    if array._mount.pattern.kind == "isotropic" or array._mount.varies:
+    if array._mount.pattern.kind == "isotropic" or _is_sampled(array):
         return None
     field = np.sqrt(
         element_power(array, unit_vectors(np.arange(181.0)[:, None], np.arange(0.0, 361, 2)))

@@ -25,6 +25,15 @@ class Area:
         places, radii = self.rows[:, :2], self.rows[:, 2:]
         return np.array([(places - radii).min(axis=0), (places + radii).max(axis=0)])
 
+    @property
+    def farthest(self) -> Floats:
+        """Points [x, y, 0], among which is the farthest from the origin."""
+        if len(self.rows) > 1:
+            return self.rows
+        x, y, radius = self.rows[0]
+        way = np.exp(1j * np.arctan2(y, x))
+        return np.array([[x + radius * way.real, y + radius * way.imag, 0]])
+
     def moved(self, x: float, y: float) -> "Area":
         return Area(self.rows + np.array([x, y, 0]))
 

@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, ClassVar
 
@@ -14,6 +14,8 @@ from .._checks import Bools, Complexes, Floats
 from .._described import Described
 from ..arrays.array import Array, as_direction, as_positions
 from ..arrays.elements import as_element
+from ..arrays.feed import as_feed
+from ..arrays.near_field import SURFACES, beam_toward, checked_distance
 from ..arrays.view import checked_view
 from ..errors import InputError, PatternWarning
 from .starts import weights_on_sites
@@ -21,7 +23,11 @@ from .starts import weights_on_sites
 
 @dataclass(frozen=True)
 class DesignSpace(Described):
-    """Base of the design spaces. `steer_deg` is theta or, unless on a line, [theta, phi]."""
+    """Base of the design spaces. `steer_deg` is theta or, unless on a line, [theta, phi].
+
+    `distance_wl`, `surface` and `feed` are as in Array. A point `focus_wl` gives both the beam and
+    the distance.
+    """
 
     moves_beam: ClassVar[bool] = False
     steer_deg: Any = field(default=0.0, kw_only=True)
@@ -29,9 +35,19 @@ class DesignSpace(Described):
     view: str | None = field(default=None, kw_only=True)
     normals: Any = field(default=None, kw_only=True, repr=False)
     roll_deg: Any = field(default=None, kw_only=True, repr=False)
+    distance_wl: float | None = field(default=None, kw_only=True, repr=False)
+    surface: str | None = field(default=None, kw_only=True, repr=False)
+    focus_wl: Any = field(default=None, kw_only=True, repr=False)
+    feed: Any = field(default=None, kw_only=True, repr=False)
 
     def __post_init__(self) -> None:
+        self._check_focus()
         theta, phi = as_direction("steer_deg", self.steer_deg)
+        self._set(feed=as_feed(self.feed))
+        if self.feed is not None and not self._takes_feed:
+            raise InputError(
+                f"{self.kind} moves or groups its elements, and a feed lights fixed cells"
+            )
         self._set(steer_deg=(theta, phi) if phi else theta, element=as_element(self.element))
         checked_view(self.view)
         if self.element.kind == "two-way" and self.kind != "mimo":
@@ -44,6 +60,28 @@ class DesignSpace(Described):
                 f"{self.kind} moves or removes elements, but embedded patterns hold only with "
                 "every neighbour in place; give one pattern for all"
             )
+
+    def _check_focus(self) -> None:
+        if self.distance_wl is not None:
+            self._set(distance_wl=checked_distance("distance_wl", self.distance_wl))
+        if self.focus_wl is not None:
+            beam = beam_toward("focus_wl", self.focus_wl)
+            if self.distance_wl is not None or self.beam_deg not in (beam, (0, 0)):
+                raise InputError(
+                    "focus_wl gives the beam and its distance; drop steer_deg and distance_wl"
+                )
+            self._set(steer_deg=beam, focus_wl=tuple(map(float, self.focus_wl)))
+        if self.surface is not None:
+            _checks.choice("surface", self.surface, SURFACES)
+
+    @property
+    def _takes_feed(self) -> bool:
+        return False
+
+    @property
+    def _farthest_places(self) -> Floats:
+        """Points as far from the origin, and from its plane, as any element can be."""
+        return self._layout.positions_wl
 
     @property
     def _keeps_every_site(self) -> bool:
@@ -83,7 +121,7 @@ class DesignSpace(Described):
                 f"{self.kind} moves its elements, so all must have the same normal and roll_deg"
             )
         positions = self._outline() if sites is None else sites
-        return Array(
+        far = Array(
             positions,
             None,
             self.element,
@@ -91,8 +129,18 @@ class DesignSpace(Described):
             view=self.view,
             normals=self.normals,
             roll_deg=self.roll_deg,
+            feed=self.feed,
             **self._grouping,
         )
+        if self.distance_wl is None and self.focus_wl is None:
+            return far
+        surface = far._surface_at(self.distance_wl or 1, self.surface)
+        if self.focus_wl is not None:
+            along = surface.distances_of(np.array(self.focus_wl))
+            surface = replace(
+                surface, distance_wl=checked_distance("the distance of focus_wl", along)
+            )
+        return far._mounted(surface=surface)
 
     @property
     def _grouping(self) -> dict[str, Any]:
@@ -106,9 +154,14 @@ class DesignSpace(Described):
     @property
     def _mounting(self) -> _core.Mounting:
         mount = self._layout._mount
+        lit = mount.illumination(self._layout.positions_wl)
         return _core.Mounting(
-            mount.native_element, self.beam_deg, self.view, mount.native_subarrays
+            self._native_element, self.beam_deg, self.view, mount.native_subarrays, lit
         )
+
+    @property
+    def _native_element(self) -> _core.Element:
+        return self._layout._mount.native_element
 
     @property
     def _tapers_freely(self) -> bool:
@@ -170,6 +223,10 @@ class DesignSpace(Described):
 
     def _check_beam(self) -> None:
         """Call last in a subclass's validation: the beam must lie where the pattern is measured."""
+        if surface := self._layout._mount.surface:
+            self._check_one_port()
+            moves = self.site_positions_wl is None
+            surface.check_clear_of(np.vstack([self._farthest_places, np.zeros((int(moves), 3))]))
         theta, phi = self.beam_deg
         sites = self._layout.virtual().positions_wl
         hint = "; for a scan range use scan_deg of Conditions, or [conditions] in a spec"
@@ -204,6 +261,10 @@ class SitedSpace(DesignSpace):
     @property
     def site_positions_wl(self) -> Floats:
         raise NotImplementedError
+
+    @property
+    def _takes_feed(self) -> bool:
+        return True
 
     @cached_property
     def _listed_sites(self) -> Floats:

@@ -222,6 +222,13 @@ class Mimo(DesignSpace):
     def _designs_differ_in_kind(self) -> bool:
         return True
 
+    @property
+    def _farthest_places(self) -> Floats:
+        if self._is_line:
+            rows = zip(self._areas(), self._heights, strict=True)
+            return np.array([[x, y, 0] for area, y in rows for x in area.bounds[:, 0]])
+        return np.vstack([*(area.farthest for area in self._areas()), *self._fixed])
+
     def _outline(self) -> Floats:
         number = np.concatenate([np.arange(count) for count in self._counts])
         turn = np.repeat([1.0, 1j], self._counts) * np.sqrt(number) * np.exp(2.4j * number)

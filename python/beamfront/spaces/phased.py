@@ -85,7 +85,7 @@ class QuantizedPhase(SitedSpace):
     @property
     def _slope(self) -> Complexes:
         toward = unit_vectors(*(self.slope_deg or self.beam_deg))
-        return np.asarray(np.exp(-2j * np.pi * self.site_positions_wl @ toward))
+        return self._layout._mount.steering(self.site_positions_wl, toward)
 
     def _twins(self) -> Indices:
         """The shifter of each site; when symmetric, numbered from the centre outward."""
@@ -133,7 +133,8 @@ class QuantizedPhase(SitedSpace):
         base = np.ones((len(sites), 1), np.complex128)
         if self._fills_circle:
             # A variable is an offset from the state nearest to plain steering.
-            plain = np.round(-360 * sites @ unit_vectors(*self.beam_deg) / step)
+            leads = self._layout._mount.leads(sites, unit_vectors(*self.beam_deg))
+            plain = np.round((-360 * leads - np.angle(self._layout.illumination, deg=True)) / step)
             base[:, 0] = np.exp(1j * np.radians((plain - states // 2) % states * step))
         elif self.slope_deg is not None:
             base[:, 0] = self._slope

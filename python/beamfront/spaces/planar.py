@@ -6,6 +6,7 @@ from functools import lru_cache
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .. import _checks, _core, limits
 from .._checks import Floats
@@ -15,6 +16,9 @@ from . import areas
 from .counts import CountedSpace
 from .starts import amplitudes_within, free_elements
 from .symmetry import PlaneSymmetry
+
+# The sine of 60 degrees. On a steeper rim, the spacing as seen along z would waste half the room.
+_WIDEST_CAP = 0.866
 
 
 @dataclass(frozen=True)
@@ -27,6 +31,9 @@ class SpacedPlanar(CountedSpace):
     (True) or through the origin ("point"); `folds` repeats them around the origin instead.
     With `amplitude` = (low, high) the amplitudes are free too, and with `elements` = (fewest, most)
     the count, as in SpacedLinear.
+
+    With `cap_radius_wl` they lie on a bowl of that radius about the origin, and face its centre on
+    +z, which is the default focus. The area and the spacing are then as seen from there, along z.
 
     The decision vector holds x and y of one element of each symmetric group, then any amplitudes.
     """
@@ -41,8 +48,16 @@ class SpacedPlanar(CountedSpace):
     symmetric: bool | str = field(default=False, kw_only=True)
     folds: int = field(default=1, kw_only=True)
     amplitude: tuple[float, float] | None = field(default=None, kw_only=True)
+    cap_radius_wl: float | None = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
+        if self.cap_radius_wl is not None:
+            radius = _checks.positive("cap_radius_wl", self.cap_radius_wl, limits.POSITION_WL)
+            if self.normals is not None or self.roll_deg is not None:
+                raise InputError("on a cap the elements face its centre; drop normals and roll_deg")
+            self._set(cap_radius_wl=radius, view=self.view or "front")
+            if self.distance_wl is None and self.focus_wl is None:
+                self._set(distance_wl=radius)
         super().__post_init__()
         if self._check_count():
             return
@@ -100,6 +115,11 @@ class SpacedPlanar(CountedSpace):
             )
 
     def _check_room(self) -> None:
+        if self.cap_radius_wl and (reach := self._reach_wl) > _WIDEST_CAP * self.cap_radius_wl:
+            raise InputError(
+                f"cap_radius_wl = {self.cap_radius_wl:g}: the area reaches {reach:g} from the "
+                f"axis, and may reach at most {_WIDEST_CAP} of that radius"
+            )
         most = self._area.most_points(self.min_spacing_wl)
         if (free := self.elements - len(self._fixed)) > most:
             raise InputError(
@@ -111,6 +131,33 @@ class SpacedPlanar(CountedSpace):
         fixed = len(areas.points("fixed_wl", () if self.fixed_wl is None else self.fixed_wl, 0))
         folds = _checks.integer("folds", self.folds, 1, limits.ELEMENTS)
         return count > fixed and count >= folds and (count - fixed) % folds <= 1
+
+    @property
+    def _reach_wl(self) -> float:
+        return float(np.hypot(*np.vstack([self._area.farthest[:, :2], self._fixed]).T).max())
+
+    @property
+    def _farthest_places(self) -> Floats:
+        radius, reach = self.cap_radius_wl, self._reach_wl
+        height = radius - math.sqrt(radius**2 - reach**2) if radius else 0
+        return np.array([[reach, 0, height]])
+
+    @property
+    def _designs_differ_in_kind(self) -> bool:
+        return self._has_range or self.cap_radius_wl is not None
+
+    @property
+    def _native_element(self) -> _core.Element:
+        own = self._layout._mount.native_element
+        return own.facing(self.cap_radius_wl) if self.cap_radius_wl else own
+
+    def design(self, x: ArrayLike) -> Array:
+        """The array that a decision vector stands for. On a cap, it has the elements' normals."""
+        array = super().design(x)
+        if self.cap_radius_wl is None:
+            return array
+        places = array.positions_wl
+        return array._mounted(sites=places, normals=[0, 0, 1] - places / self.cap_radius_wl)
 
     def _outline(self) -> Floats:
         return np.array([[0.0, 0.0], [1.0, 0.0], [0.0, 1.0], [1.0, 1.0]])
@@ -150,6 +197,7 @@ def _placed(space: SpacedPlanar) -> _core.Space:
             images,
             sector,
             space.amplitude,
+            space.cap_radius_wl or 0,
             space._mounting,
         )
     except ValueError as error:

@@ -55,6 +55,11 @@ class SpacedLinear(CountedSpace):
     def _takes_count(self, count: int) -> bool:
         return self.centre_spacing_wl is None or count % 2 == 0
 
+    @property
+    def _farthest_places(self) -> Floats:
+        widest = max(self.spacing_wl[1], (self.centre_spacing_wl or (0, 0))[1])
+        return np.array([[(int(np.max(self.elements)) - 1) * widest / 2, 0, 0]])
+
     def _outline(self) -> Floats:
         return np.array([0.0, 1.0])
 

@@ -127,8 +127,15 @@ class SteppedWeights(FedSpace):
 
     @property
     def _base(self) -> Complexes:
-        offsets = self._layout._mount.offsets if self.shifters else 0 * self.site_positions_wl
-        return np.asarray(np.exp(-2j * np.pi * offsets @ unit_vectors(*self.beam_deg)) * self._live)
+        if not self.shifters:
+            return self._live.astype(complex)
+        mount, sites, beam = (
+            self._layout._mount,
+            self.site_positions_wl,
+            unit_vectors(*self.beam_deg),
+        )
+        turns = mount.leads(sites, beam) - mount.leads(sites - mount.offsets, beam)
+        return np.asarray(np.exp(-2j * np.pi * turns) * self._live)
 
     def _encode(self, array: Array) -> Floats:
         gains, states = self._gains_of(array), self._gains

@@ -88,6 +88,10 @@ class Tiled(SitedSpace):
         return self._listed_sites.copy()
 
     @property
+    def _takes_feed(self) -> bool:
+        return False
+
+    @property
     def _keeps_every_site(self) -> bool:
         return True
 

@@ -43,15 +43,15 @@ class FreeWeights(FedSpace):
             self._check_one_port()
         if self.is_sparse and (self._is_limited or self.element._count > 1):
             raise InputError(
-                "elements: sites cannot be chosen under vary or subarrays, or with embedded "
-                "patterns, which hold only with every neighbour in place"
+                "elements: sites cannot be chosen under vary, subarrays or a feed, or with "
+                "embedded patterns, which hold only with every neighbour in place"
             )
         self._check_beam()
 
     @property
     def _is_limited(self) -> bool:
         """Whether not every site has a complex weight of its own."""
-        return self.vary is not None or self.subarrays is not None
+        return self.vary is not None or self.subarrays is not None or self.feed is not None
 
     @property
     def is_sparse(self) -> bool:

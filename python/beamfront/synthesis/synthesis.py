@@ -2,6 +2,7 @@
 
 import copy
 from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
 from typing import Any, TypeGuard, TypeVar
 
 import numpy as np
@@ -55,8 +56,9 @@ class Synthesis(BaseProblem):
             raise InputTypeError(f"space = {_checks.show(space)}: must be a design space")
         if not isinstance(title, str):
             raise InputTypeError(f"title = {_checks.show(title)}: must be some text")
-        self.space, self.title = space, title
         self.conditions = checked_conditions(conditions)
+        space = _focused_as_in(conditions, space)
+        self.space, self.title = space, title
         if (
             self._scans
             and space.beam_deg[0]
@@ -229,6 +231,18 @@ class Synthesis(BaseProblem):
             self.maximized,
             [(column[r.metric], *r.bounds) for r in self.requirements],
         )
+
+
+def _focused_as_in(conditions: Conditions | None, space: DesignSpace) -> DesignSpace:
+    """Under distances, the space's own is the least of them unless it names one."""
+    if conditions is None or not conditions._focuses:
+        if space.surface == "plane" and space._layout.distance_wl is None:
+            raise InputError('surface = "plane" needs a distance_wl')
+        return space
+    surface = conditions.surface or space.surface
+    distances = replace(conditions, surface=surface)._distances(space._layout)
+    nearest = replace(space, distance_wl=min(distances), focus_wl=None, surface=surface)
+    return nearest if space._layout.distance_wl is None else replace(space, surface=surface)
 
 
 def _is_function(item: object) -> TypeGuard[Callable[[Array], float]]:
