@@ -82,8 +82,7 @@ double Merit::measure_worst_case(Entry& entry) {
                                                     : metric.worst_first(array_, accuracy_);
     std::vector<WorkingSet::Member>& members = entry.working.members;
     const size_t most = !entry.criterion->traits.costly && entry.is_null() ? kMostOfPoints
-                        : array_.view.is_cut() || NearSums::suits(array_)  ? kMostInCut
-                                                                           : kMostInPlane;
+                        : array_.view.is_cut() || NearSums::suits(array_)  ? kMostInCut : kMostInPlane;
     // The condition with the best level makes room, or among merged ones the oldest.
     std::vector<double> levels(members.size(), -kInfinity);
     for (size_t k = 0; k < entry.ratio_levels.size() && entry.ratio_levels.size() > 1; ++k) {

@@ -42,7 +42,7 @@ public:
             if (!NearSums::suits(sites)) continue;
             const double tones = real(conditions.grid(1, 1, 1).size());
             sources_ =
-                conditions.is_range() ? (cut_ || !map.moves ? 16 : 36) : std::min(tones + 1, 36.0);
+                conditions.is_range() ? (cut_ || !map.moves ? 16 : 64) : std::min(tones + 1, 36.0);
         }
     }
 
@@ -79,6 +79,7 @@ public:
             back_end == BackEnd::kTransform
                 ? kMostSamples /
                       (sources_ * SampledField::size_and_cost(map_.sites, traits_, wanted).first)
+                : back_end == BackEnd::kDirectSums && NearSums::suits(map_.sites) ? kMostSamples / 2 / rows(wanted)
                 : kMostRowEntries / (rows(wanted) * real(map_.count));
         return std::clamp(wanted * std::pow(room, cut_ ? 1 : 0.5), kLeastDensity, wanted);
     }
@@ -127,8 +128,18 @@ public:
         space.decode(x, typical);
         const GainMap map(space, typical, coordinates->changes_weights());
         // A search needs a few thousand steps at any size. Small problems get more searches.
-        plan_lbfgs(map, coordinates->reach_wl(y), cut ? Span{4, 6} : Span{3.5, 4.5}, space.size(),
-                   4000, cut ? 320 : 400);
+        // Nearby, every focus is a pattern of its own, and so both samples and steps must be few.
+        const Conditions* conditions = problem_.conditions();
+        const bool blunt = !cut && NearSums::suits(map.sites) && map.moves && conditions != nullptr && conditions->is_range();
+        plan_lbfgs(map, coordinates->reach_wl(y), cut ? Span{4, 6} : blunt ? Span{2.6, 2.8} : Span{3.5, 4.5}, space.size(),
+                   blunt ? 330 : 4000, cut ? 320 : 400);
+        plan_.descent.blunt = blunt;
+        if (blunt) {
+            // The screening takes about as long again as the descent.
+            const double searches = std::max(2.0, std::floor(effort_ * plan_.work_per_run / plan_.work_per_search / 2));
+            plan_.work_per_search *= 2;
+            plan_.work_per_run = searches * plan_.work_per_search / effort_;
+        }
         plan_.fresh_share = 0.3;
         if (const std::optional<Hopping> rule = coordinates->hopping())
             plan_hopping(*rule, y.size());
@@ -251,7 +262,7 @@ private:
         const double run = std::min(kLbfgsWork, starts * wanted_steps * step);
         // A search of fewer steps is not worth making, up to four times the usual work.
         const double full =
-            std::clamp(run / 2 / step, std::min(1200.0, 2 * kLbfgsWork / step), wanted_steps);
+            std::clamp(run / 2 / step, std::min({1200.0, 2 * kLbfgsWork / step, wanted_steps}), wanted_steps);
         // In a short run, depth gains more than restarts do.
         const double affordable = std::max(run / 2, full * step) * effort_ / step;
         const double steps =

@@ -175,7 +175,7 @@ const Test kNearGradient("a near field's merit has its metric's level, and its d
     for (size_t k = 0; k < 14; ++k) {
         Stream stream = Stream(8).branch(k);
         const Pairing pairing(std::array{kLine, kPlane, kMimo, kFree, kSubarrays}[k % 5],
-                              std::array<size_t, 3>{0, 2, 8}[k % 3], stream, true);
+                              std::array<size_t, 3>{0, 2, 4}[k % 3], stream, true);
         check_pairing(pairing, stream, check_level);
         check_pairing(pairing, stream, check_gradient);
     }

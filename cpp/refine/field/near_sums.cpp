@@ -21,16 +21,16 @@ bool NearSums::takes(const Array& weighted) const {
 void NearSums::add(const Array& weighted, std::span<const Vec3> offsets, FieldSamples& samples) {
     const auto set = static_cast<Index>(std::ranges::find(arrays_, &weighted) - arrays_.begin());
     if (set == arrays_.size()) arrays_.push_back(&weighted);
-    for (Index k = 0; k < offsets.size(); ++k) {
-        const Vec3 toward = offsets[k] + weighted.steer;
+    Target& target = targets_.emplace_back(Target{&samples, set, {}, {}});
+    for (const Vec3 offset : offsets) {
+        const Vec3 toward = offset + weighted.steer;
         std::uint64_t key = 0;
         for (const double part : {toward.x, toward.y, toward.z})
             key = key * 0x9e3779b97f4a7c15 + static_cast<std::uint64_t>(std::llround(1e9 * part));
         const auto [place, is_new] = known_.try_emplace(key, directions_.size());
         if (is_new) directions_.push_back(toward);
-        added_.push_back({place->second, {static_cast<Index>(targets_.size()), k}});
+        target.points.push_back(place->second);
     }
-    targets_.push_back({&samples, set});
 }
 
 void NearSums::write_pattern(const Role& role, size_t point, float* pattern) const {
@@ -49,17 +49,20 @@ void NearSums::write_pattern(const Role& role, size_t point, float* pattern) con
 
 void NearSums::prepare() {
     starts_.assign(directions_.size() + 1, 0);
-    for (const auto& [point, use] : added_) ++starts_[point + 1];
+    for (const Target& target : targets_) {
+        for (const Index point : target.points) ++starts_[point + 1];
+    }
     const size_t most = std::ranges::max(starts_);
     std::partial_sum(starts_.begin(), starts_.end(), starts_.begin());
     std::vector<Index> next = starts_;
-    uses_.resize(added_.size());
-    sets_.resize(added_.size());
-    for (const auto& [point, use] : added_) {
-        uses_[next[point]] = use;
-        sets_[next[point]++] = targets_[use.target].set;
+    sets_.resize(starts_.back());
+    for (Target& target : targets_) {
+        for (const Index point : target.points) {
+            sets_[next[point]] = target.set;
+            target.uses.push_back(next[point]++);
+        }
     }
-    added_ = {};
+    fields_.resize(2 * sets_.size());
     known_ = {};
 
     const Array& array = *arrays_[0];
@@ -100,50 +103,76 @@ void NearSums::aim(Role& role, size_t point, bool with_ways) {
                        with_ways ? role.ways.data() : nullptr);
 }
 
-double NearSums::apply() {
-    const size_t count = arrays_[0]->size();
-    double work = 0;
-    if (roles_.empty()) {
-        prepare();
-        work = 30 * real(uses_.size()) + 10 * real(roles_[0].patterns.size());
+void NearSums::load() {
+    const size_t count = arrays_[0]->size(), total = count * arrays_.size();
+    steering_.resize(3 * total);
+    steering_slopes_.resize(total);
+    for (size_t set = 0; set < arrays_.size(); ++set) {
+        const Array& array = *arrays_[set];
+        const double size = length(array.steer);
+        const Vec3 toward = size > 0 ? (1 / size) * array.steer : kZ;
+        const double nearness = array.surface()->nearness(toward);
+        for (size_t n = 0; n < count; ++n) {
+            const FocalSurface::Path path = FocalSurface::path(array.positions[n], toward, nearness);
+            steering_[set * count + n] = -size * path.lead;
+            steering_slopes_[set * count + n] = size * path.toward;
+        }
     }
-    steering_.resize(count * arrays_.size());
+    kernels().phasors(steering_.data(), total, &steering_[total], &steering_[2 * total]);
     for (Role& role : roles_) {
         for (size_t k = 0; k < role.count; ++k) {
-            const size_t n = role.first + k;
-            const Vec3 place = arrays_[0]->positions[n];
+            const Vec3 place = arrays_[0]->positions[role.first + k];
             role.places[k] = static_cast<float>(place.x);
             role.places[role.run + k] = static_cast<float>(place.y);
             role.places[2 * role.run + k] = static_cast<float>(place.z);
-            for (size_t set = 0; set < arrays_.size(); ++set) {
-                const Array& array = *arrays_[set];
-                Complex& phasor = steering_[set * count + n] =
-                    std::polar(1.0, -kTau * array.lead(n, array.steer));
-                const Complex weight = times(array.weights[n], phasor);
+        }
+        for (size_t set = 0; set < arrays_.size(); ++set) {
+            for (size_t k = 0; k < role.count; ++k) {
+                const Complex weight = times(arrays_[set]->weights[role.first + k], steering_of(set, role.first + k));
                 role.weights[2 * role.run * set + k] = static_cast<float>(weight.real());
                 role.weights[role.run * (2 * set + 1) + k] = static_cast<float>(weight.imag());
             }
         }
     }
+}
+
+Complex NearSums::steering_of(size_t set, size_t element) const {
+    const size_t total = steering_slopes_.size(), at = set * arrays_[0]->size() + element;
+    return {steering_[total + at], steering_[2 * total + at]};
+}
+
+double NearSums::apply() {
+    const size_t count = arrays_[0]->size();
+    double work = 0;
+    if (roles_.empty()) {
+        prepare();
+        work = 30 * real(sets_.size()) + 10 * real(roles_[0].patterns.size());
+    }
+    load();
     for (size_t point = 0; point < directions_.size(); ++point) {
         if (point % 4096 == 4095) poll();
         const size_t first = starts_[point], size = starts_[point + 1] - first;
+        const std::span fields = std::span(fields_).subspan(2 * first, 2 * size);
         for (Role& role : roles_) {
             aim(role, point, false);
-            kernels().near_products(role.row.data(), role.run, role.weights.data(), &sets_[first],
-                                    size, role.fields.data());
+            kernels().near_products(role.row.data(), role.run, role.weights.data(), &sets_[first], size,
+                                    roles_.size() == 1 ? fields.data() : role.fields.data());
         }
-        for (size_t k = 0; k < size; ++k) {
-            const auto [target, sample] = uses_[first + k];
-            Samples& values = targets_[target].samples->values;
-            values.re[sample] = roles_[0].fields[2 * k];
-            values.im[sample] = roles_[0].fields[2 * k + 1];
-            if (roles_.size() > 1)
-                values.set(sample, times(values[sample], pair_at(roles_[1].fields, k)));
+        for (size_t k = 0; roles_.size() > 1 && k < size; ++k) {
+            const Complex both = times(pair_at(roles_[0].fields, k), pair_at(roles_[1].fields, k));
+            fields[2 * k] = static_cast<float>(both.real());
+            fields[2 * k + 1] = static_cast<float>(both.imag());
         }
     }
-    return work + 30 * real(steering_.size()) +
-           real(uses_.size()) * cost(count, real(uses_.size()) / real(directions_.size()));
+    for (const Target& target : targets_) {
+        Samples& values = target.samples->values;
+        for (size_t k = 0; k < target.uses.size(); ++k) {
+            values.re[k] = fields_[size_t{2} * target.uses[k]];
+            values.im[k] = fields_[size_t{2} * target.uses[k] + 1];
+        }
+    }
+    return work + 8 * real(steering_slopes_.size()) +
+           real(sets_.size()) * cost(count, real(sets_.size()) / real(directions_.size()));
 }
 
 double NearSums::adjoint(bool by_position) {
@@ -151,24 +180,28 @@ double NearSums::adjoint(bool by_position) {
         role.by_weight.assign(role.weights.size(), 0);
         role.by_place.assign(role.places.size(), 0);
     }
-    std::vector<Index> sets;
-    std::vector<float> cotangents, own;
-    const double count = real(arrays_[0]->size());
-    double work = 1.5 * real(uses_.size());
-    for (size_t point = 0; point < directions_.size(); ++point) {
-        sets.clear();
-        cotangents.clear();
-        for (size_t k = starts_[point]; k < starts_[point + 1]; ++k) {
-            const FieldSamples& samples = *targets_[uses_[k].target].samples;
-            const float re = samples.cotangents.re[uses_[k].sample],
-                        im = samples.cotangents.im[uses_[k].sample];
-            if (!samples.has_cotangents || (re == 0 && im == 0)) continue;
-            sets.push_back(sets_[k]);
-            cotangents.push_back(re);
-            cotangents.push_back(im);
+    // Few cotangents are not 0, and they are quickest found in the order of their samples.
+    std::vector<Index> ends(starts_.begin(), starts_.end() - 1);
+    open_sets_.resize(sets_.size());
+    open_cotangents_.resize(2 * sets_.size());
+    for (const Target& target : targets_) {
+        const Samples& own = target.samples->cotangents;
+        for (size_t k = 0; target.samples->has_cotangents && k < target.points.size(); ++k) {
+            if (own.re[k] == 0 && own.im[k] == 0) continue;
+            const size_t at = ends[target.points[k]]++;
+            open_sets_[at] = target.set;
+            open_cotangents_[2 * at] = own.re[k];
+            open_cotangents_[2 * at + 1] = own.im[k];
         }
+    }
+    std::vector<float> own;
+    const double count = real(arrays_[0]->size());
+    double work = real(sets_.size());
+    for (size_t point = 0; point < directions_.size(); ++point) {
+        const std::span sets = std::span(open_sets_).subspan(starts_[point], ends[point] - starts_[point]);
+        const std::span cotangents = std::span(open_cotangents_).subspan(size_t{2} * starts_[point], 2 * sets.size());
         if (sets.empty()) continue;
-        work += count * (0.7 + 0.15 * real(sets.size()));
+        work += count * (1.6 + 0.35 * real(sets.size()));
         for (Role& role : roles_) {
             aim(role, point, by_position);
             if (roles_.size() > 1)
@@ -186,7 +219,7 @@ double NearSums::adjoint(bool by_position) {
             }
             kernels().near_adjoint({role.row.data(), by_position ? role.ways.data() : nullptr,
                                     role.run, role.weights.data(), sets.data(),
-                                    (own.empty() ? cotangents : own).data(), sets.size()},
+                                    own.empty() ? cotangents.data() : own.data(), sets.size()},
                                    role.by_weight.data(), role.by_place.data());
         }
     }
@@ -204,7 +237,7 @@ void NearSums::add_position_slopes(std::span<Vec3> slopes) const {
                 const size_t re = 2 * role.run * set + k, im = re + role.run;
                 const double turning =
                     role.by_weight[re] * role.weights[im] + role.by_weight[im] * role.weights[re];
-                slope = slope + kTau * turning * arrays_[set]->lead_slope(n, arrays_[set]->steer);
+                slope = slope + kTau * turning * steering_slopes_[set * arrays_[0]->size() + n];
             }
             slopes[n] = slopes[n] + arrays_[0]->frequency * slope;
         }
@@ -220,7 +253,7 @@ bool NearSums::weight_slopes(const Array& weighted, std::vector<Complex>& slopes
             const Complex sum(role.by_weight[2 * role.run * set + k],
                               role.by_weight[role.run * (2 * set + 1) + k]);
             slopes.push_back(
-                std::conj(times(sum, steering_[set * weighted.size() + role.first + k])));
+                std::conj(times(sum, steering_of(set, role.first + k))));
         }
     }
     return true;

@@ -20,7 +20,7 @@ public:
     }
     // What a sample takes, in about nanoseconds, if so many sets share its direction.
     static double cost(size_t elements, double sets) {
-        return 4 + real(elements) * (0.07 + 0.5 / sets);
+        return 9 + real(elements) * (0.14 + 1.2 / sets);
     }
 
     // The arrays that are added must outlive this, and differ from the first only in their weights.
@@ -43,15 +43,17 @@ private:
         size_t first = 0, count = 0, run = 0;
         std::vector<float> places, weights, patterns, row, ways, fields, by_weight, by_place;
     };
-    struct Use {
-        Index target, sample;
-    };
+    // For each of some samples: its direction, and its place among the uses of all directions.
     struct Target {
         FieldSamples* samples;
         Index set;
+        std::vector<Index> points, uses;
     };
 
     void prepare();
+    // Reads the positions and the weights, and steers those.
+    void load();
+    [[nodiscard]] Complex steering_of(size_t set, size_t element) const;
     void write_pattern(const Role& role, size_t point, float* pattern) const;
     // Sets a role's row toward a point.
     void aim(Role& role, size_t point, bool with_ways);
@@ -60,13 +62,14 @@ private:
     std::vector<Target> targets_;
     std::unordered_map<std::uint64_t, Index> known_;
     std::vector<Vec3> directions_;
-    std::vector<std::pair<Index, Use>> added_;
-    // The uses of each direction, and the set of each, from `starts_` on.
-    std::vector<Use> uses_;
-    std::vector<Index> sets_, starts_;
+    // The uses of each direction begin at its start. Each has a set and a field, and first come
+    // those that have a cotangent.
+    std::vector<Index> starts_, sets_, open_sets_;
+    std::vector<float> fields_, open_cotangents_;
     std::vector<Role> roles_;
-    // The phasor of each element's steering, for each set.
-    std::vector<Complex> steering_;
+    // For each set and element: the turns of its steering, their cosines, sines and gradients.
+    std::vector<double> steering_;
+    std::vector<Vec3> steering_slopes_;
     std::vector<float> scratch_;
 };
 

@@ -20,6 +20,7 @@ constexpr double kDeepestInterpolated = 6e-5;
 constexpr double kTopShare = 0.9, kOneStepShare = 0.02;
 // A mean takes the grid in place of its own quadrature nodes once that has so many cells.
 constexpr size_t kLeastCellsForMean = 6000;
+constexpr size_t kMostFoci = 48;
 
 bool is_sidelobes(const FieldBound::Zone& zone) {
     return zone.region.kind == Region::Kind::kSidelobes;
@@ -58,20 +59,17 @@ void Lowering::start_working_set(WorkingSet& working) const {
     if (conditions == nullptr) return working.members.push_back({});
     const GainMap& map = field_.map();
     const TermTraits& traits = criterion_->traits;
-    // A few directions cost little, and sweep over many lobes as the beam moves.
     // Nearby, every focus has other sidelobes.
     const bool is_near = NearSums::suits(map.sites) && traits.costly && map.moves;
-    const size_t rings = traits.null && !traits.costly && !merges() ? 4 : is_near ? 2 : 1;
+    // A few directions cost little, and sweep over many lobes as the beam moves.
+    const size_t rings = traits.null && !traits.costly && !merges() ? 4 : is_near ? 3 : 1;
     // Tiles raise their lobes most on the rim of a cone, and are soon fitted to a few beams on it.
     const bool on_rim = map.regroups && conditions->scan == Conditions::Scan::kCone &&
                         sidelobes_in(*criterion_->terms) != nullptr;
     working.is_halved = on_rim && map.form == GainMap::Form::kAmplitude && map.sites.is_flat() &&
                         map.sites.element->isotropic();
-    for (Condition at : conditions->grid(rings,
-                                         on_rim    ? (working.is_halved ? 16 : 12)
-                                         : is_near ? 16
-                                                   : 4 * rings,
-                                         1)) {
+    const size_t spokes = on_rim ? (working.is_halved ? 16 : 12) : is_near ? 21 : 4 * rings;
+    for (Condition at : conditions->grid(rings, spokes, 1)) {
         at = working.representative(at);
         const auto is_same = [&](const WorkingSet::Member& known) {
             return std::abs(known.at.phi - at.phi) < 1e-9 && known.at.theta == at.theta &&
@@ -81,10 +79,18 @@ void Lowering::start_working_set(WorkingSet& working) const {
             (at.theta != 0 && std::ranges::none_of(working.members, is_same)))
             working.members.push_back({at, {}});
     }
-    const size_t most = 12 * rings * rings, all = working.members.size();
+    const size_t most = is_near ? kMostFoci : 12 * rings * rings, all = working.members.size();
     for (size_t k = 0; is_near && all > most && k < most; ++k)
         working.members[k] = working.members[k * all / most];
     working.members.resize(std::min(all, most));
+}
+
+bool Lowering::surveys_foci() const {
+    const Conditions* conditions = criterion_->conditions();
+    const Region* region = sidelobes_in(*criterion_->terms);
+    const GainMap& map = field_.map();
+    return conditions != nullptr && conditions->is_range() && region != nullptr && region->follows_beam() &&
+           map.moves && NearSums::suits(map.sites) && !map.sites.view.is_cut();
 }
 
 Level Lowering::lower(const Criterion& criterion, WorkingSet& working) {
@@ -97,12 +103,14 @@ Level Lowering::lower(const Criterion& criterion, WorkingSet& working) {
         merge(working);
         return std::move(level_);
     }
-    level_.is_complete = conditions == nullptr;
+    surveys_ = surveys_foci();
+    level_.is_complete = conditions == nullptr || surveys_;
     // NearSums keeps the elements' patterns as they are now.
     const Array& sites = field_.map().sites;
     level_.depends_on_design =
         field_.map().moves && sites.surface() != nullptr && sites.element->has_pattern();
     for (size_t k = 0; k < working.members.size(); ++k) {
+        if (sampling_.few_conditions && k % 2 == 1) continue;
         const size_t first = level_.ratios.size();
         tops_ = &working.members[k].tops;
         const auto add_all = [&](const Terms& terms) {
@@ -156,7 +164,7 @@ const std::vector<Vec3>& Lowering::peaks() {
     const Array& design = scene_->design;
     const Vec3 aim = design.aim.value_or(design.view.normal);
     // Equal phases and equal elements have their peak at the aim.
-    const bool stays = field_.map().moves && design.element->isotropic();
+    const bool stays = field_.map().moves && (design.element->isotropic() || surveys_);
     found = {sampling_.fine && !stays ? pattern().peak().direction : aim};
     for (const Criterion* criterion : followed_) {
         if (const auto* twins = criterion->terms->as<TwinLobes>()) {
@@ -356,7 +364,7 @@ Norm* Lowering::over_zones(const FieldBound& bound, NormKind kind, bool shaped) 
                    (element.varies() ? 1 : element.power(toward));
         });
         // A norm on the grid finds the tops of its lobes by itself.
-        if (!sampling_.fine ||
+        if (!sampling_.fine || surveys_ ||
             (list.source().transform && list.is_wide(scene_->window, placed, bound.null || shaped)))
             continue;
         note_tops(true_extremes(kTopShare));

@@ -28,6 +28,8 @@ struct Sampling {
     double trust = 0;
     // How far from the origin the elements may move.
     double moving_reach_wl = 0;
+    // Whether half of a working set will do.
+    bool few_conditions = false;
 };
 
 // The logarithm of a metric's level at one condition: scale (over - under) + offset. A missing norm
@@ -94,6 +96,8 @@ private:
     };
 
     void start_working_set(WorkingSet& working) const;
+    [[nodiscard]] bool surveys_foci() const;
+    void add_surveyed_foci(const Region& region);
     Scene& scene_at(const Conditions& conditions, const Condition& at);
     Pattern& pattern();
     const std::vector<Vec3>& peaks();
@@ -143,6 +147,8 @@ private:
     const Criterion* criterion_ = nullptr;
     Scene* scene_ = nullptr;
     std::vector<Vec3>* tops_ = nullptr;
+    // Whether a survey of the foci takes the place of the true tops of their patterns.
+    bool surveys_ = false;
     Level level_;
 };
 

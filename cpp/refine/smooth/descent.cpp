@@ -46,7 +46,7 @@ void Descent::lower(bool fine, double widening, unsigned order) {
                      fine,
                      false,
                      0.3 / std::sqrt(order),
-                     reach};
+                     reach, is_screening_};
         merit_.lower(*sampling_);
     }
     merit_.set_order(order, newton_ ? kNewtonNullOrder : kLbfgsNullOrder);
@@ -66,6 +66,25 @@ void Descent::draw(size_t count, Stream& stream) {
     }
     y_ = std::move(best);
     if (merit_.field().map().moves) sampling_.reset();
+}
+
+void Descent::screen(size_t starts, size_t draws, Stream& stream) {
+    std::vector<double> best;
+    double lowest = kInfinity;
+    is_screening_ = true;
+    for (size_t k = 0; k < starts; ++k) {
+        draw(draws, stream);
+        earlier_.clear();
+        stage(4, settings_.steps / 6, 1.1);
+        stage(8, settings_.steps / 10, 1.1);
+        const Merit::Standing end = look();
+        const double value = merit_.entries()[0].slope * merit_.entries()[0].smooth + std::max(end.excess, 0.0);
+        if (value < lowest || k == 0) std::tie(lowest, best) = std::pair(value, y_);
+    }
+    is_screening_ = false;
+    y_ = std::move(best);
+    earlier_.clear();
+    sampling_.reset();
 }
 
 double Descent::evaluate(ConstRow y, Row gradient) {
@@ -100,7 +119,8 @@ void Descent::stage(unsigned order, double steps, double widening) {
     // The space's constraints are about as stiff as the norm is for one element.
     const double lobe =
         std::clamp(std::exp(now.objective), 0.003, 0.3) * real(design_.gains.size());
-    penalty_ = kRulePenalty * order / square(std::max(lobe, 1.0));
+    // Few steps leave their multipliers little time to settle.
+    penalty_ = (settings_.blunt ? 6 : 1) * kRulePenalty * order / square(std::max(lobe, 1.0));
     lbfgs_.forget();
     descend(steps, (newton_ ? 0.01 : 1e-3) / order);
 }

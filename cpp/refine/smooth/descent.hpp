@@ -15,11 +15,13 @@ struct DescentSettings {
     double steps = 0, most_work = kInfinity;
     // What goes to hopping before those, in a space that hops.
     double hopping_work = 0;
+    // Whether the samples lie too far apart for a sharp norm, which would only find their gaps.
+    bool blunt = false;
 
-    [[nodiscard]] unsigned last_order() const { return newton ? 4096 : 1024; }
+    [[nodiscard]] unsigned last_order() const { return newton ? 4096 : blunt ? 256 : 1024; }
     [[nodiscard]] DescentSettings shortened(double share) const {
         return {newton,        back_end,          densities,
-                share * steps, share * most_work, share * hopping_work};
+                share * steps, share * most_work, share * hopping_work, blunt};
     }
 };
 
@@ -34,6 +36,8 @@ public:
     // Goes to the most promising of some new designs.
     void draw(size_t count, Stream& stream);
     void stage(unsigned order, double steps, double widening);
+    // Takes the best of so many short descents from new starts, on few samples.
+    void screen(size_t starts, size_t draws, Stream& stream);
     // For about so many nanoseconds. `heat` runs from 0, which stays near, to 1.
     void hop(const Hopping& rule, double work, double heat, Stream& stream);
     void run(unsigned first_order, unsigned last_order, double widening);
@@ -66,6 +70,7 @@ private:
     double penalty_ = 1;
     // What limits that are kept with room to spare cost the objective, as of the last round.
     double lost_ = 0;
+    bool is_screening_ = false;
 };
 
 }  // namespace beamfront
