@@ -219,15 +219,13 @@ void bind_metrics(py::module_& module) {
         });
 
     module.def("measure", measure);
-    module.def("measure_faulty",
-               [](const OwnedArray& owned, const Metrics& metrics,
-                  const std::array<double, 5>& sizes, size_t trials, std::uint64_t seed) {
-                   const Errors errors{sizes[0], sizes[1], radians(sizes[2]), sizes[3], sizes[4]};
-                   const std::vector<SharedMetric> shared(metrics.begin(), metrics.end());
-                   return to_numpy(without_gil([&] {
-                       return measure_faulty_copies(owned.as_built(), shared, errors, trials, seed);
-                   }));
-               });
+    module.def("measure_faulty", [](const OwnedArray& owned, const Metrics& metrics,
+                                    const ErrorSizes& sizes, size_t trials, std::uint64_t seed) {
+        const Errors errors = errors_of(sizes);
+        const std::vector<SharedMetric> shared(metrics.begin(), metrics.end());
+        return to_numpy(without_gil(
+            [&] { return measure_faulty_copies(owned.as_built(), shared, errors, trials, seed); }));
+    });
 }
 
 }  // namespace beamfront

@@ -1,4 +1,5 @@
 #include "bindings/support.hpp"
+#include "pattern/two_way.hpp"
 #include "problems/synthesis.hpp"
 #include "problems/zdt.hpp"
 #include "refine/levels/symmetry.hpp"
@@ -33,6 +34,12 @@ private:
 }  // namespace
 
 void bind_problems(py::module_& module) {
+    py::class_<Yield>(module, "Yield")
+        .def(py::init([](const ErrorSizes& sizes, double share, size_t trials, std::uint64_t seed,
+                         const std::vector<double>& signs) {
+            return Yield{errors_of(sizes), share, trials, seed, signs.size(), signs};
+        }));
+
     py::class_<Problem, SharedProblem>(module, "Problem")
         .def_static("zdt",
                     [](int number) -> SharedProblem { return std::make_shared<Zdt>(number); })
@@ -47,14 +54,16 @@ void bind_problems(py::module_& module) {
         .def_static(
             "synthesis",
             [](std::shared_ptr<Space> space, const std::vector<std::shared_ptr<Metric>>& metrics,
-               const std::vector<bool>& maximized, const LimitList& requirements) -> SharedProblem {
+               const std::vector<bool>& maximized, const LimitList& requirements,
+               std::optional<Yield> yield) -> SharedProblem {
                 std::vector<double> signs(maximized.size());
                 std::ranges::transform(maximized, signs.begin(),
                                        [](bool up) { return up ? -1 : 1; });
                 return std::make_shared<Synthesis>(
                     std::move(space), std::vector<SharedMetric>(metrics.begin(), metrics.end()),
-                    std::move(signs), limits_of(requirements));
-            })
+                    std::move(signs), limits_of(requirements), std::move(yield));
+            },
+            py::arg(), py::arg(), py::arg(), py::arg(), py::arg("yield") = py::none())
         .def_property_readonly(
             "lower", [](const Problem& self) { return to_numpy_as<double>(self.domain().lower); })
         .def_property_readonly(
@@ -64,6 +73,27 @@ void bind_problems(py::module_& module) {
                  const MatrixView rows = view_of(x);
                  const Measured measured = without_gil([&] { return measure_all(self, rows); });
                  return std::pair(to_numpy(measured.values), to_numpy(measured.g));
+             })
+        .def("trial_cost",
+             [](const Problem& self) {
+                 const auto& problem = dynamic_cast<const Synthesis&>(self);
+                 Array design;
+                 problem.space().decode(problem.space().plain_designs()[0], design);
+                 make_virtual(design);
+                 return trial_cost(problem, design);
+             })
+        .def("measure_built",
+             [](const Problem& self, const Doubles& x) {
+                 const auto& problem = dynamic_cast<const Synthesis&>(self);
+                 const MatrixView rows = view_of(x);
+                 Matrix values(rows.rows, self.values()), g(rows.rows, self.constraints());
+                 std::vector<double> yields;
+                 without_gil([&] {
+                     for (size_t row = 0; row < rows.rows; ++row)
+                         yields.push_back(problem.measure_built(rows[row], problem.yield()->trials,
+                                                                values[row].data(), g[row].data()));
+                 });
+                 return py::make_tuple(to_numpy(values), to_numpy(g), to_numpy_as<double>(yields));
              })
         .def("estimate",
              [](const Problem& self, const Doubles& x) {

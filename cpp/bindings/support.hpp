@@ -11,6 +11,7 @@
 #include "bindings/gil.hpp"
 #include "pareto/survival.hpp"
 #include "problems/space.hpp"
+#include "problems/tolerance.hpp"
 #include "runtime/cancel.hpp"
 
 namespace beamfront {
@@ -115,6 +116,12 @@ inline py::tuple to_python(const Array& array) {
     }
     return py::make_tuple(to_numpy(array.positions), weights,
                           to_numpy_as<std::int64_t>(array.sites));
+}
+
+// In the order of Errors, with angles in degrees.
+using ErrorSizes = std::array<double, 7>;
+inline Errors errors_of(const ErrorSizes& sizes) {
+    return {sizes[0], sizes[1], radians(sizes[2]), sizes[3], sizes[4], sizes[5], radians(sizes[6])};
 }
 
 }  // namespace beamfront

@@ -22,14 +22,17 @@ double unit_of(const Terms& terms, double limit) {
 }  // namespace
 
 Synthesis::Synthesis(std::shared_ptr<const Space> space, std::vector<SharedMetric> metrics,
-                     std::vector<double> signs, std::vector<Limit> requirements)
+                     std::vector<double> signs, std::vector<Limit> requirements,
+                     std::optional<Yield> yield)
     : Problem(space, signs.size(), finite_ends(requirements)),
       space_(std::move(space)),
       metrics_(std::move(metrics)),
       signs_(std::move(signs)),
-      requirements_(std::move(requirements)) {
+      requirements_(std::move(requirements)),
+      yield_(std::move(yield)) {
     Array some_design;
     space_->decode(space_->plain_designs()[0], some_design);
+    if (yield_) field_error_ = yield_->errors.field_error(some_design);
     make_virtual(some_design);
     for (const SharedMetric& metric : metrics_) {
         terms_.push_back(metric->terms(some_design));
@@ -62,16 +65,58 @@ void Synthesis::assess(ConstRow x, const Accuracy& accuracy, bool single_threade
 void Synthesis::assess_all(MatrixView x, const Accuracy& accuracy, double* values,
                            double* g) const {
     const size_t width = metrics_.size();
+    if (yield_) {
+        // A population only compares its designs, and has many.
+        const size_t trials =
+            accuracy.exhaustive ? yield_->trials : std::min<size_t>(yield_->trials, 100);
+        for (size_t row = 0; row < x.rows; ++row)
+            measure_built(x[row], trials, values + row * width, g + row * constraints());
+        return;
+    }
     // With a single-threaded metric the rows come as one batch, and the threads start here.
     parallel_for(x.rows, single_threaded_ ? 2e4 : 0,
                  [&](size_t row) { assess(x[row], accuracy, false, values + row * width); });
     for (size_t row = 0; row < x.rows; ++row, values += width) {
         if (single_threaded_) assess(x[row], accuracy, true, values);
-        for (const auto& [column, low, high] : requirements_) {
-            if (!std::isinf(low)) *g++ = (low - values[column]) / unit_of(terms_[column], low);
-            if (!std::isinf(high)) *g++ = (values[column] - high) / unit_of(terms_[column], high);
+        write_constraints(values, nullptr, g + row * constraints());
+    }
+}
+
+void Synthesis::write_constraints(const double* values, const BuiltValues* built, double* g) const {
+    for (const Limit& limit : requirements_) {
+        for (const auto& [sign, bound] : {std::pair(-1.0, limit.low), {1.0, limit.high}}) {
+            if (std::isinf(bound)) continue;
+            const double value =
+                built != nullptr && yield_ && is_exposed(limit.column)
+                    ? built->joint(limit.column, sign, bound, requirements_, yield_->share)
+                    : values[limit.column];
+            *g++ =
+                (sign > 0 ? value - bound : bound - value) / unit_of(terms_[limit.column], bound);
         }
     }
+}
+
+BuiltValues Synthesis::build(ConstRow x, size_t trials) const {
+    const Yield& own = *yield();
+    Array array;
+    space_->decode(x, array);
+    const std::vector<SharedMetric> exposed(
+        metrics_.begin(), metrics_.begin() + static_cast<std::ptrdiff_t>(own.exposed));
+    return BuiltValues(measure_faulty_copies(array, exposed, own.errors, trials, own.seed));
+}
+
+double Synthesis::measure_built(ConstRow x, size_t trials, double* values, double* g) const {
+    const Yield& own = *yield();
+    const BuiltValues built = build(x, trials);
+    for (size_t i = 0; i < own.exposed; ++i) values[i] = built.kept(i, own.signs[i], own.share);
+    Array array;
+    space_->decode(x, array);
+    make_virtual(array);
+    PatternWorkspace patterns;
+    for (size_t i = own.exposed; i < metrics_.size(); ++i)
+        values[i] = metrics_[i]->value(patterns.load(array, kReport));
+    write_constraints(values, &built, g);
+    return built.passing(requirements_);
 }
 
 void Synthesis::evaluate(MatrixView x, double* f, double* g) const {

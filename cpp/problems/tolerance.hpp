@@ -13,6 +13,11 @@ struct Errors {
     double amplitude_db = 0, phase = 0, failure_rate = 0;
     // Along each of the other axes.
     double out_of_plane_wl = 0;
+    // Shared by the elements of each subarray.
+    double subarray_amplitude_db = 0, subarray_phase = 0;
+
+    // About the relative error that they make in each element's term of a sidelobe.
+    [[nodiscard]] double field_error(const Array& array) const;
 };
 
 // The metrics of `trials` randomly faulty copies of an array, one row each. All are measured in

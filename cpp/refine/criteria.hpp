@@ -27,6 +27,9 @@ struct Criterion {
     double weight = 1;
     // If given, these take the place of the gains' own powers in a sum over the weights.
     std::span<const double> gain_factors;
+    // Unless 0, it counts under random errors of this relative size in each element's field, with
+    // the level that is passed with a chance of about `risk`.
+    double field_error = 0, risk = 0;
 
     Criterion(const Metric* measured, const Terms& stated, double sign,
               std::optional<double> value = {})
@@ -46,6 +49,9 @@ inline std::vector<Criterion> criteria_of(const Synthesis& problem, const Goal& 
     std::vector<Criterion> criteria;
     const auto add = [&](size_t column, double sign, std::optional<double> bound) {
         criteria.emplace_back(problem.metrics()[column].get(), problem.terms(column), sign, bound);
+        if (!problem.is_exposed(column)) return;
+        criteria.back().field_error = problem.field_error();
+        criteria.back().risk = -std::log(problem.yield()->share);
     };
     add(goal.column, goal.sign, std::nullopt);
     for (size_t column = 0; column < problem.metrics().size(); ++column) {

@@ -113,6 +113,7 @@ bool LocalSearch::needs_population() const {
     const std::vector<Index> objectives = all_rows(problem_.objectives());
     // A worst case costs hundreds of patterns, which a population cannot afford without need.
     return (plan_.suits_population && problem_.conditions() == nullptr &&
+            problem_.yield() == nullptr &&
             (objectives.size() > 1 || plan_.rule == StepRule::kSqp)) ||
            !std::ranges::all_of(all_rows(problem_.metrics().size()),
                                 [&](size_t column) { return follows(column); }) ||
@@ -195,6 +196,12 @@ Matrix LocalSearch::search_one_count(std::span<const Criterion> criteria, ConstR
 
 Matrix LocalSearch::search(std::span<const Criterion> criteria, ConstRow start, double reach,
                            double share, Stream& stream) const {
+    return problem_.yield() != nullptr ? search_for_yield(criteria, start, reach, share, stream)
+                                       : search_once(criteria, start, reach, share, stream);
+}
+
+Matrix LocalSearch::search_once(std::span<const Criterion> criteria, ConstRow start, double reach,
+                                double share, Stream& stream) const {
     if (counted_ != nullptr) return search_one_count(criteria, start, reach, share, stream);
     SearchRun run{space_, plan_, criteria, space_.site_rules(), share};
     if (!switches_sites_) return run.run(start, reach, stream);
@@ -246,10 +253,13 @@ Matrix LocalSearch::search_around(PositionFunction function, std::span<const Cri
         const size_t count = design.radiating();
         make_virtual(design);
         double excess = -kInfinity;
-        for (const Criterion& limit : limits) {
-            const double bound = limit.bound.value_or(0);
-            excess = std::max(excess, limit.direction * (level_on(limit, design) - bound) /
-                                          (std::abs(bound) + 1e-300));
+        const std::vector<std::optional<double>> built = built_levels(limits, x);
+        for (size_t k = 0; k < limits.size(); ++k) {
+            const Criterion& limit = limits[k];
+            const double bound = limit.bound.value_or(0),
+                         level = built[k] ? built[k].value_or(0) : level_on(limit, design);
+            excess =
+                std::max(excess, limit.direction * (level - bound) / (std::abs(bound) + 1e-300));
         }
         return std::pair(function == PositionFunction::kCount ? real(count) : extent_of(design),
                          excess);

@@ -58,6 +58,13 @@ private:
     [[nodiscard]] std::optional<PositionFunction> searched_around(const Criterion& objective) const;
     [[nodiscard]] Matrix search(std::span<const Criterion> criteria, ConstRow start, double reach,
                                 double share, Stream& stream) const;
+    [[nodiscard]] Matrix search_once(std::span<const Criterion> criteria, ConstRow start,
+                                     double reach, double share, Stream& stream) const;
+    [[nodiscard]] Matrix search_for_yield(std::span<const Criterion> criteria, ConstRow start,
+                                          double reach, double share, Stream& stream) const;
+    // For each limit that counts under errors, the level to hold against its bound; else nothing.
+    [[nodiscard]] std::vector<std::optional<double>> built_levels(
+        std::span<const Criterion> criteria, ConstRow x) const;
     [[nodiscard]] Matrix search_one_count(std::span<const Criterion> criteria, ConstRow start,
                                           double reach, double share, Stream& stream) const;
     [[nodiscard]] Matrix search_around(PositionFunction function,

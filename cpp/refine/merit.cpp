@@ -50,8 +50,8 @@ Merit::Merit(const GainMap& map, BackEnd back_end, std::span<const Criterion> cr
         Entry& entry = entries_.emplace_back();
         entry.criterion = &criterion;
         entry.target = entry.bound = log_level(criterion.bound.value_or(1));
-        entry.asleep =
-            criterion.bound && (criterion.traits.costly || criterion.conditions() != nullptr);
+        entry.asleep = criterion.bound && criterion.field_error == 0 &&
+                       (criterion.traits.costly || criterion.conditions() != nullptr);
         // A ripple of a fraction of a dB needs a sharper norm and a higher penalty than a sidelobe.
         if (criterion.traits.tight)
             entry.sharpness =
@@ -82,7 +82,8 @@ double Merit::measure_worst_case(Entry& entry) {
                                                     : metric.worst_first(array_, accuracy_);
     std::vector<WorkingSet::Member>& members = entry.working.members;
     const size_t most = !entry.criterion->traits.costly && entry.is_null() ? kMostOfPoints
-                        : array_.view.is_cut() || NearSums::suits(array_)  ? kMostInCut : kMostInPlane;
+                        : array_.view.is_cut() || NearSums::suits(array_)  ? kMostInCut
+                                                                           : kMostInPlane;
     // The condition with the best level makes room, or among merged ones the oldest.
     std::vector<double> levels(members.size(), -kInfinity);
     for (size_t k = 0; k < entry.ratio_levels.size() && entry.ratio_levels.size() > 1; ++k) {
@@ -131,6 +132,7 @@ double Merit::measure(Entry& entry) {
     if (entry.cost == 0) entry.cost = measuring_cost(criterion, array_);
     field_.work += entry.cost * (accuracy_.exhaustive ? 8 : 1);
     entry.truth = criterion.terms->scale.level_of(value);
+    if (entry.noise > 0) entry.truth *= std::exp(entry.noise);
     entry.skipped = 0;
     const double excess = criterion.direction * (log_level(entry.truth) - entry.bound);
     if (entry.asleep &&
@@ -165,7 +167,24 @@ bool Merit::is_stale() const {
            });
 }
 
+// Under errors a lower lobe may still turn out the highest, which is what a norm of low order says.
+void Merit::fit_orders_to_noise() {
+    for (Entry& entry : entries_) {
+        for (Ratio& ratio : entry.level.ratios) {
+            if (!ratio.noise || !ratio.over->is_extreme()) continue;
+            Norm& over = *ratio.over;
+            const double order =
+                0.85 * ratio.noise->tail * std::exp(over.estimate() - ratio.noise->level());
+            over.order = static_cast<unsigned>(
+                std::clamp(std::round(order), 2.0, std::max(real(over.order), 2.0)));
+            over.evaluate();
+            ratio.noise->gap = over.level - over.estimate();
+        }
+    }
+}
+
 void Merit::set_order(unsigned order, unsigned null_order) {
+    has_new_orders_ = steps_ == Steps::kContinuous;
     for (Entry& entry : entries_) {
         entry.order =
             entry.is_null() ? std::min(order, null_order) : std::round(order * entry.sharpness);
@@ -182,11 +201,16 @@ void Merit::combine(Entry& entry, const Excitation& design) {
     const double direction = entry.criterion->direction;
     entry.ratio_levels.clear();
     double worst = -kInfinity, total = 0;
-    for (const Ratio& ratio : entry.level.ratios) {
-        entry.ratio_levels.push_back(
-            ratio.tangent
-                ? ratio.tangent->value(design)
-                : ratio.scale * (level_of(ratio.over) - level_of(ratio.under)) + ratio.offset);
+    for (Ratio& ratio : entry.level.ratios) {
+        double over = level_of(ratio.over);
+        // Discrete steps know the noise only as a correction.
+        if (ratio.noise && steps_ == Steps::kContinuous) {
+            over = ratio.noise->added_to(over, ratio.noise->gap);
+            ratio.noise->share = -std::expm1(ratio.noise->q * (ratio.over->level - over));
+        }
+        entry.ratio_levels.push_back(ratio.tangent ? ratio.tangent->value(design)
+                                                   : ratio.scale * (over - level_of(ratio.under)) +
+                                                         ratio.offset);
         worst = std::max(worst, direction * entry.ratio_levels.back());
     }
     entry.smooth = direction * worst;
@@ -219,6 +243,7 @@ double Merit::add_limit(Entry& entry) const {
 double Merit::evaluate(const Excitation& design) {
     if (!field_.apply(design)) return kInfinity;
     for (Norm& norm : norms_) norm.evaluate();
+    if (std::exchange(has_new_orders_, false)) fit_orders_to_noise();
     double merit = 0;
     for (Entry& entry : entries_) {
         entry.slope = entry.bend = 0;
@@ -238,7 +263,10 @@ void Merit::weigh_norms() {
             const Ratio& ratio = entry.level.ratios[k];
             const double share = entry.share(k),
                          slope = share < 1e-7 ? 0 : entry.slope * share * ratio.scale;
-            if (ratio.over != nullptr) ratio.over->slope += slope;
+            const double noisy = ratio.noise ? ratio.noise->share : 0;
+            if (ratio.over != nullptr) ratio.over->slope += (1 - noisy) * slope;
+            if (ratio.noise && ratio.noise->weights != nullptr)
+                ratio.noise->weights->slope += noisy * slope;
             if (ratio.under != nullptr) ratio.under->slope -= slope;
         }
     }
@@ -265,13 +293,23 @@ Merit::Standing Merit::estimate() {
     Standing standing;
     for (Entry& entry : entries_) {
         const double direction = entry.criterion->direction;
-        double worst = -kInfinity;
+        double worst = -kInfinity, quiet = -kInfinity;
         for (size_t k = 0; k < entry.ratio_levels.size(); ++k) {
             const Ratio& ratio = entry.level.ratios[k];
-            worst = std::max(
-                worst, direction * (entry.ratio_levels[k] +
-                                    ratio.scale * (gap_of(ratio.over) - gap_of(ratio.under))));
+            const double over = gap_of(ratio.over);
+            double level = entry.ratio_levels[k] + ratio.scale * (over - gap_of(ratio.under)),
+                   added = 0;
+            if (ratio.noise) {
+                const double signal = ratio.over->level + over;
+                if (steps_ == Steps::kContinuous)
+                    level -= ratio.noise->added_to(ratio.over->level, ratio.noise->gap) -
+                             ratio.over->level;
+                added = ratio.noise->added_to(signal, 0) - signal;
+            }
+            quiet = std::max(quiet, direction * level);
+            worst = std::max(worst, direction * (level + added));
         }
+        entry.noise = entry.ratio_levels.empty() ? 0 : worst - quiet;
         if (entry.ratio_levels.empty()) continue;
         entry.sharpening = direction * worst - entry.smooth;
         if (&entry == entries_.data()) standing.objective = direction * entry.estimate();

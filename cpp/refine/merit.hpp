@@ -39,6 +39,8 @@ public:
         double smooth = 0;
         // What the samples' own extreme is above that, and the true level above the extreme.
         double sharpening = 0, correction = 0;
+        // What random errors add to the level, as of the last estimate. Measurements include it.
+        double noise = 0;
         double multiplier = 0, penalty = 0, last_excess = kInfinity;
         // The exponent of its norms, and the factor by which that exceeds the usual one.
         double order = 1, sharpness = 1;
@@ -115,6 +117,7 @@ public:
 private:
     Pattern& pattern();
     double measure_worst_case(Entry& entry);
+    void fit_orders_to_noise();
     void combine(Entry& entry, const Excitation& design);
     double add_limit(Entry& entry) const;
 
@@ -122,7 +125,7 @@ private:
     Steps steps_;
     std::vector<Entry> entries_;
     std::deque<Norm> norms_;
-    bool lowered_ = false, incomplete_ = true;
+    bool lowered_ = false, incomplete_ = true, has_new_orders_ = false;
     double margin_ = 0, overslept_ = -kInfinity;
 
     Excitation seen_;

@@ -79,7 +79,8 @@ public:
             back_end == BackEnd::kTransform
                 ? kMostSamples /
                       (sources_ * SampledField::size_and_cost(map_.sites, traits_, wanted).first)
-                : back_end == BackEnd::kDirectSums && NearSums::suits(map_.sites) ? kMostSamples / 2 / rows(wanted)
+            : back_end == BackEnd::kDirectSums && NearSums::suits(map_.sites)
+                ? kMostSamples / 2 / rows(wanted)
                 : kMostRowEntries / (rows(wanted) * real(map_.count));
         return std::clamp(wanted * std::pow(room, cut_ ? 1 : 0.5), kLeastDensity, wanted);
     }
@@ -115,7 +116,8 @@ public:
         const bool cut = space.layout().view.is_cut();
         const bool small = wanted_ ? wanted_ == StepRule::kSqp : space.size() <= kMostForSqp;
         // SQP measures every trial in full, which takes too long for worst cases.
-        if (small && problem_.conditions() == nullptr && space.layout().surface() == nullptr &&
+        if (small && problem_.conditions() == nullptr && problem_.yield() == nullptr &&
+            space.layout().surface() == nullptr &&
             dynamic_cast<const SpacedLine*>(&space) != nullptr)
             return for_sqp(real(space.size()), cut);
         const std::unique_ptr<Coordinates> coordinates =
@@ -130,13 +132,18 @@ public:
         // A search needs a few thousand steps at any size. Small problems get more searches.
         // Nearby, every focus is a pattern of its own, and so both samples and steps must be few.
         const Conditions* conditions = problem_.conditions();
-        const bool blunt = !cut && NearSums::suits(map.sites) && map.moves && conditions != nullptr && conditions->is_range();
-        plan_lbfgs(map, coordinates->reach_wl(y), cut ? Span{4, 6} : blunt ? Span{2.6, 2.8} : Span{3.5, 4.5}, space.size(),
-                   blunt ? 330 : 4000, cut ? 320 : 400);
+        const bool blunt = !cut && NearSums::suits(map.sites) && map.moves &&
+                           conditions != nullptr && conditions->is_range();
+        plan_lbfgs(map, coordinates->reach_wl(y),
+                   cut     ? Span{4, 6}
+                   : blunt ? Span{2.6, 2.8}
+                           : Span{3.5, 4.5},
+                   space.size(), blunt ? 330 : 4000, cut ? 320 : 400);
         plan_.descent.blunt = blunt;
         if (blunt) {
             // The screening takes about as long again as the descent.
-            const double searches = std::max(2.0, std::floor(effort_ * plan_.work_per_run / plan_.work_per_search / 2));
+            const double searches =
+                std::max(2.0, std::floor(effort_ * plan_.work_per_run / plan_.work_per_search / 2));
             plan_.work_per_search *= 2;
             plan_.work_per_run = searches * plan_.work_per_search / effort_;
         }
@@ -224,6 +231,10 @@ private:
         double total = 0;
         for (const Criterion& criterion : criteria_)
             total += criterion.conditions() == nullptr ? 0 : 8 * measuring_cost(criterion, design);
+        if (const Yield* yield = problem_.yield()) {
+            const double surveys = problem_.requirements().empty() ? 1 : 4;
+            total += surveys * real(yield->trials) * trial_cost(problem_, design);
+        }
         return total;
     }
 
@@ -261,8 +272,8 @@ private:
         step_work_ = step;
         const double run = std::min(kLbfgsWork, starts * wanted_steps * step);
         // A search of fewer steps is not worth making, up to four times the usual work.
-        const double full =
-            std::clamp(run / 2 / step, std::min({1200.0, 2 * kLbfgsWork / step, wanted_steps}), wanted_steps);
+        const double full = std::clamp(
+            run / 2 / step, std::min({1200.0, 2 * kLbfgsWork / step, wanted_steps}), wanted_steps);
         // In a short run, depth gains more than restarts do.
         const double affordable = std::max(run / 2, full * step) * effort_ / step;
         const double steps =
@@ -353,6 +364,13 @@ std::string on(BackEnd back_end) {
 }
 
 }  // namespace
+
+double trial_cost(const Synthesis& problem, const Array& design) {
+    double total = 80 * real(design.size()) + pattern_cost(design) / 2;
+    for (const Criterion& criterion : all_criteria_of(problem))
+        total += criterion.conditions() == nullptr ? 0 : measuring_cost(criterion, design) / 2;
+    return total;
+}
 
 std::string Plan::text() const {
     if (rule == StepRule::kSqp) return "SQP" + on(BackEnd::kDirectSums);

@@ -48,4 +48,7 @@ std::pair<GainMap, double> relaxation_of(const SwitchedSpace& space);
 Plan plan_for(const Synthesis& problem, double effort, bool chooses_sites,
               std::optional<StepRule> wanted);
 
+// About how many nanoseconds it takes to measure one built copy of such a design.
+double trial_cost(const Synthesis& problem, const Array& design);
+
 }  // namespace beamfront

@@ -16,6 +16,7 @@ _core.simd()
 # Public names load on first use, which keeps `import beamfront` quick.
 _NAMES = {
     "arrays.array": "Analysis Array",
+    "arrays.build_errors": "Errors",
     "arrays.conditions": "Conditions",
     "arrays.feed": "Feed",
     "spaces": "FreeWeights QuantizedPhase SpacedLinear SpacedPlanar Thinned ThinnedLinear "
@@ -68,6 +69,7 @@ if TYPE_CHECKING:
     from .arrays import tapers as tapers
     from .arrays.array import Analysis as Analysis
     from .arrays.array import Array as Array
+    from .arrays.build_errors import Errors as Errors
     from .arrays.conditions import Conditions as Conditions
     from .arrays.directions import azel as azel
     from .arrays.feed import Feed as Feed

@@ -191,7 +191,14 @@ def _parser() -> ArgumentParser:
     errors.add_argument(
         "--problem", metavar="CASE|SPEC.toml", help="whose metrics and limits to use"
     )
-    for flag in ("--position-wl", "--out-of-plane-wl", "--amplitude-db", "--phase-deg"):
+    for flag in (
+        "--position-wl",
+        "--out-of-plane-wl",
+        "--amplitude-db",
+        "--phase-deg",
+        "--subarray-amplitude-db",
+        "--subarray-phase-deg",
+    ):
         errors.add_argument(flag, type=float, default=0, metavar="X", help="a standard deviation")
     errors.add_argument("--failure-rate", type=float, default=0, metavar="P")
     errors.add_argument("--trials", type=int, default=1000, metavar="N")

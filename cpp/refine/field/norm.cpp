@@ -53,6 +53,22 @@ Norm::Norm(FieldOperator& field, Kind kind, Block& points, std::span<const doubl
     boosts_.assign(parts_[kPoints].weights.size(), 1);
 }
 
+size_t Norm::size() const {
+    size_t count = 0;
+    for (const Part& part : parts_)
+        count += part.weights.size() - static_cast<size_t>(std::ranges::count(part.weights, 0.0F));
+    return count;
+}
+
+double Norm::unit_power() const {
+    if (is_extreme()) return largest_weight_;
+    double total = 0;
+    for (const Part& part : parts_) {
+        for (const float weight : part.weights) total += std::pow(weight, exponent());
+    }
+    return largest_weight_ * std::pow(total, 1 / exponent());
+}
+
 double Norm::exponent() const {
     if (is_extreme()) return kind_ == Kind::kHighest ? real(order) : -real(order);
     return kind_ == Kind::kSumOfPowers ? 1 : kind_ == Kind::kSumOfFields ? 0.5 : -1;

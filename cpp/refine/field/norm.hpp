@@ -23,6 +23,9 @@ public:
     [[nodiscard]] bool is_extreme() const {
         return kind_ == Kind::kHighest || kind_ == Kind::kLowest;
     }
+    // How many samples count, and the power that the norm stands for if each has the power 1.
+    [[nodiscard]] size_t size() const;
+    [[nodiscard]] double unit_power() const;
     // The signed exponent on the powers, which is half of p.
     [[nodiscard]] double exponent() const;
 

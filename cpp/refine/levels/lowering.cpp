@@ -89,8 +89,9 @@ bool Lowering::surveys_foci() const {
     const Conditions* conditions = criterion_->conditions();
     const Region* region = sidelobes_in(*criterion_->terms);
     const GainMap& map = field_.map();
-    return conditions != nullptr && conditions->is_range() && region != nullptr && region->follows_beam() &&
-           map.moves && NearSums::suits(map.sites) && !map.sites.view.is_cut();
+    return conditions != nullptr && conditions->is_range() && region != nullptr &&
+           region->follows_beam() && map.moves && NearSums::suits(map.sites) &&
+           !map.sites.view.is_cut();
 }
 
 Level Lowering::lower(const Criterion& criterion, WorkingSet& working) {
@@ -101,6 +102,7 @@ Level Lowering::lower(const Criterion& criterion, WorkingSet& working) {
     if (working.members.empty()) start_working_set(working);
     if (merges()) {
         merge(working);
+        add_noise(level_.ratios);
         return std::move(level_);
     }
     surveys_ = surveys_foci();
@@ -124,6 +126,8 @@ Level Lowering::lower(const Criterion& criterion, WorkingSet& working) {
         }
         for (Ratio& ratio : std::span(level_.ratios).subspan(first)) ratio.condition = k;
     }
+    if (surveys_ && sampling_.fine) add_surveyed_foci(*sidelobes_in(*criterion.terms));
+    add_noise(level_.ratios);
     return std::move(level_);
 }
 

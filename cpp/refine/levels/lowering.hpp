@@ -32,6 +32,28 @@ struct Sampling {
     bool few_conditions = false;
 };
 
+// What random errors add to the upper norm of a ratio. Their field is normal, and its power is that
+// of the weights times a factor. The two levels add like the parts of a q-norm.
+struct Noise {
+    // Of the weights, unless their power is fixed.
+    Norm* weights = nullptr;
+    double offset = 0, q = 2;
+    // How many times its mean the power is, at the asked risk.
+    double tail = 1;
+    // How far the upper norm is above the level that it stands for. The noise is raised as much.
+    double gap = 0;
+    // Its share in the sum, as last evaluated.
+    double share = 0;
+
+    [[nodiscard]] double level() const {
+        return offset + (weights == nullptr ? 0 : weights->level);
+    }
+    [[nodiscard]] double added_to(double signal, double raised) const {
+        const double own = level() + raised;
+        return std::max(signal, own) + std::log1p(std::exp(-q * std::abs(signal - own))) / q;
+    }
+};
+
 // The logarithm of a metric's level at one condition: scale (over - under) + offset. A missing norm
 // counts as 0. With a tangent, that takes the place of the norms.
 struct Ratio {
@@ -40,6 +62,7 @@ struct Ratio {
     std::shared_ptr<const Tangent> tangent = nullptr;
     // Its place in the working set.
     size_t condition = 0;
+    std::optional<Noise> noise = std::nullopt;
 };
 
 // All that a metric's terms become. Its level is that of the worst ratio.
@@ -123,6 +146,7 @@ private:
     [[nodiscard]] bool merges() const;
     void merge(WorkingSet& working);
 
+    void add_noise(std::span<Ratio> ratios);
     void add_ratios(std::monostate /*none*/) {}
     void add_ratios(const FieldBound& bound);
     void add_ratios(const FieldFloor& floor);
@@ -150,6 +174,7 @@ private:
     // Whether a survey of the foci takes the place of the true tops of their patterns.
     bool surveys_ = false;
     Level level_;
+    Norm* weight_power_ = nullptr;
 };
 
 }  // namespace beamfront

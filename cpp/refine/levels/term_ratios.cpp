@@ -15,6 +15,17 @@ FieldBound everywhere() { return {{{{Region::Kind::kEverywhere}}}, {}}; }
 }  // namespace
 
 void Lowering::add_ratios(const FieldBound& bound) {
+    // Random errors count for more under a lower part of a mask, so each part is a ratio.
+    constexpr size_t kMostParts = 8;
+    if (criterion_->field_error > 0 && bound.worst && bound.points.empty() &&
+        bound.zones.size() > 1 && bound.zones.size() <= kMostParts) {
+        FieldBound part = bound;
+        for (const FieldBound::Zone& zone : bound.zones) {
+            part.zones = {zone};
+            add_ratios(part);
+        }
+        return;
+    }
     // A sum over regions counts the top of each. Among even samples, the highest stands in for it.
     const bool sums = !bound.worst && (bound.zones.empty() || sampling_.extremes_only);
     const Norm::Kind kind = !sums                                    ? kHighest

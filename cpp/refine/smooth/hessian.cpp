@@ -106,7 +106,16 @@ void add_hessian(Merit& merit, const Excitation& design, std::span<const Complex
             const double share = entry.share(index);
             if (share < 1e-7) continue;
             Excitation own{{}, std::vector<Complex>(count)};
-            add_gradient(ratio.over, ratio.scale, own);
+            const double noisy = ratio.noise ? ratio.noise->share : 0;
+            add_gradient(ratio.over, (1 - noisy) * ratio.scale, own);
+            if (ratio.noise) {
+                add_gradient(ratio.noise->weights, noisy * ratio.scale, own);
+                Excitation apart{{}, std::vector<Complex>(count)};
+                add_gradient(ratio.over, 1, apart);
+                add_gradient(ratio.noise->weights, -1, apart);
+                add_square(entry.slope * share * ratio.scale * ratio.noise->q * noisy * (1 - noisy),
+                           apart);
+            }
             add_gradient(ratio.under, -ratio.scale, own);
             if (ratio.tangent) ratio.tangent->add_slopes(design, 1, own);
             for (size_t k = 0; k < count; ++k) total.gains[k] += share * own.gains[k];

@@ -1,7 +1,7 @@
 """What survives manufacture: the metrics of an array under random errors."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,25 +10,25 @@ from .._checks import Floats
 from .._progress import showing_progress
 from .._threads import using_threads
 from ..arrays.array import Array
+from ..arrays.build_errors import ERRORS as ERRORS
+from ..arrays.build_errors import Errors
 from ..arrays.conditions import Conditions, checked_conditions
 from ..errors import InputError, InputTypeError
 from ..metrics import Beamwidth, Directivity, Metric, PeakSidelobe, Requirement
 from ..synthesis.synthesis import Synthesis, named_metrics
 from .table import format_table
 
-ERRORS = {
-    "position_wl": 1.0,
-    "amplitude_db": 20.0,
-    "phase_deg": 180.0,
-    "failure_rate": 1.0,
-    "out_of_plane_wl": 1.0,
-}
-"""The kinds of error, each with its largest size."""
+# The runs that leave out one kind of error take at most so many trials each.
+_MOST_TRIALS_WITHOUT = 300
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Tolerance:
-    """Each metric's value in every trial. `limits` holds the required (low, high)."""
+    """Each metric's value in every trial. `limits` holds the required (low, high).
+
+    `costliest` is the kind of error without which the yield would be highest, and `without` holds
+    that yield for each kind. `assumed` says that nobody stated these errors.
+    """
 
     errors: dict[str, float]
     seed: int
@@ -36,6 +36,9 @@ class Tolerance:
     samples: dict[str, Floats]
     units: dict[str, str]
     limits: dict[str, tuple[float, float]]
+    costliest: str | None = None
+    without: dict[str, float] | None = None
+    assumed: bool = False
 
     @property
     def trials(self) -> int:
@@ -69,7 +72,24 @@ class Tolerance:
         ]
         if yields:
             rows.append(["all limits", "", "", "", "", f"{self.overall_yield:.1%}"])
-        return format_table(["metric", "nominal", "5%", "median", "95%", "yield"], rows)
+        table = format_table(["metric", "nominal", "5%", "median", "95%", "yield"], rows)
+        return "\n".join(filter(None, [table, self._blame()]))
+
+    def _blame(self) -> str:
+        if not self.costliest or not self.without:
+            return ""
+        gained = self.without[self.costliest]
+        return (
+            f"{self.costliest} costs the most yield, which would be about {gained:.0%} without it"
+        )
+
+    def _mean_miss(self) -> float:
+        """How far the trials lie past their limits, each relative to its limit."""
+        total = 0.0
+        for name, (low, high) in self.limits.items():
+            nearest = self.samples[name].clip(low, high)
+            total += float(np.mean(np.abs(self.samples[name] - nearest) / (np.abs(nearest) + 1e-9)))
+        return total
 
     __repr__ = __str__
 
@@ -88,11 +108,15 @@ def tolerance(
     phase_deg: float = 0.0,
     failure_rate: float = 0.0,
     out_of_plane_wl: float = 0.0,
+    subarray_amplitude_db: float = 0.0,
+    subarray_phase_deg: float = 0.0,
+    errors: Errors | None = None,
     trials: int = 1000,
     seed: int | None = None,
     threads: int | None = None,
     conditions: Conditions | None = None,
     progress: bool = False,
+    by_error: bool = True,
 ) -> Tolerance:
     """Measure `trials` copies of an array with random errors.
 
@@ -102,11 +126,19 @@ def tolerance(
     or is a Synthesis, whose requirements and pick set the limits for the yield. The limits that
     beamfront adds to keep a beam in place do not count. Each trial counts with its worst case over
     `conditions`, or over those of the Synthesis. `progress` shows a bar.
+
+    The elements of a subarray share its two errors. `errors` gives all sizes at once, and with no
+    sizes those of the Synthesis count. With `by_error`, further trials find the costliest kind.
     """
     if not isinstance(array, Array):
         raise InputTypeError(f"array = {_checks.show(array)}: must be an Array")
-    sizes = (position_wl, amplitude_db, phase_deg, failure_rate, out_of_plane_wl)
-    errors = check_errors(dict(zip(ERRORS, sizes, strict=True)))
+    given = (position_wl, amplitude_db, phase_deg, failure_rate, out_of_plane_wl)
+    sizes = _sizes(
+        dict(zip(ERRORS, (*given, subarray_amplitude_db, subarray_phase_deg), strict=True)),
+        errors,
+        metrics,
+    )
+    Errors(**sizes)._check_fit(array.subarrays is not None)
     count = _checks.integer("trials", trials, 1, limits.TRIALS)
     named, bounds = _wanted(metrics)
     for metric in named.values():
@@ -121,21 +153,41 @@ def tolerance(
         showing_progress("tolerance", count, "trials", is_one_loop=True, wanted=progress),
     ):
         nominal = _core.measure(native, measures)
-        samples = _core.measure_faulty(native, measures, list(errors.values()), count, seed)
-    if not out_of_plane_wl:
-        del errors["out_of_plane_wl"]
-    return Tolerance(
-        errors,
+        samples = _core.measure_faulty(native, measures, list(sizes.values()), count, seed)
+    study = Tolerance(
+        {name: size for k, (name, size) in enumerate(sizes.items()) if size or k < 4},
         seed,
         dict(zip(named, nominal, strict=True)),
         dict(zip(named, samples.T, strict=True)),
         {name: metric.unit for name, metric in named.items()},
         bounds,
     )
+    if not by_error or study.overall_yield == 1 or not any(sizes.values()):
+        return study
+    limited = [measure for name, measure in zip(named, measures, strict=True) if name in bounds]
+    others = {}
+    with using_threads(threads), showing_progress("kinds of error", wanted=progress):
+        for kind in (name for name, size in sizes.items() if size):
+            rest = list((sizes | {kind: 0.0}).values())
+            trials = min(count, _MOST_TRIALS_WITHOUT) if any(rest) else 1
+            found = _core.measure_faulty(native, limited, rest, trials, seed)
+            names = [name for name in named if name in bounds]
+            others[kind] = replace(study, samples=dict(zip(names, found.T, strict=True)))
+    costliest = max(others, key=lambda k: (others[k].overall_yield, -others[k]._mean_miss()))
+    without = {kind: other.overall_yield for kind, other in others.items()}
+    return replace(study, costliest=costliest, without=without)
 
 
-def check_errors(sizes: dict[str, float]) -> dict[str, float]:
-    return {name: _checks.number(name, size, 0, ERRORS[name]) for name, size in sizes.items()}
+def _sizes(keywords: dict[str, float], errors: object, metrics: object) -> dict[str, float]:
+    own = Errors(**keywords)._sizes
+    if errors is None:
+        stated = metrics.errors if isinstance(metrics, Synthesis) else None
+        return stated._sizes if stated and not any(own.values()) else own
+    if not isinstance(errors, Errors):
+        raise InputTypeError(f"errors = {_checks.show(errors)}: must be Errors(...)")
+    if any(own.values()):
+        raise InputError("give the sizes of the errors as errors or as keywords, not both")
+    return errors._sizes
 
 
 def _wanted(metrics: object) -> tuple[dict[str, Metric], dict[str, tuple[float, float]]]:

@@ -5,7 +5,7 @@ import time
 from argparse import Namespace
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -22,6 +22,7 @@ from ..solve.algorithms import Algorithm, default_name
 from ..solve.checkpoint import Checkpoint
 from ..solve.optimize import Interrupted, optimize
 from ..solve.result import Result
+from ..synthesis.draws import fresh_seed
 from ..synthesis.synthesis import Synthesis
 from . import folder as folders
 from .folder import CHECKPOINT, REPORT, WHOLE
@@ -205,13 +206,21 @@ class _Outcome:
             if options["trials"] < _FEWEST_TRIALS:
                 print("\nno tolerance study, as it would take long; add [tolerance] to ask for one")
                 return
-        self.study = tolerance(array, problem, seed=result.seed, progress=True, **options)
-        if self.study.yields:
-            sizes = ", ".join(f"{k} {size:g}" for k, size in self.study.errors.items() if size)
+        seed = result.seed
+        if result.yields is not None:
+            seed, options["trials"] = fresh_seed(seed), given.get("trials", result.trials)
+        study = tolerance(
+            array, problem, seed=seed, progress=True, by_error=not is_assumed, **options
+        )
+        self.study = replace(study, assumed=is_assumed)
+        if study.yields and result.yields is None:
+            sizes = ", ".join(f"{k} {size:g}" for k, size in study.errors.items() if size)
             print(
-                f"\nyield {percent(self.study.overall_yield)} in {self.study.trials:,} trials "
+                f"\nyield {percent(study.overall_yield)} in {study.trials:,} trials "
                 f"with {'assumed' if is_assumed else 'the'} errors: {sizes or 'none'}"
             )
+            if not is_assumed and study.overall_yield < 0.9:
+                print(f"{study._blame()}; add design_yield to [tolerance] to design for the errors")
 
     def _affordable(self, problem: Synthesis, trials: int) -> int:
         seconds = max(_UNASKED_STUDY_SECONDS, self.result.seconds)
@@ -219,7 +228,9 @@ class _Outcome:
         try:
             # This measures twice: the design itself, and one trial.
             with time_limit(2 * seconds / _FEWEST_TRIALS), showing_progress("tolerance"):
-                tolerance(array, problem, seed=self.result.seed, trials=1, **_USUAL_ERRORS)
+                tolerance(
+                    array, problem, seed=self.result.seed, trials=1, by_error=False, **_USUAL_ERRORS
+                )
         except TimeoutError:
             return 0
         return min(trials, int(2 * seconds / (time.perf_counter() - began)))

@@ -112,11 +112,10 @@ def spec_of(result: Result, **tables: dict[str, Any]) -> str:
     metrics = result.problem.metrics.values() if isinstance(result.problem, Synthesis) else ()
     if isinstance(result.problem, Problem) or any(m.kind not in KINDS for m in metrics):
         return ""
-    given = {name: table for name, table in tables.items() if table}
+    described = result.problem.describe()
+    given = {name: table | described.get(name, {}) for name, table in tables.items() if table}
     wave = result.problem.length_unit.wave if result.problem.length_unit else {}
-    return toml_text(
-        wave | result.problem.describe() | {"algorithm": result.algorithm.describe()} | given
-    )
+    return toml_text(wave | described | {"algorithm": result.algorithm.describe()} | given)
 
 
 def save_figure(path: Path, figure: Any) -> None:
@@ -150,19 +149,27 @@ def print_design(result: Result, index: int) -> int:
         try:
             with showing_progress("analyzing"):
                 worst = problem._worst_cases(result.design(index))
-                analysis = result.design(index).analyze()
+                analysis = problem._formed(result.design(index)).analyze()
         except InputError as error:
             notes.append(f"the design has no further figures: {error}")
         else:
             lead = "before scanning, at the design frequency:\n" if problem.conditions else ""
+            lead = lead or "without errors:\n" * (result.nominal is not None)
             figures = f"\n{lead}{analysis}"
             if unit:
                 figures += f"\n{'aperture':<18} {unit.show(analysis.aperture_wl)}"
+                for name in ("distance", "spot_width", "depth_of_focus"):
+                    if length := getattr(analysis, f"{name}_wl"):
+                        figures += f"\n{name:<18} {unit.show(length)}"
                 figures += f"\n{'wavelength':<18} {unit.show(1)}"
     for name, values in result.values.items():
         line = f"{name:<18} {values[index]:z.6g} {units.get(name, '')}".rstrip()
         line += f" ({unit.show(values[index])})" if unit and units.get(name) == "wl" else ""
+        if result.nominal is not None:
+            line += f"  nominal {result.nominal[index, problem.names.index(name)]:z.6g}"
         print(line + (f"  worst, {worst[name].where}" if name in worst else ""))
+    if built := result._yield_text(index):
+        print(built)
     if figures:
         print(figures, flush=True)
     for note in notes:

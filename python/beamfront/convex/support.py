@@ -25,6 +25,8 @@ def why_not_convex(problem: BaseProblem) -> str | None:
     """None when `problem` is a convex one."""
     if not isinstance(problem, Synthesis) or not isinstance(problem.space, FreeWeights):
         return 'it solves only for the weights of a given layout (kind = "free-weights")'
+    if problem._design_yield:
+        return "it takes no design_yield; memetic does"
     if problem.space.feed or problem.space._layout.distance_wl:
         return "it takes no feed and no near field; memetic takes those"
     if problem.space._is_limited:

@@ -12,8 +12,8 @@ import numpy as np
 from .. import _checks, limits, metrics, spaces
 from .._atomic import PathLike
 from .._described import build
-from ..analysis.tolerance import ERRORS, check_errors
 from ..arrays import layouts
+from ..arrays.build_errors import ERRORS, Errors
 from ..arrays.conditions import KEYS as CONDITION_KEYS
 from ..arrays.conditions import Conditions
 from ..arrays.mount import unit_normals
@@ -120,12 +120,9 @@ def from_tables(
     if isinstance(problem, Synthesis):
         problem.length_unit = unit_of_spec(tables, wave)
     with _at("[tolerance]"):
-        return Spec(
-            problem,
-            reader.tolerance(tables.get("tolerance", {})),
-            wave,
-            [*reader.readings.items(), *accounts],
-        )
+        study = reader.tolerance(tables.get("tolerance", {}))
+    study.pop("design_yield", None)
+    return Spec(problem, study, wave, [*reader.readings.items(), *accounts])
 
 
 def _scaled(name: str, value: object, factor: float) -> object:
@@ -191,8 +188,13 @@ class _Reader:
         )
         with _at("[conditions]"):
             conditions = self.conditions(tables["conditions"]) if "conditions" in tables else None
+        with _at("[tolerance]"):
+            sizes = self.tolerance(tables.get("tolerance", {}))
+            sizes.pop("trials", None)
+            errors = Errors(**sizes) if "design_yield" in sizes else None
+        title = tables.get("title", "")
         return Synthesis(
-            space, minimize, maximize, require, title=tables.get("title", ""), conditions=conditions
+            space, minimize, maximize, require, title=title, conditions=conditions, errors=errors
         )
 
     def conditions(self, given: object) -> Conditions:
@@ -347,11 +349,12 @@ class _Reader:
     def tolerance(self, given: object) -> dict[str, Any]:
         table = self.in_wavelengths(_table("tolerance", given))
         for key in table:
-            _checks.choice("key", key, [*ERRORS, "trials"])
+            _checks.choice("key", key, [*ERRORS, "design_yield", "trials"])
         trials = {}
         if "trials" in table:
             trials["trials"] = _checks.integer("trials", table.pop("trials"), 1, limits.TRIALS)
-        return check_errors(table) | trials
+        errors = Errors(**table)
+        return {name: getattr(errors, name) for name in table} | trials
 
     def in_wavelengths(self, table: dict[str, Any]) -> dict[str, Any]:
         """Turns spacing_mm = 12 and spacing = "12 mm" into spacing_wl, and so for every length."""

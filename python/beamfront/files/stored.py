@@ -41,6 +41,9 @@ def save_result(path: PathLike, result: Result, *, overwrite: bool = False) -> N
     if unit := result.problem.length_unit:
         header["length_unit"] = {"name": unit.name, "wave": unit.wave}
     matrices = {"X": result.X, "F": result.F, "measured": result.measured, "G": result.G}
+    if result.yields is not None and result.nominal is not None:
+        header["trials"] = result.trials
+        matrices |= {"yields": result.yields[:, None], "nominal": result.nominal}
     if isinstance(result.problem, Synthesis):
         about, patterns = stored_patterns(result.problem.space.element, result.problem.space.feed)
         header, matrices = header | about, matrices | patterns
@@ -65,6 +68,10 @@ def load_result(path: PathLike) -> Result:
         algorithm = build("algorithm", KINDS, header["algorithm"])
         facts = {name: kind(header[name]) for name, kind in _FACTS.items()}
         facts["search"] = str(header.get("search", ""))
+        if "yields" in matrices:
+            facts["trials"] = _checks.integer("trials", header["trials"], 1, 2**40)
+            facts["yields"] = matrices["yields"].reshape(len(X))
+            facts["nominal"] = matrices["nominal"].reshape(measured.shape)
         return Result(problem=problem, algorithm=algorithm, X=X, measured=measured, G=G, **facts)
     except (KeyError, TypeError, ValueError) as error:
         raise _container.damaged(path, "result", error) from None

@@ -88,6 +88,8 @@ def tolerance_summary(tolerance: Tolerance) -> str:
         "out_of_plane_wl": "out of the line or plane {:g} λ",
         "amplitude_db": "amplitude {:g} dB",
         "phase_deg": "phase {:g}°",
+        "subarray_amplitude_db": "subarray amplitude {:g} dB",
+        "subarray_phase_deg": "subarray phase {:g}°",
         "failure_rate": "failure rate {:g}",
     }
     sizes = [

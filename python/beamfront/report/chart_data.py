@@ -108,18 +108,18 @@ def _antennas(result: Result, problem: Synthesis, pick: int, rivals: list[Array]
         groups = _front_groups(result, problem, rows)
     arrays = [picked] * len(groups) + rivals
     groups += [_alone(len(result) + i, rival) for i, rival in enumerate(rivals)]
-    view = _view(problem, frame, Sampler(_shown(problem, picked)))
+    view = _view(problem, frame, Sampler(problem._formed(picked)))
     tables = {id(array): _element_table(array) for array in [picked, *rivals]}
     elements = list(dict.fromkeys(tables.values()))
     for group, array in zip(groups, arrays, strict=True):
         group["element"] = elements.index(tables[id(array)])
         if _is_sampled(array):
             designs = map(result.design, group["rows"]) if array is picked else [array]
-            group["patterns"] = [_sampled(_shown(problem, design), frame) for design in designs]
+            group["patterns"] = [_sampled(problem._formed(design), frame) for design in designs]
     extent = max(float(np.ptp(picked.virtual().positions_wl, axis=0).max()), 4)
     work = len(picked) * (extent if frame.is_cut else 4 * extent**2) * len(result)
     analyzed = rows if work <= _ANALYSIS_WORK else [pick]
-    figures = {row: _figures(_shown(problem, result.design(row))) for row in analyzed}
+    figures = {row: _figures(problem._formed(result.design(row))) for row in analyzed}
     figures |= {len(result) + i: _figures(rival) for i, rival in enumerate(rivals)}
     return {
         "view": view,
@@ -137,12 +137,6 @@ def _antennas(result: Result, problem: Synthesis, pick: int, rivals: list[Array]
 def _is_sampled(array: Array) -> bool:
     """Whether the page cannot work out its pattern from its weights and one element."""
     return array._mount.varies or array.feed is not None
-
-
-def _shown(problem: Synthesis, array: Array) -> Array:
-    """A design for a scan range forms no beam before it is steered, if it is near or fed."""
-    is_unformed = problem._scans and (array.distance_wl or array.feed)
-    return array.steered(*problem.space.beam_deg) if is_unformed else array
 
 
 def _front_groups(result: Result, problem: Synthesis, rows: list[int]) -> list[Data]:

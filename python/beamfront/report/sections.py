@@ -88,7 +88,10 @@ def status(result: Result, pick: int, tolerance: Tolerance | None = None) -> str
             lead = f"No design meets the requirements. The nearest, design {pick}, misses:"
         items = "".join(f"<li>{escape(miss)}</li>" for miss in misses)
         notices.append(("bad", f"<strong>{lead}</strong><ul>{items}</ul>"))
-    elif tolerance is not None and tolerance.overall_yield < _LOW_YIELD:
+    elif built := result._yield_text(pick):
+        lead = f"The pick, design {pick}, is designed for yield:"
+        notices.append(("good", f"<strong>{lead}</strong> {escape(built)}."))
+    elif tolerance is not None and not tolerance.assumed and tolerance.overall_yield < _LOW_YIELD:
         notices.append(("warn", _low_yield(tolerance, pick, result.problem.length_unit)))
     elif result.problem.n_constraints or result.problem.pick.bounds:
         notices.append(("good", f"<strong>The pick, design {pick}, meets every limit.</strong>"))
@@ -105,7 +108,8 @@ def _low_yield(tolerance: Tolerance, pick: int, length: LengthUnit | None) -> st
     return (
         f"<strong>The pick, design {pick}, is within its limits as designed, but its yield is "
         f"{percent(tolerance.overall_yield)}.</strong> {escape(_trials(tolerance, length))} "
-        f"Yield by limit: {escape(', '.join(weak))}. "
+        f"Yield by limit: {escape(', '.join(weak))}. Add <code>design_yield</code> to design for "
+        "these errors. "
         'See <a href="#tolerance">the tolerances</a>.'
     )
 
@@ -127,7 +131,13 @@ def requirements(result: Result, pick: int) -> str:
             value, units[name], result.problem.length_unit, demand.low, demand.high
         )
         rows.append(f"<th>{escape(name)}</th><td>{asked}</td>{achieved}")
-    return _table("requirements", ["Metric", "Asked", "Achieved"], rows)
+        if result.nominal is not None:
+            plain = result.nominal[pick, demand.column]
+            rows[-1] += (
+                f"<td>{escape(quantity(plain, units[name], '', result.problem.length_unit))}</td>"
+            )
+    headings = ["Metric", "Asked", "Achieved", *["Without errors"] * (result.nominal is not None)]
+    return _table("requirements", headings, rows)
 
 
 def published_section(result: Result, pick: int, rivals: list[str], rival_values: Floats) -> str:
@@ -149,6 +159,10 @@ def published_section(result: Result, pick: int, rivals: list[str], rival_values
 
 def tolerance_section(tolerance: Tolerance, pick: int, length: LengthUnit | None) -> str:
     overall = f" Overall yield {percent(tolerance.overall_yield)}." if tolerance.yields else ""
+    if tolerance.assumed:
+        overall = " These errors are only assumed; state yours in [tolerance]."
+    elif blame := tolerance._blame():
+        overall += f" The error {escape(blame)}."
     return (
         f'<section id="tolerance"><h2>Tolerances of design {pick}</h2>'
         f"<p>{escape(_trials(tolerance, length))}{overall}</p>{spread(tolerance, length)}"

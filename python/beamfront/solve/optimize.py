@@ -25,6 +25,7 @@ from .notes import notes_on
 from .preflight import check_limits, check_objectives
 from .result import Result
 from .runner import Runner, Start, already_measured
+from .yield_notes import notes_on_errors
 
 _SLICE_SECONDS = 0.1
 # A callback is also called within a generation that takes longer than this.
@@ -253,7 +254,10 @@ class _Run:
         found, native = self.problem._canonical(self.runner.solutions()), self.problem._native()
         if self.start is not None:
             found = np.vstack([found, self.problem._canonical(self.start.x[None])])
-        if seconds is None:
+        built: dict[str, Any] = {}
+        if seconds is None and isinstance(self.problem, Synthesis) and self.problem._design_yield:
+            X, (measured, G, built) = found, _measure_fresh(self.problem, found, self.seed)
+        elif seconds is None:
             X, (measured, G) = found, native.measure(found)
         elif known := already_measured(
             self.runner, len(self.problem.names), self.problem.n_constraints
@@ -274,17 +278,31 @@ class _Run:
             self.runner.finished and len(X) == len(found),
             __version__,
             search=self.runner.search,
+            **built,
         )._front()
         notes = [*self.notes, self.runner.note(), self.start.note if self.start else ""]
         if isinstance(self.problem, Synthesis):
             picked = front.index()
             try:
                 notes += notes_on(self.problem, front.X[picked], front.measured[picked])
+                notes += notes_on_errors(self.problem, front, picked)
             except (InputError, TimeoutError) as error:
                 notes.append(f"the picked design's beam was not checked: {error}")
         if _core.team_was_lost_in_fork():
             notes.append("it ran on one thread, as this process was forked after OpenMP was loaded")
         return replace(front, note="; ".join(filter(None, notes)))
+
+
+def _measure_fresh(
+    problem: Synthesis, X: Floats, seed: int
+) -> tuple[Floats, Floats, dict[str, Any]]:
+    """The values and G on draws that the search never saw, and the Result's fields about those."""
+    seen = problem._draws()
+    assert seen and problem._design_yield
+    draws = seen.fresh(problem._design_yield, seed)
+    measured, G, yields = problem._native_with(draws, problem.errors).measure_built(X)
+    nominal = problem._native_with(None, None).measure(X)[0]
+    return measured, G, {"yields": yields, "nominal": nominal, "trials": draws.trials}
 
 
 def _measure_some(

@@ -9,7 +9,8 @@ import numpy as np
 
 from .. import _checks, _core
 from .._checks import Bools, Floats
-from ..errors import InfeasibleError
+from ..errors import InfeasibleError, InputError
+from ..synthesis.draws import confidence_interval
 from ..synthesis.pick import Pick, as_pick
 from ..synthesis.problem import BaseProblem
 from ..synthesis.synthesis import Synthesis
@@ -41,6 +42,30 @@ class Result:
     note: str = ""
     search: str = ""
     """The step rules and back ends that ran. Empty in results stored by version 0.2.0 or before."""
+    yields: Floats | None = None
+    """With a design_yield: each row's share of `trials` fresh built copies that keep all
+    requirements. `measured` then holds the values that the asked share of them keeps."""
+    nominal: Floats | None = None
+    """Likewise: the values without errors."""
+    trials: int = 0
+
+    def yield_interval(self, index: int) -> tuple[float, float]:
+        """The 95% confidence interval of a row's yield."""
+        if self.yields is None:
+            raise InputError("this result has no yields, as its problem has no design_yield")
+        return confidence_interval(float(self.yields[self._row(index)]), self.trials)
+
+    def _yield_text(self, index: int) -> str:
+        problem = self.problem
+        if self.yields is None or not isinstance(problem, Synthesis):
+            return ""
+        draws = f"{self.trials:,} fresh trials with the errors: {problem.errors}"
+        if not problem.require:
+            return f"the values are those that {problem._design_yield:.0%} keep, in {draws}"
+        low, high = self.yield_interval(index)
+        return (
+            f"yield {self.yields[index]:.1%} ({low:.1%} to {high:.1%} at 95% confidence) in {draws}"
+        )
 
     @property
     def F(self) -> Floats:
@@ -162,6 +187,9 @@ class Result:
         if isinstance(self.problem, Synthesis):
             named = self.problem.name_of
             limits = [(named(r.metric), r.bounds) for r in self.problem.requirements] + limits
+            asked = self.problem._design_yield
+            if asked and self.yields is not None and self.yields[index] < asked - 1e-9:
+                lines = [f"a yield of {asked:.1%} (is {self.yields[index]:.1%})"]
         else:
             lines = [f"constraint {i} by {g:.4g}" for i, g in enumerate(self.G[index]) if g > 0]
         for name, (low, high) in dict.fromkeys(limits):
@@ -179,6 +207,8 @@ class Result:
     def _front(self) -> "Result":
         """Only the distinct nondominated rows."""
         rows = _core.distinct_front(self.costs, np.maximum(self.G, 0).sum(axis=1))
-        return dataclasses.replace(
-            self, X=self.X[rows], measured=self.measured[rows], G=self.G[rows]
-        )
+        columns = {
+            name: getattr(self, name) for name in ("X", "measured", "G", "yields", "nominal")
+        }
+        kept = {name: table[rows] for name, table in columns.items() if table is not None}
+        return dataclasses.replace(self, **kept)

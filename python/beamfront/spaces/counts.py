@@ -34,7 +34,10 @@ class CountedSpace(DesignSpace):
 
     def _check_count(self) -> bool:
         """True if it is a range. All other keys are then checked too, on its largest count."""
-        if not isinstance(self.elements, list | tuple | np.ndarray) or not _checks.floats("elements", self.elements).ndim:
+        if (
+            not isinstance(self.elements, list | tuple | np.ndarray)
+            or not _checks.floats("elements", self.elements).ndim
+        ):
             self._set(elements=_checks.integer("elements", self.elements, 2, limits.ELEMENTS))
             return False
         _checks.interval("elements", self.elements)

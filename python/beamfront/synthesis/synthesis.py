@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from .. import _checks, _core, limits
 from .._checks import Floats
 from ..arrays.array import Array, unit_vectors
+from ..arrays.build_errors import Errors
 from ..arrays.conditions import Conditions, checked_conditions
 from ..errors import InputError, InputTypeError
 from ..metrics import CustomMetric, Metric, PointingLoss, Requirement
@@ -18,6 +19,7 @@ from ..metrics.base import Worst
 from ..metrics.terms import PositionFunction, Terms
 from ..spaces import DesignSpace
 from ..spaces.starts import radiate_alike
+from .draws import Draws
 from .pick import Pick, as_pick
 from .pointing import DEFAULT_LOSS_DB, beam_limits
 from .problem import BaseProblem
@@ -35,11 +37,13 @@ class Synthesis(BaseProblem):
 
     An objective is a metric, or a function of an Array.
     `pick` says which design of the front is wanted; the default algorithm works hardest there.
-    With `conditions`, every metric counts with its worst case over them.
+    With `conditions`, every metric counts with its worst case over them. With `errors` that
+    have a design_yield, it counts with the value that this share of built arrays keeps.
     """
 
     conditions: Conditions | None = None
     """The pickles of version 0.1.0 have none."""
+    errors: Errors | None = None
 
     def __init__(
         self,
@@ -51,6 +55,7 @@ class Synthesis(BaseProblem):
         pick: Pick | Mapping[str, Any] | None = None,
         title: str = "",
         conditions: Conditions | None = None,
+        errors: Errors | None = None,
     ) -> None:
         if not isinstance(space, DesignSpace):
             raise InputTypeError(f"space = {_checks.show(space)}: must be a design space")
@@ -58,7 +63,11 @@ class Synthesis(BaseProblem):
             raise InputTypeError(f"title = {_checks.show(title)}: must be some text")
         self.conditions = checked_conditions(conditions)
         space = _focused_as_in(conditions, space)
-        self.space, self.title = space, title
+        self.space, self.title, self.errors = space, title, errors
+        if errors is not None:
+            if not isinstance(errors, Errors):
+                raise InputTypeError(f"errors = {_checks.show(errors)}: must be Errors(...)")
+            errors._check_fit(space.kind == "tiled" or space._layout.subarrays is not None)
         if (
             self._scans
             and space.beam_deg[0]
@@ -184,6 +193,11 @@ class Synthesis(BaseProblem):
             else array._with(array.weights / steering)._aimed(None, array.view)
         )
 
+    def _formed(self, design: Array) -> Array:
+        """A design for a scan range has no beam before it is steered, if it is near or fed."""
+        is_unformed = self._scans and (design.distance_wl or design.feed)
+        return design.steered(*self.space.beam_deg) if is_unformed else design
+
     @property
     def _scans(self) -> bool:
         return self.conditions is not None and self.conditions._scans
@@ -216,6 +230,7 @@ class Synthesis(BaseProblem):
             "maximize": [metric.describe() for metric in self.maximize],
             "require": [requirement.describe() for requirement in self.require],
             "pick": self.pick.describe(),
+            "tolerance": self.errors and self._design_yield and self.errors.describe(),
         }
         return {key: table for key, table in tables.items() if table}
 
@@ -224,12 +239,39 @@ class Synthesis(BaseProblem):
 
     def _native(self, space: _core.Space | None = None) -> _core.Problem:
         """The problem in C++, on its own space or on another that yields the same arrays."""
+        return self._native_with(self._draws(), self.errors, space)
+
+    @property
+    def _design_yield(self) -> float | None:
+        return self.errors and self.errors.design_yield
+
+    def _draws(self) -> Draws | None:
+        """Those by which a search judges its designs."""
+        if self._design_yield is None:
+            return None
+        cost = self._native_with(None, None).trial_cost()
+        return Draws.for_search(self._design_yield, cost, self.n_objectives)
+
+    def _native_with(
+        self, draws: Draws | None, errors: Errors | None, space: _core.Space | None = None
+    ) -> _core.Problem:
+        """Without draws, it takes designs as they stand."""
         column = {metric: i for i, metric in enumerate(self.metrics.values())}
+        built = None
+        if draws and errors:
+            own = dict.fromkeys([*self.minimize, *self.maximize, *(r.metric for r in self.require)])
+            lifted = [*self.maximize, *(r.metric for r in self.require if r.at_most is None)]
+            signs = [
+                -1 if metric in lifted and metric not in self.minimize else 1 for metric in own
+            ]
+            sizes = list(errors._sizes.values())
+            built = _core.Yield(sizes, draws.share, draws.trials, draws.seed, signs)
         return _core.Problem.synthesis(
             space or self.space._native(),
             [self._native_metric(metric, self.space._layout) for metric in column],
             self.maximized,
             [(column[r.metric], *r.bounds) for r in self.requirements],
+            built,
         )
 
 
