@@ -55,6 +55,13 @@ LocalSearch::LocalSearch(const Synthesis& problem, double effort, std::optional<
         chooses_sites_ |= switches_sites_ && follows(column) &&
                           searched_around(criteria_of(problem, {column, 1, {}})[0]);
     plan_ = plan_for(problem, effort, chooses_sites_, wanted);
+    if (problem.yield() == nullptr) return;
+    if (!problem.requirements().empty()) plan_.work_per_search *= 1.5;
+    // Draws make each search dearer, and discrete ones need several tries all the same.
+    constexpr double kLeastTries = 16, kMostWork = 1e10;
+    if (is_discrete())
+        plan_.work_per_run =
+            std::max(plan_.work_per_run, std::min(kLeastTries * plan_.work_per_search, kMostWork));
 }
 
 // With equal weights, such metrics as EIRP follow from the count alone.

@@ -63,8 +63,10 @@ private:
     [[nodiscard]] Matrix search_for_yield(std::span<const Criterion> criteria, ConstRow start,
                                           double reach, double share, Stream& stream) const;
     // For each limit that counts under errors, the level to hold against its bound; else nothing.
+    // With `alone`, each is that which the asked share keeps of it alone.
     [[nodiscard]] std::vector<std::optional<double>> built_levels(
-        std::span<const Criterion> criteria, ConstRow x) const;
+        std::span<const Criterion> criteria, ConstRow x, bool alone = false) const;
+    void leave_margins(std::span<Criterion> criteria, ConstRow start) const;
     [[nodiscard]] Matrix search_one_count(std::span<const Criterion> criteria, ConstRow start,
                                           double reach, double share, Stream& stream) const;
     [[nodiscard]] Matrix search_around(PositionFunction function,

@@ -155,6 +155,10 @@ void Merit::lower(const Sampling& sampling) {
     for (Entry& entry : entries_) {
         if (!entry.asleep) entry.level = lowering.lower(*entry.criterion, entry.working);
         entry.ratio_levels.clear();
+        // The models of discrete steps are those of plain norms.
+        for (Ratio& ratio : entry.level.ratios) {
+            if (steps_ == Steps::kDiscrete) ratio.noise.reset();
+        }
     }
     lowered_ = true;
     incomplete_ = false;
@@ -184,7 +188,7 @@ void Merit::fit_orders_to_noise() {
 }
 
 void Merit::set_order(unsigned order, unsigned null_order) {
-    has_new_orders_ = steps_ == Steps::kContinuous;
+    has_new_orders_ = true;
     for (Entry& entry : entries_) {
         entry.order =
             entry.is_null() ? std::min(order, null_order) : std::round(order * entry.sharpness);
@@ -203,8 +207,7 @@ void Merit::combine(Entry& entry, const Excitation& design) {
     double worst = -kInfinity, total = 0;
     for (Ratio& ratio : entry.level.ratios) {
         double over = level_of(ratio.over);
-        // Discrete steps know the noise only as a correction.
-        if (ratio.noise && steps_ == Steps::kContinuous) {
+        if (ratio.noise) {
             over = ratio.noise->added_to(over, ratio.noise->gap);
             ratio.noise->share = -std::expm1(ratio.noise->q * (ratio.over->level - over));
         }
@@ -301,9 +304,8 @@ Merit::Standing Merit::estimate() {
                    added = 0;
             if (ratio.noise) {
                 const double signal = ratio.over->level + over;
-                if (steps_ == Steps::kContinuous)
-                    level -= ratio.noise->added_to(ratio.over->level, ratio.noise->gap) -
-                             ratio.over->level;
+                level -=
+                    ratio.noise->added_to(ratio.over->level, ratio.noise->gap) - ratio.over->level;
                 added = ratio.noise->added_to(signal, 0) - signal;
             }
             quiet = std::max(quiet, direction * level);

@@ -136,9 +136,9 @@ public:
                            conditions != nullptr && conditions->is_range();
         plan_lbfgs(map, coordinates->reach_wl(y),
                    cut     ? Span{4, 6}
-                   : blunt ? Span{2.6, 2.8}
+                   : blunt ? Span{2.5, 2.5}
                            : Span{3.5, 4.5},
-                   space.size(), blunt ? 330 : 4000, cut ? 320 : 400);
+                   space.size(), blunt ? 240 : 4000, cut ? 320 : 400);
         plan_.descent.blunt = blunt;
         if (blunt) {
             // The screening takes about as long again as the descent.

@@ -90,7 +90,7 @@ def test_a_polarized_horn_lights_the_cells_with_its_own_polarization():
         (lambda: bf.Feed([0, 0, 0]), "away from it"),
         (lambda: bf.Feed(element="patch", from_deg=10), "has no element"),
         (lambda: bf.Array(GRID, feed=bf.Feed(GRID[3])), "lies on a cell"),
-        (lambda: bf.Array(GRID + [0, 0, 9], feed=horn([0, 0, 4])), "lights no cell"),
+        (lambda: bf.Array(np.add(GRID, [0, 0, 9]), feed=horn([0, 0, 4])), "lights no cell"),
         (lambda: bf.Array(GRID, feed={"position": [0, 0, 4]}), "position_wl"),
         (lambda: bf.SpacedPlanar(9, radius_wl=3, feed=horn([0, 0, 4])), "fixed cells"),
         (lambda: bf.Eirp()(bf.Array(GRID, feed=horn([0, 0, 4]))), "realized-gain"),

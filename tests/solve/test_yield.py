@@ -31,17 +31,17 @@ def run(*arguments, errors=ERRORS, effort=0.05, threads=None, **keys):
 
 
 @pytest.mark.parametrize(
-    ("space", "goals", "limit"),
+    ("space", "goals", "limit", "effort"),
     [
-        (bf.FreeWeights(LINE), {"maximize": bf.TaperEfficiency()}, -21),
-        (bf.SteppedWeights(LINE, 5, 0.5, 15), {"maximize": bf.TaperEfficiency()}, -20),
-        (bf.SpacedLinear(16, (0.3, 0.8), True), {"minimize": bf.Beamwidth()}, -17),
-        (bf.ThinnedLinear(40, 30, 0.25), {"minimize": bf.Beamwidth()}, -14),
+        (bf.FreeWeights(LINE), {"maximize": bf.TaperEfficiency()}, -21, 0.05),
+        (bf.SteppedWeights(LINE, 5, 0.5, 15), {"maximize": bf.TaperEfficiency()}, -20, 0.3),
+        (bf.SpacedLinear(16, (0.3, 0.8), True), {"minimize": bf.Beamwidth()}, -17, 0.03),
+        (bf.ThinnedLinear(40, 30, 0.25), {"minimize": bf.Beamwidth()}, -14, 1),
     ],
     ids=["weights", "stepped", "spacings", "thinning"],
 )
-def test_the_yield_lands_near_what_was_asked(space, goals, limit):
-    result = run(space, require=SIDELOBE.at_most(limit), **goals)
+def test_the_yield_lands_near_what_was_asked(space, goals, limit, effort):
+    result = run(space, require=SIDELOBE.at_most(limit), effort=effort, **goals)
     share = np.mean(built_levels(result.pick())[0] <= limit)
     low, high = result.yield_interval(0)
     assert 0.89 <= share <= 0.94

@@ -126,7 +126,7 @@ Level Lowering::lower(const Criterion& criterion, WorkingSet& working) {
         }
         for (Ratio& ratio : std::span(level_.ratios).subspan(first)) ratio.condition = k;
     }
-    if (surveys_ && sampling_.fine) add_surveyed_foci(*sidelobes_in(*criterion.terms));
+    if (surveys_ && !sampling_.few_conditions) add_surveyed_foci(*sidelobes_in(*criterion.terms));
     add_noise(level_.ratios);
     return std::move(level_);
 }

@@ -18,10 +18,10 @@ struct DescentSettings {
     // Whether the samples lie too far apart for a sharp norm, which would only find their gaps.
     bool blunt = false;
 
-    [[nodiscard]] unsigned last_order() const { return newton ? 4096 : blunt ? 256 : 1024; }
+    [[nodiscard]] unsigned last_order() const { return newton ? 4096 : blunt ? 128 : 1024; }
     [[nodiscard]] DescentSettings shortened(double share) const {
-        return {newton,        back_end,          densities,
-                share * steps, share * most_work, share * hopping_work, blunt};
+        return {newton, back_end, densities, share * steps, share * most_work, share * hopping_work,
+                blunt};
     }
 };
 

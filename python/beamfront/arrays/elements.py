@@ -165,7 +165,7 @@ class Patch(Element):
 
 @dataclass(frozen=True)
 class Piston(Element):
-    """A disc of `radius_wl`, or a rectangle of `size_wl` = (along x, along y), in an endless baffle.
+    """A disc of `radius_wl` or a rectangle of `size_wl` = (along x, along y), in a baffle.
 
     It keeps its size over a band, so its pattern narrows as the frequency rises.
     """
