@@ -21,6 +21,9 @@ nav:
       - Large arrays: large.md
       - Radar layouts: radar.md
       - Subarrays: subarrays.md
+      - Focusing nearby: near-field.md
+      - Fed surfaces: feeds.md
+      - Designing for yield: yield.md
       - Views: views.md
       - Plots and the report: plots.md
   - Reference:

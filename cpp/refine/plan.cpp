@@ -141,10 +141,10 @@ public:
                    space.size(), blunt ? 240 : 4000, cut ? 320 : 400);
         plan_.descent.blunt = blunt;
         if (blunt) {
-            // The screening takes about as long again as the descent.
-            const double searches =
-                std::max(2.0, std::floor(effort_ * plan_.work_per_run / plan_.work_per_search / 2));
-            plan_.work_per_search *= 2;
+            // Screening the starts and surveying the foci take longer than the steps do.
+            plan_.work_per_search *= 4;
+            const double searches = std::max(
+                2.0, 2 * std::floor(effort_ * plan_.work_per_run / plan_.work_per_search / 2));
             plan_.work_per_run = searches * plan_.work_per_search / effort_;
         }
         plan_.fresh_share = 0.3;

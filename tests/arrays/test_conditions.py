@@ -59,8 +59,15 @@ def test_a_line_agrees_with_a_sweep(element, steering):
         bf.Conditions([-25, 40], [0.9, 1.15], steering),
     )
     for metric in [*METRICS, bf.NullDepth(bands_deg=[-70, -60]), bf.Directivity()]:
+        # A table is slow to read.
+        beams, tones = (9, 3) if element is TABLE else (27, 6)
         check_against_a_sweep(
-            metric, array, conditions, np.linspace(-25, 40, 27), [0], np.linspace(0.9, 1.15, 6)
+            metric,
+            array,
+            conditions,
+            np.linspace(-25, 40, beams),
+            [0],
+            np.linspace(0.9, 1.15, tones),
         )
 
 

@@ -37,7 +37,7 @@ struct Trial {
             map = std::make_unique<GainMap>(space);
             coordinates = std::make_unique<GainCoordinates>(space, *map, criteria);
         }
-        design.gains.resize(map->count);
+        design.gains.assign(map->count, 1);
         y = coordinates->from_vector(x);
         coordinates->place(y, design);
     }

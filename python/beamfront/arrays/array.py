@@ -151,6 +151,7 @@ class Array:
     A `feed` lights the elements, and the weights are then the cells' own.
     """
 
+    _mount: Mount
     _asked_view: str | None = None
     _length_unit: LengthUnit | None = None
 

@@ -83,8 +83,8 @@ def analyze(array: Array, conditions: Conditions) -> WorstAnalysis:
         return Worst(*metric.over(over, sign).worst(native, False))
 
     if conditions._focuses:
-        beam, distances = conditions._beams[:1] or [None], conditions._distances(array)
-        array = conditions.apply(array, beam[0], distance_wl=distances[0])
+        beam = next(iter(conditions._beams), None)
+        array = conditions.apply(array, beam, distance_wl=conditions._distances(array)[0])
     nominal = asdict(array.analyze())
     worst = {
         name: worst_of(kind, sign, **options)

@@ -73,7 +73,7 @@ def stored_patterns(
     element: Element, feed: Feed | None
 ) -> tuple[dict[str, Any], dict[str, Floats]]:
     """The same for an array's element and that of its feed."""
-    own, horn = stored_parts(element), stored_parts(feed and feed.element, _FEED_KEY)
+    own, horn = stored_parts(element), stored_parts(feed.element if feed else None, _FEED_KEY)
     return own[0] | horn[0], own[1] | horn[1]
 
 

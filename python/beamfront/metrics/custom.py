@@ -70,7 +70,7 @@ class CustomMetric(Metric):
             if array._mount.transmits is None:
                 design = array._with_radiating(positions, weights, sites, beam, frequency)
                 if math.isfinite(distance_wl):
-                    design = design._nearby(distance_wl, conditions and conditions.surface)
+                    design = design._nearby(distance_wl, conditions.surface if conditions else None)
             else:
                 design = array._as_virtual(positions, weights, beam or array.beam_deg, frequency)
             found = self.function(design)

@@ -119,7 +119,7 @@ class Synthesis(BaseProblem):
         self.requirements = requirements
         """`require`, and the default limits that keep the beam in place."""
         required = (requirement.metric for requirement in requirements)
-        self.metrics = named_metrics([*self.minimize, *self.maximize, *required])
+        self.metrics: dict[str, Metric] = named_metrics([*self.minimize, *self.maximize, *required])
         """Every metric by its name, the objectives first."""
         self.n_constraints = int(np.isfinite([r.bounds for r in requirements]).sum())
 
@@ -243,7 +243,7 @@ class Synthesis(BaseProblem):
 
     @property
     def _design_yield(self) -> float | None:
-        return self.errors and self.errors.design_yield
+        return self.errors.design_yield if self.errors else None
 
     def _draws(self) -> Draws | None:
         """Those by which a search judges its designs."""
