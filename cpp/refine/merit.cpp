@@ -177,8 +177,11 @@ void Merit::fit_orders_to_noise() {
         for (Ratio& ratio : entry.level.ratios) {
             if (!ratio.noise || !ratio.over->is_extreme()) continue;
             Norm& over = *ratio.over;
-            const double order =
-                0.85 * ratio.noise->tail * std::exp(over.estimate() - ratio.noise->level());
+            const double signal = std::exp(over.estimate() - ratio.noise->level());
+            // This follows the Rice distribution of many lobes within about a tenth. A weak signal
+            // must add by its power, or there would be a kink where it is 0.
+            if (!entry.is_null()) ratio.noise->q = std::clamp(2 - 1.7 * signal, 1.15, 2.0);
+            const double order = 0.85 * ratio.noise->tail * signal;
             over.order = static_cast<unsigned>(
                 std::clamp(std::round(order), 2.0, std::max(real(over.order), 2.0)));
             over.evaluate();
@@ -208,8 +211,9 @@ void Merit::combine(Entry& entry, const Excitation& design) {
     for (Ratio& ratio : entry.level.ratios) {
         double over = level_of(ratio.over);
         if (ratio.noise) {
-            over = ratio.noise->added_to(over, ratio.noise->gap);
-            ratio.noise->share = -std::expm1(ratio.noise->q * (ratio.over->level - over));
+            const double signal = over - ratio.noise->gap;
+            over = ratio.noise->added_to(signal);
+            ratio.noise->share = -std::expm1(ratio.noise->q * (signal - over));
         }
         entry.ratio_levels.push_back(ratio.tangent ? ratio.tangent->value(design)
                                                    : ratio.scale * (over - level_of(ratio.under)) +
@@ -305,8 +309,8 @@ Merit::Standing Merit::estimate() {
             if (ratio.noise) {
                 const double signal = ratio.over->level + over;
                 level -=
-                    ratio.noise->added_to(ratio.over->level, ratio.noise->gap) - ratio.over->level;
-                added = ratio.noise->added_to(signal, 0) - signal;
+                    ratio.noise->added_to(ratio.over->level - ratio.noise->gap) - ratio.over->level;
+                added = ratio.noise->added_to(signal) - signal;
             }
             quiet = std::max(quiet, direction * level);
             worst = std::max(worst, direction * (level + added));

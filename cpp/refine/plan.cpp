@@ -138,7 +138,7 @@ public:
                    cut     ? Span{4, 6}
                    : blunt ? Span{2.5, 2.5}
                            : Span{3.5, 4.5},
-                   space.size(), blunt ? 240 : 4000, cut ? 320 : 400);
+                   space.size(), blunt ? 340 : 4000, cut ? 320 : 400);
         plan_.descent.blunt = blunt;
         if (blunt) {
             // Screening the starts and surveying the foci take longer than the steps do.

@@ -12,7 +12,7 @@ namespace {
 // A new start of L-BFGS is the best of so many draws. Newton's method hardly depends on its start.
 constexpr size_t kDraws = 10;
 // Where steps are dear, the basin is chosen first, among so many.
-constexpr size_t kScreenedStarts = 6;
+constexpr size_t kScreenedStarts = 5;
 // A relaxation ends at this order, since rounding undoes any finer levelling.
 constexpr unsigned kRelaxedOrder = 64;
 
@@ -23,7 +23,7 @@ void descend_from(Descent& descent, const DescentSettings& settings, double reac
                   unsigned last_order, Stream& stream) {
     if (reach >= 1 && settings.blunt) {
         descent.screen(kScreenedStarts, kDraws, stream);
-        return descent.run(16, last_order, 1.1);
+        return descent.run(8, last_order, 1.1);
     }
     if (reach >= 1) descent.draw(settings.newton ? 1 : kDraws, stream);
     const unsigned first_order = reach >= 1        ? 2

@@ -112,7 +112,6 @@ Level Lowering::lower(const Criterion& criterion, WorkingSet& working) {
     level_.depends_on_design =
         field_.map().moves && sites.surface() != nullptr && sites.element->has_pattern();
     for (size_t k = 0; k < working.members.size(); ++k) {
-        if (sampling_.few_conditions && k % 2 == 1) continue;
         const size_t first = level_.ratios.size();
         tops_ = &working.members[k].tops;
         const auto add_all = [&](const Terms& terms) {

@@ -28,7 +28,7 @@ struct Sampling {
     double trust = 0;
     // How far from the origin the elements may move.
     double moving_reach_wl = 0;
-    // Whether half of a working set will do.
+    // Whether a working set will do, with no survey of further conditions.
     bool few_conditions = false;
 };
 
@@ -40,7 +40,7 @@ struct Noise {
     double offset = 0, q = 2;
     // How many times its mean the power is, at the asked risk.
     double tail = 1;
-    // How far the upper norm is above the level that it stands for. The noise is raised as much.
+    // How far the upper norm is above the level that it stands for. That comes off first.
     double gap = 0;
     // Its share in the sum, as last evaluated.
     double share = 0;
@@ -48,8 +48,8 @@ struct Noise {
     [[nodiscard]] double level() const {
         return offset + (weights == nullptr ? 0 : weights->level);
     }
-    [[nodiscard]] double added_to(double signal, double raised) const {
-        const double own = level() + raised;
+    [[nodiscard]] double added_to(double signal) const {
+        const double own = level();
         return std::max(signal, own) + std::log1p(std::exp(-q * std::abs(signal - own))) / q;
     }
 };

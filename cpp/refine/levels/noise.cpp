@@ -5,10 +5,8 @@
 namespace beamfront {
 
 // Among M lobes, the highest of the errors' powers passes ln(M / risk) times its mean with a chance
-// of about `risk`. With q = 1.15, the sum follows the Rice distribution of such lobes within a few
-// percent, from no signal to ten times the noise.
+// of about `risk`.
 void Lowering::add_noise(std::span<Ratio> ratios) {
-    constexpr double kLobesQ = 1.15;
     const Terms& terms = *criterion_->terms;
     const auto* bound = terms.as<FieldBound>();
     const auto* mean = terms.as<MeanPower>();
@@ -43,8 +41,8 @@ void Lowering::add_noise(std::span<Ratio> ratios) {
                                            0.3);
         ratio.noise = {
             weight_power_,
-            std::log(square(criterion_->field_error) * power * tail * over.unit_power()) / 2,
-            over.is_extreme() && !criterion_->traits.null ? kLobesQ : 2, tail};
+            std::log(square(criterion_->field_error) * power * tail * over.unit_power()) / 2, 2,
+            tail};
     }
 }
 

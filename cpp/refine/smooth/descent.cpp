@@ -46,7 +46,8 @@ void Descent::lower(bool fine, double widening, unsigned order) {
                      fine,
                      false,
                      0.3 / std::sqrt(order),
-                     reach, is_screening_};
+                     reach,
+                     is_screening_};
         merit_.lower(*sampling_);
     }
     merit_.set_order(order, newton_ ? kNewtonNullOrder : kLbfgsNullOrder);
@@ -75,10 +76,10 @@ void Descent::screen(size_t starts, size_t draws, Stream& stream) {
     for (size_t k = 0; k < starts; ++k) {
         draw(draws, stream);
         earlier_.clear();
-        stage(4, settings_.steps / 6, 1.1);
-        stage(8, settings_.steps / 10, 1.1);
+        stage(4, settings_.steps / 4, 1.1);
         const Merit::Standing end = look();
-        const double value = merit_.entries()[0].slope * merit_.entries()[0].smooth + std::max(end.excess, 0.0);
+        const double value =
+            merit_.entries()[0].slope * merit_.entries()[0].smooth + std::max(end.excess, 0.0);
         if (value < lowest || k == 0) std::tie(lowest, best) = std::pair(value, y_);
     }
     is_screening_ = false;

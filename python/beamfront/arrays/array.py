@@ -287,7 +287,7 @@ class Array:
     def distance_wl(self) -> float | None:
         """That of the surface on which the pattern is measured. None for the far field."""
         surface = self._mount.surface_now
-        return surface and surface.distance_wl
+        return surface.distance_wl if surface else None
 
     @property
     def surface(self) -> str:
