@@ -167,33 +167,11 @@ Dense<Complex> field_at(const OwnedArray& self, const Doubles& places, bool spre
     if (points.columns != 3 || self.array.surface() == nullptr)
         throw py::value_error("expected points of three numbers, and a near field");
     const size_t width = spreads ? self.element->parts() : 1;
-    const double ways = self.array.receivers > 0 ? 2 : 1;
     Dense<Complex> values({points.rows, width});
     Complex* out = values.mutable_data();
     without_gil([&] {
-        ResponseSum sum;
-        sum.load(self.array);
-        parallel_ranges(points.rows, response_cost(self.array), [&](size_t begin, size_t end) {
-            std::vector<double> distances(end - begin), turns(distances.size()), cos(turns.size()),
-                sin(turns.size());
-            // The origin itself has no direction, so a point beside it stands in.
-            const auto point = [&](size_t k) {
-                return Vec3{points[k][0], points[k][1], points[k][2] + 1e-12};
-            };
-            for (size_t k = begin; k < end; ++k)
-                turns[k - begin] = -ways * (distances[k - begin] = length(point(k)));
-            kernels().phasors(turns.data(), turns.size(), cos.data(), sin.data());
-            for (size_t k = begin; k < end; ++k) {
-                const double nearness = 1 / distances[k - begin], size = !spreads ? 1
-                                                                         : ways > 1
-                                                                             ? square(nearness)
-                                                                             : nearness;
-                const FieldVector field = sum.near_field(nearness * point(k), nearness, spreads);
-                for (size_t part = 0; part < width; ++part)
-                    out[k * width + part] =
-                        size * times(field[part], {cos[k - begin], sin[k - begin]});
-            }
-        });
+        fields_at(self.array, {reinterpret_cast<const Vec3*>(points.data), points.rows}, spreads,
+                  out);
     });
     return values;
 }

@@ -38,7 +38,7 @@ struct OwnedArray {
     Array array;
     std::shared_ptr<const Element> element;
     // If `array` is a virtual one, the transmitters and receivers that make it.
-    std::optional<Array> board{};
+    std::optional<Array> board = std::nullopt;
 
     [[nodiscard]] const Array& as_built() const { return board ? *board : array; }
 };

@@ -1,5 +1,7 @@
 #include "fields/response_sum.hpp"
 
+#include "runtime/parallel.hpp"
+
 namespace beamfront {
 namespace {
 
@@ -128,6 +130,30 @@ FieldVector ResponseSum::field(Vec3 toward) const {
     total = element_->field(toward);
     for (Complex& part : total) part = times(part, factor);
     return total;
+}
+
+void fields_at(const Radiators& array, std::span<const Vec3> points, bool spreads,
+               Complex* fields) {
+    const size_t width = spreads ? array.element->parts() : 1;
+    const double ways = array.receivers > 0 ? 2 : 1;
+    ResponseSum sum;
+    sum.load(array);
+    parallel_ranges(points.size(), response_cost(array), [&](size_t begin, size_t end) {
+        const size_t count = end - begin;
+        std::vector<double> distances(count), turns(count), cos(count), sin(count);
+        // The origin itself has no direction, so a point beside it stands in.
+        const auto point = [&](size_t k) { return points[begin + k] + 1e-12 * kZ; };
+        for (size_t k = 0; k < count; ++k) turns[k] = -ways * (distances[k] = length(point(k)));
+        kernels().phasors(turns.data(), count, cos.data(), sin.data());
+        for (size_t k = 0; k < count; ++k) {
+            const double nearness = 1 / distances[k], size = !spreads   ? 1
+                                                             : ways > 1 ? square(nearness)
+                                                                        : nearness;
+            const FieldVector field = sum.near_field(nearness * point(k), nearness, spreads);
+            for (size_t part = 0; part < width; ++part)
+                fields[(begin + k) * width + part] = size * times(field[part], {cos[k], sin[k]});
+        }
+    });
 }
 
 void field_terms(const Radiators& array, const Element& element, Vec3 origin, Vec3 toward,

@@ -42,6 +42,10 @@ inline double response_cost(const Radiators& array) {
     return (array.surface() == nullptr ? 300 : 60) + each * real(terms);
 }
 
+// The sum of w e exp(-j 2 pi d) / d at points, for an element with a surface: a scalar each, or the
+// parts along x, y and z. Without `spreads`, only the phases of the paths count.
+void fields_at(const Radiators& array, std::span<const Vec3> points, bool spreads, Complex* fields);
+
 // What each element adds to the field, with its weight: a row for each component, whose powers add
 // up. If all share a pattern, one row does, with that pattern's magnitude or, if `bare`, without.
 void field_terms(const Radiators& array, const Element& element, Vec3 origin, Vec3 toward,

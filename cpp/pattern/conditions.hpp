@@ -38,6 +38,7 @@ struct Conditions {
     // If any are given, the array is focused at them: at each, at all between two, or with each
     // listed beam at its own. They are those of spheres, or of planes with this normal.
     enum class Depth : std::uint8_t { kList, kRange, kOfEachBeam };
+    // NOLINTNEXTLINE(readability-redundant-member-init): aggregates may leave it out.
     std::vector<double> distances{};
     Depth depth = Depth::kList;
     Vec3 plane{};

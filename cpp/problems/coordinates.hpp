@@ -35,6 +35,7 @@ struct Excitation {
     std::vector<Vec3> positions;
     std::vector<Complex> gains;
     // Only where the subarrays change: each site's place from the middle of its own.
+    // NOLINTNEXTLINE(readability-redundant-member-init): aggregates may leave it out.
     std::vector<Vec3> offsets{};
 };
 

@@ -35,7 +35,7 @@ public:
 
     void to_vector(ConstRow y, Row x) override {
         std::ranges::copy(y, x.begin());
-        if (!space_.repair(x, span_)) std::ranges::copy(space_.fallback_, x.begin());
+        if (!space_.make_valid(x, span_)) std::ranges::copy(space_.fallback_, x.begin());
     }
 
     // A random walk from the known design. Most fill the room, but the best beam may be wider.

@@ -158,7 +158,7 @@ bool MimoSpace::settle(Board& board, double span) const {
     return true;
 }
 
-bool MimoSpace::repair(Row x, double span) const {
+bool MimoSpace::make_valid(Row x, double span) const {
     Board board, forces;
     lay_out(x, board);
     for (size_t n = fixed(); n < board.size(); ++n) board[n] = snapped(board[n]);
@@ -188,7 +188,7 @@ bool MimoSpace::repair(Row x, double span) const {
 }
 
 void MimoSpace::canonicalize(Row x) const {
-    if (!repair(x, settings_.span.value_or(kInfinity))) std::ranges::copy(fallback_, x.begin());
+    if (!make_valid(x, settings_.span.value_or(kInfinity))) std::ranges::copy(fallback_, x.begin());
 }
 
 // Takes the places of a lattice wherever an element fits: from the middle outward, or row by row.

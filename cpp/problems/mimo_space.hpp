@@ -62,7 +62,7 @@ private:
     // Moves each element that breaks a rule to the nearest free place of a lattice.
     bool settle(Board& board, double span) const;
     // False if it finds no valid design nearby.
-    bool repair(Row x, double span) const;
+    bool make_valid(Row x, double span) const;
     [[nodiscard]] Board packed(bool from_corner) const;
 
     Settings settings_;

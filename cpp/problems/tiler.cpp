@@ -11,7 +11,7 @@ namespace {
 
 constexpr Index kNoTile = std::numeric_limits<Index>::max();
 // Shapes that fit together in few ways need larger patches before there is another way.
-constexpr int kPatchTries = 40, kMostInPatch = 8;
+constexpr size_t kPatchTries = 40, kMostInPatch = 8;
 
 }  // namespace
 
@@ -135,12 +135,11 @@ void Tiler::retile(Labels& labels, Stream& stream, std::vector<Index>& changed) 
             }
         }
     };
-    for (int tries = 0; tries < kPatchTries; ++tries) {
+    for (size_t tries = 0; tries < kPatchTries; ++tries) {
         names.clear();
         changed.clear();
         take(static_cast<Index>(stream.below(sites())));
-        const size_t wanted =
-            2 + stream.below(static_cast<size_t>(2 + tries * (kMostInPatch - 2) / kPatchTries));
+        const size_t wanted = 2 + stream.below(2 + tries * (kMostInPatch - 2) / kPatchTries);
         for (int step = 0; step < 6 * kMostInPatch && names.size() < wanted; ++step) {
             const Cell from = cells_[changed[stream.below(changed.size())]],
                        way =

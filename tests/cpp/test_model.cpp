@@ -163,7 +163,7 @@ const Test kGradient("the gradient of a merit equals its differences", [] {
 
 const Test kBoardGradient("a board's merit has its metric's level, and its differences", [] {
     // The metrics of power come last in the list, and mean nothing on a two-way array.
-    for (const size_t number : {0, 1, 2, 3, 4, 6, 7, 8, 9}) {
+    for (const size_t number : {0U, 1U, 2U, 3U, 4U, 6U, 7U, 8U, 9U}) {
         Stream stream = Stream(7).branch(number);
         const Pairing pairing(kMimo, number, stream);
         check_pairing(pairing, stream, check_level);

@@ -12,7 +12,7 @@ namespace {
 
 constexpr double kMostSurveyed = 400;
 // Samples above this share of the highest power are followed, up to so many.
-constexpr double kHighShare = 0.4;
+constexpr double kFollowedShare = 0.4;
 constexpr size_t kMostFollowed = 60'000, kFociInBatch = 32, kFociPerEdge = 5;
 
 struct HighSample {
@@ -77,7 +77,7 @@ void Lowering::add_surveyed_foci(const Region& region) {
             const double scale = 1 / (power_of(fields[k].values[count]) + 1e-300);
             for (size_t point = 0; point < count; ++point) {
                 const double power = scale * power_of(fields[k].values[point]);
-                if (power < kHighShare * highest ||
+                if (power < kFollowedShare * highest ||
                     (point < inside && !placed.contains(directions[point])))
                     continue;
                 high.push_back({static_cast<Index>(first + k),
@@ -88,7 +88,8 @@ void Lowering::add_surveyed_foci(const Region& region) {
         }
         first += arrays.size();
     }
-    std::erase_if(high, [&](const HighSample& own) { return own.power < kHighShare * highest; });
+    std::erase_if(high,
+                  [&](const HighSample& own) { return own.power < kFollowedShare * highest; });
     if (high.size() > kMostFollowed) {
         std::vector<HighSample> ranked = high;
         std::ranges::nth_element(ranked, ranked.begin() + kMostFollowed, std::greater{},
