@@ -140,7 +140,7 @@ void Tiler::retile(Labels& labels, Stream& stream, std::vector<Index>& changed) 
         changed.clear();
         take(static_cast<Index>(stream.below(sites())));
         const size_t wanted = 2 + stream.below(2 + tries * (kMostInPatch - 2) / kPatchTries);
-        for (int step = 0; step < 6 * kMostInPatch && names.size() < wanted; ++step) {
+        for (size_t step = 0; step < 6 * kMostInPatch && names.size() < wanted; ++step) {
             const Cell from = cells_[changed[stream.below(changed.size())]],
                        way =
                            std::array<Cell, 4>{{{0, 1}, {1, 0}, {0, -1}, {-1, 0}}}[stream.below(4)];
