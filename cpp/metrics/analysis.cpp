@@ -111,7 +111,7 @@ public:
         if (!pattern.radiates()) return 0;
         if (kind_ == Kind::kFrontToBack) return front_to_back(pattern);
         if (kind_ == Kind::kDepth)
-            return depth_of_focus(pattern).value_or(0) / pattern.array().frequency;
+            return depth_of_focus(pattern).value_or(1e30) / pattern.array().frequency;
         if (kind_ >= Kind::kSpot)
             return std::min(spot_width(pattern, kind_ == Kind::kCrossSpot), 1e30) /
                    pattern.array().frequency;

@@ -205,3 +205,21 @@ def test_acoular_gets_the_positions_in_metres(scattered, tmp_path):
     assert bf.read_design(path, wavelength=0.2).positions_wl == pytest.approx(scattered / 2)
     with pytest.raises(bf.InputError, match="in metres"):
         bf.write_design(tmp_path / "other.xml", bf.Array(scattered))
+
+
+def test_a_spot_with_no_end_is_absent():
+    array = bf.Array([-0.1, 0.1], distance_wl=3, surface="plane")
+    for figures in (array.analyze(), array.analyze(bf.Conditions(10))):
+        assert (figures.spot_width_wl, figures.depth_of_focus_wl) == (None, None)
+
+
+def test_turned_elements_are_each_seen_from_the_point():
+    places = bf.layouts.arc(7, 3)
+    normals = places / 3
+    array = bf.Array(places, None, bf.elements.Cosine(2), normals=normals)
+    points = np.random.default_rng(4).uniform([-2, -2, 4], [2, 2, 8], (6, 3))
+    ways = points[:, None] - places
+    cosines = (ways * normals).sum(axis=2) / np.linalg.norm(ways, axis=2)
+    assert array.field_at(points) == pytest.approx(
+        (cosines.clip(0) ** 2 * waves(places, points)).sum(axis=1)
+    )

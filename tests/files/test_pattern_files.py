@@ -681,3 +681,12 @@ def test_a_real_index_steers_its_beam():
 def test_real_exports_of_a_narrow_cone_are_refused(name):
     with pytest.raises(InputError, match="too little of the sphere"):
         read_element(SHARED / name)
+
+
+@pytest.mark.filterwarnings("ignore::beamfront.PatternWarning")
+def test_a_horn_from_a_file_is_stored_with_its_design(saved, tmp_path):
+    horn = bf.Feed([-1, 0, 4], read_element(saved(ffd())))
+    array = bf.Array(bf.layouts.rectangular((4, 4), 0.5), feed=horn).steered(10)
+    bf.write_design(tmp_path / "fed.npz", array)
+    assert bf.read_design(tmp_path / "fed.npz").illumination == pytest.approx(array.illumination)
+    assert 0 < array.analyze().spillover_efficiency < 0.1

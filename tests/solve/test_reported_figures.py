@@ -89,3 +89,11 @@ def test_figures_and_feasibility_hold_on_a_dense_sweep(name):
         met = met and max(swept, there) <= limit + slack
         assert not result.feasible[0] or reported <= limit + 1e-6
     assert met or not result.feasible[0]
+
+
+def test_embedded_patterns_far_away_give_their_far_field():
+    far, near = (
+        bf.Array(LINE, None, embedded(LINE), distance_wl=d).steered(20) for d in (None, 1e9)
+    )
+    theta = np.linspace(-80, 80, 21)
+    assert near.pattern(theta) == pytest.approx(far.pattern(theta), abs=1e-5)

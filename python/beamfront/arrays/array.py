@@ -587,6 +587,9 @@ class Array:
         if self._mount.surface is not None:
             far = self.far().analyze()
             figures |= {name: getattr(far, name) for name in FAR_FIELD_FIGURES}
+            figures = {
+                name: None if v == np.inf and "spot" in name else v for name, v in figures.items()
+            }
             figures["distance_wl"] = self.distance_wl
         if (lit := self._mount.illumination(self._positions)) is not None:
             sizes = np.abs(lit.fields())

@@ -93,6 +93,10 @@ def analyze(array: Array, conditions: Conditions) -> WorstAnalysis:
         and not (array.distance_wl and name in FAR_FIELD_FIGURES)
     }
     figures: dict[str, Any] = nominal | {name: case.value for name, case in worst.items()}
+    # The core's word for a spot or a depth of focus that has no end.
+    for name in [name for name in worst if name.endswith("_wl") and figures[name] > 1e20]:
+        figures[name] = None
+        del worst[name]
     if "beams" in worst:
         figures["beams"] = round(figures["beams"])
     return WorstAnalysis(**figures, worst=worst)
