@@ -113,7 +113,8 @@ void NearSums::load() {
         const Vec3 toward = size > 0 ? (1 / size) * array.steer : kZ;
         const double nearness = array.surface()->nearness(toward);
         for (size_t n = 0; n < count; ++n) {
-            const FocalSurface::Path path = FocalSurface::path(array.positions[n], toward, nearness);
+            const FocalSurface::Path path =
+                FocalSurface::path(array.positions[n], toward, nearness);
             steering_[set * count + n] = -size * path.lead;
             steering_slopes_[set * count + n] = size * path.toward;
         }
@@ -128,7 +129,8 @@ void NearSums::load() {
         }
         for (size_t set = 0; set < arrays_.size(); ++set) {
             for (size_t k = 0; k < role.count; ++k) {
-                const Complex weight = times(arrays_[set]->weights[role.first + k], steering_of(set, role.first + k));
+                const Complex weight =
+                    times(arrays_[set]->weights[role.first + k], steering_of(set, role.first + k));
                 role.weights[2 * role.run * set + k] = static_cast<float>(weight.real());
                 role.weights[role.run * (2 * set + 1) + k] = static_cast<float>(weight.imag());
             }
@@ -155,8 +157,8 @@ double NearSums::apply() {
         const std::span fields = std::span(fields_).subspan(2 * first, 2 * size);
         for (Role& role : roles_) {
             aim(role, point, false);
-            kernels().near_products(role.row.data(), role.run, role.weights.data(), &sets_[first], size,
-                                    roles_.size() == 1 ? fields.data() : role.fields.data());
+            kernels().near_products(role.row.data(), role.run, role.weights.data(), &sets_[first],
+                                    size, roles_.size() == 1 ? fields.data() : role.fields.data());
         }
         for (size_t k = 0; roles_.size() > 1 && k < size; ++k) {
             const Complex both = times(pair_at(roles_[0].fields, k), pair_at(roles_[1].fields, k));
@@ -198,8 +200,10 @@ double NearSums::adjoint(bool by_position) {
     const double count = real(arrays_[0]->size());
     double work = real(sets_.size());
     for (size_t point = 0; point < directions_.size(); ++point) {
-        const std::span sets = std::span(open_sets_).subspan(starts_[point], ends[point] - starts_[point]);
-        const std::span cotangents = std::span(open_cotangents_).subspan(size_t{2} * starts_[point], 2 * sets.size());
+        const std::span sets =
+            std::span(open_sets_).subspan(starts_[point], ends[point] - starts_[point]);
+        const std::span cotangents =
+            std::span(open_cotangents_).subspan(size_t{2} * starts_[point], 2 * sets.size());
         if (sets.empty()) continue;
         work += count * (1.6 + 0.35 * real(sets.size()));
         for (Role& role : roles_) {
@@ -252,8 +256,7 @@ bool NearSums::weight_slopes(const Array& weighted, std::vector<Complex>& slopes
         for (size_t k = 0; k < role.count; ++k) {
             const Complex sum(role.by_weight[2 * role.run * set + k],
                               role.by_weight[role.run * (2 * set + 1) + k]);
-            slopes.push_back(
-                std::conj(times(sum, steering_of(set, role.first + k))));
+            slopes.push_back(std::conj(times(sum, steering_of(set, role.first + k))));
         }
     }
     return true;
