@@ -58,15 +58,15 @@ def test_far_away_it_is_the_far_field(scattered, element):
 
 def test_a_focused_disc_has_the_axial_field_of_the_closed_form():
     # In the Fresnel approximation it is sinc(a^2 (1 / z - 1 / f) / 2) / z.
-    radius, focus = 40, 400
+    radius, focus = 200, 10_000
     array = bf.Array(bf.layouts.sunflower(3000, radius)).focused([0, 0, focus])
 
     def closed(z):
         return np.abs(np.sinc(radius**2 * (1 / z - 1 / focus) / 2)) * focus / z
 
-    z = np.linspace(280, 900, 40)
+    z = np.linspace(7000, 22_000, 40)
     field = np.abs(array.field_at(z[:, None] * [0, 0, 1])) * focus / 3000
-    assert field == pytest.approx(closed(z), abs=0.015)
+    assert field == pytest.approx(closed(z), abs=0.002)
 
 
 def test_the_spot_and_the_depth_of_focus_are_the_half_power_lengths():
